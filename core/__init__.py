@@ -1,0 +1,1 @@
+"""Networks and searches. Knows no application, file format, plot or solver."""

@@ -1,0 +1,67 @@
+"""How kernels are compiled, and how long compiling has taken."""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.core.cpu import CPUTargetOptions
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_NOTICE = "nicholson: compiling the routines that this run needs; later runs reuse them."
+
+
+def _compile(function: Function, *, count_references: bool) -> Function:
+    options = {"_nrt": count_references} if hasattr(CPUTargetOptions, "_nrt") else {}
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing, so that passing arrays around costs no reference counts."""
+    return _compile(function, count_references=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that makes arrays of its own."""
+    return _compile(function, count_references=True)
+
+
+class _CompileWatch(event.Listener):
+    """Says once that compiling has begun, and times it. Numba sends no event for a cached kernel."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._depth = 0
+        self._began: float | None = None
+
+    @staticmethod
+    def _is_ours(compilation: Any) -> bool:
+        return str(compilation.data["dispatcher"].py_func.__module__).startswith("nicholson")
+
+    def on_start(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            if self._began is None:
+                print(_NOTICE, file=sys.stderr, flush=True)
+            if self._depth == 0:
+                self._began = time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, compilation: Any) -> None:
+        if self._is_ours(compilation) and self._began is not None:
+            self._depth -= 1
+            if self._depth == 0:
+                self.seconds += time.perf_counter() - self._began
+
+
+_watch = _CompileWatch()
+event.register("numba:compile", _watch)
+
+
+def working_clock() -> float:
+    """Seconds on a clock that leaves out compiling, so that a first run gets its whole time limit."""
+    return time.perf_counter() - _watch.seconds

@@ -1,0 +1,1 @@
+"""One sub-package per application, and the parts that they share."""

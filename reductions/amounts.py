@@ -1,0 +1,158 @@
+"""Users' numbers: validated, held as floats, and given back as integers when they were whole."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from nicholson.core.compiled import Array
+from nicholson.core.errors import InputError
+
+LARGEST_EXACT = 2.0**53
+LARGEST = 1e100
+
+Place = Callable[[int], str]
+
+
+def as_floats(values: Any, place: Place) -> Array:
+    """A fresh float array. `place` describes a flat position for messages."""
+    try:
+        if not np.iscomplexobj(values) and np.asarray(values).dtype.kind not in "mM":
+            return np.array(values, np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        pass
+    for position, value in enumerate(np.array(values, object).flat):
+        try:
+            float(value)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{place(position)} is {str(value)[:60]!r}, which is not a usable number") from None
+    raise InputError(f"{place(0)} is not a plain number; give times and dates as numbers, such as minutes")
+
+
+def amounts(values: Any, place: Place, *, negative: bool = False, infinite: bool = False) -> Array:
+    array = as_floats(values, place)
+    require_amounts(array, place, negative=negative, infinite=infinite)
+    return array
+
+
+def require_amounts(array: Array, place: Place, *, negative: bool = False, infinite: bool = False) -> None:
+    """Refuse NaN and, unless allowed, negative and infinite values."""
+    if array.size == 0 or ((-LARGEST if negative else 0) <= array.min() and array.max() <= LARGEST):
+        return
+    rules = [
+        (np.isnan(array), "is missing or NaN; it must be a number"),
+        ((array < 0) & (not negative), "is {value:g}; it must be zero or more"),
+        (np.isinf(array) & (not infinite), "is {value:g}; it must be finite"),
+        (np.isfinite(array) & (np.abs(array) > LARGEST), f"is {{value:g}}; the largest allowed is {LARGEST:g}"),
+    ]
+    for broken, complaint in rules:
+        if broken.any():
+            position = int(broken.argmax())
+            raise InputError(f"{place(position)} {complaint.format(value=array.flat[position])}")
+
+
+def amount(value: Any, name: str, *, negative: bool = False, infinite: bool = False) -> float:
+    array = amounts(value, lambda _: name, negative=negative, infinite=infinite)
+    if array.ndim:
+        raise InputError(f"{name} must be one number, not a list")
+    return float(array)
+
+
+def whole_amount(value: Any, name: str, least: int = 1) -> int:
+    number = amount(value, name, negative=True)
+    if number < least or not number.is_integer():
+        raise InputError(f"{name} is {number:g}; it must be a whole number, {least} or more")
+    return int(number)
+
+
+def is_whole(values: Array | float) -> bool:
+    return bool((np.floor(values) == values).all())
+
+
+def require_exact(total: float, what: str) -> None:
+    """Whole numbers are added as floats, which is exact only so far."""
+    if total >= LARGEST_EXACT:
+        raise InputError(
+            f"{what} can add up to {total:.3g}, past 2**53, where sums stop being exact; use a larger unit, "
+            "and leave out what is impossible instead of giving it a huge number"
+        )
+
+
+def reported(value: float, whole: bool) -> float:
+    return int(value) if whole and math.isfinite(value) else float(value)
+
+
+def reported_array(values: Array, whole: bool) -> Array:
+    return values.astype(np.int64) if whole and (np.abs(values) < 2.0**62).all() else values
+
+
+def decimal_scale(values: Array, most: float) -> float | None:
+    """The least power of ten, up to `most`, that makes every value whole: 10 for 0.1 and 0.2."""
+    for digits in range(16):
+        scale = 10.0**digits
+        if scale > most:
+            break
+        # A sample rules most scales out cheaply.
+        for part in (values.ravel()[:1000], values):
+            scaled = part[np.isfinite(part)] * scale
+            if (np.abs(scaled - np.rint(scaled)) > (4e-16 * np.abs(scaled) if digits else 0)).any():
+                break
+        else:
+            return scale
+    return None
+
+
+def read_only(array: Array) -> Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def shown(value: float | None) -> str:
+    """A number for people to read."""
+    if value is None:
+        return "none"
+    return str(value) if isinstance(value, int) else f"{value:.12g}"
+
+
+def square_matrix(data: Any, what: str, most: int) -> tuple[Array, list[Any] | None]:
+    """An array, nested lists or a DataFrame as a square float array, with the DataFrame's labels."""
+    labels = None
+    if not hasattr(data, "__len__") or isinstance(data, str | dict):
+        raise InputError(f"the {what} must be a square matrix: an array, nested lists or a DataFrame")
+    if len(data) > most:
+        raise InputError(f"the {what} matrix has {len(data):,} rows; the limit is {most:,}")
+    if not hasattr(data, "shape"):
+        for row, cells in enumerate(data):
+            size = len(cells) if hasattr(cells, "__len__") else 1
+            if size != len(data) or not hasattr(cells, "__len__"):
+                raise InputError(f"the {what} matrix is not square: it has {len(data)} rows, and row {row} has {size}")
+    elif len(data.shape) != 2 or data.shape[0] != data.shape[1]:
+        raise InputError(f"the {what} matrix is not square: its shape is {tuple(data.shape)}")
+    if hasattr(data, "columns"):
+        data, labels = _aligned(data, what)
+    size = len(data)
+    if size == 0:
+        raise InputError(f"the {what} matrix is empty")
+    names = labels or range(size)
+    matrix = as_floats(data, lambda at: f"the {what} from {names[at // size % size]!r} to {names[at % size]!r}")
+    if matrix.ndim != 2:
+        raise InputError(f"the {what} matrix is not square: its shape is {matrix.shape}")
+    return matrix, labels
+
+
+def _aligned(frame: Any, what: str) -> tuple[Array, list[Any]]:
+    """A DataFrame's cells with the columns in the order of the rows."""
+    rows, columns = frame.index.tolist(), frame.columns.tolist()
+    column_at = {str(label): position for position, label in enumerate(columns)}
+    if rows == columns:
+        return frame.to_numpy(), rows
+    if len(column_at) == len(rows) and set(map(str, rows)) == set(column_at):
+        return frame.to_numpy()[:, [column_at[str(label)] for label in rows]], rows
+    if rows == list(range(len(rows))):
+        return frame.to_numpy(), columns
+    if columns == list(range(len(rows))):
+        return frame.to_numpy(), rows
+    odd = next((label for label in rows if str(label) not in column_at), rows[0])
+    raise InputError(f"the {what} matrix must have the same labels on rows and columns, once each; see row {odd!r}")

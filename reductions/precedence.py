@@ -1,0 +1,64 @@
+"""Precedence relations, shared by tours, assembly lines and projects."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from nicholson.core.acyclic import CycleError, topological_order
+from nicholson.core.compiled import Array
+from nicholson.core.errors import InputError
+from nicholson.core.graph import Graph
+from nicholson.reductions.labels import Labels, listed, plain
+from nicholson.reductions.table import Column, Table
+
+PREDECESSORS = Column(
+    "predecessors",
+    "predecessors predecessor preds pred after depends_on dependencies immediate_predecessors follows requires",
+)
+_NONE = ("-", "–", "—", "none", "n/a")
+
+
+def in_order(labels: Labels, earlier: Array, later: Array) -> Array:
+    """Positions in an order that keeps every precedence. A cycle is named."""
+    try:
+        return topological_order(Graph(len(labels), earlier, later, np.zeros(len(earlier))))
+    except CycleError as error:
+        cycle = listed(map(repr, labels.take([*error.nodes, error.nodes[0]])), 20, " → ")
+        raise InputError(f"the precedences form a cycle: {cycle}; remove one of them") from None
+
+
+def precedence_pairs(labels: Labels, pairs: Iterable[Any]) -> tuple[tuple[int, int], ...]:
+    """(earlier, later) pairs of labels as distinct pairs of positions, with no cycle."""
+    given = list(pairs)
+    for pair in given:
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise InputError(f"each precedence must be an (earlier, later) pair, not {pair!r}")
+    earlier, later = (labels.positions([pair[side] for pair in given], "precedences") for side in (0, 1))
+    if given:
+        in_order(labels, earlier, later)
+    return tuple(dict.fromkeys(zip(earlier.tolist(), later.tolist())))
+
+
+def listed_in(cell: Any, labels: Labels) -> list[Any]:
+    """The names in a cell such as "A, B", "A;B" or "A B". A name may itself hold spaces or commas."""
+    if isinstance(cell, list | tuple | set | np.ndarray):
+        return [plain(name) for name in cell]
+    if cell is None:
+        return []
+    if not isinstance(cell, str) or labels.find(cell) is not None:
+        return [cell]
+    if cell.strip().casefold() in _NONE or (cell == "0" and labels.find(0) is None):
+        return []
+    names = []
+    for part in map(str.strip, re.split(r"[;|]" if re.search(r"[;|]", cell) else r"[,\n]", cell)):
+        words = [word for word in re.split(r"[,\s]+", part) if word]
+        is_several = labels.find(part) is None and all(labels.find(word) is not None for word in words)
+        names += words if is_several else [part]
+    return names
+
+
+def predecessor_cells(table: Table, labels: Labels) -> list[list[Any]]:
+    header = table.require(PREDECESSORS)
+    return [listed_in(cell, labels) for cell in table.cells(header)]

@@ -1,0 +1,1 @@
+"""Shortest routes between the nodes of a labelled network."""

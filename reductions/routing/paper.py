@@ -1,0 +1,76 @@
+"""The paper reproduced: its table of iterations, and its timing experiment."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nicholson.core.compiled import working_clock
+from nicholson.core.errors import InputError
+from nicholson.core.graph import Graph
+from nicholson.core.published import dynamic_programming, published_iterations
+from nicholson.core.two_ended import TwoEndedSearch
+from nicholson.reductions.amounts import whole_amount
+from nicholson.reductions.routing.crosscheck import transshipment_lp
+from nicholson.reductions.routing.links import Links
+from nicholson.reductions.routing.network import Reduction
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_TRACED_NODES = 1500
+
+
+def trace(links: Links, graph: Graph, reduction: Reduction, source: int, target: int) -> "pd.DataFrame":
+    import pandas as pd
+
+    if graph.node_count > MOST_TRACED_NODES:
+        raise InputError(f"a trace lists every node at every iteration; the limit is {MOST_TRACED_NODES:,} nodes")
+    names = np.fromiter(links.nodes.take(reduction.node_of), object, graph.node_count)
+    for extra in range(len(links.nodes), graph.node_count):
+        names[extra] = f"{names[extra]} ({'arrived' if extra in reduction.arrival else f'entry {extra}'})"
+    tables = [
+        pd.DataFrame(
+            {
+                "iteration": number,
+                "direction": step.direction,
+                "node": names,
+                "extended": np.isin(np.arange(graph.node_count), step.extended),
+                "S": step.S,
+                "P": names[step.P],
+                "T": step.T,
+                "Q": names[step.Q],
+                "x": step.x,
+                "y": step.y,
+                "shortest_found": step.least_through,
+                "least_possible": step.least_possible,
+            }
+        )
+        for number, step in enumerate(published_iterations(graph, source, target))
+    ]
+    return pd.concat(tables, ignore_index=True).infer_objects()
+
+
+def random_pairs(nodes: list[Any], count: int, seed: int) -> list[tuple[Any, Any]]:
+    if len(nodes) < 2:
+        raise InputError("the experiment needs a network of two nodes or more")
+    random = np.random.default_rng(seed)
+    picks = [random.choice(len(nodes), 2, replace=False) for _ in range(whole_amount(count, "pairs"))]
+    return [(nodes[source], nodes[target]) for source, target in picks]
+
+
+def compare_methods(graph: Graph, pairs: list[tuple[int, int]]) -> "pd.DataFrame":
+    import pandas as pd
+
+    methods: dict[str, Callable[[int, int], float]] = {
+        "search from both ends": TwoEndedSearch(graph).distance,
+        "dynamic programming": lambda source, target: dynamic_programming(graph, target)[source],
+        "linear programming": lambda source, target: transshipment_lp(graph, source, target),
+    }
+    rows = []
+    for name, method in methods.items():
+        method(*pairs[0])  # loading code is no part of the experiment
+        began = working_clock()
+        total = sum(method(*pair) for pair in pairs)
+        rows.append((name, (working_clock() - began) / len(pairs), total / len(pairs)))
+    return pd.DataFrame(rows, columns=["method", "seconds", "mean_distance"]).set_index("method")

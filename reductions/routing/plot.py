@@ -1,0 +1,53 @@
+"""A route drawn on its network."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nicholson.core.compiled import Array
+from nicholson.reductions import plotting
+from nicholson.reductions.amounts import shown
+from nicholson.reductions.routing.links import Links
+from nicholson.reductions.routing.solution import Route
+
+
+def positions(links: Links) -> tuple[Array, str | None]:
+    """Where to draw each node, and what kind of axes those positions need."""
+    if links.points is None:
+        return plotting.layout(len(links.nodes), links.tails, links.heads), None
+    return links.points, "geographic" if links.geographic else "plane"
+
+
+def draw_streets(ax: Axes, links: Links, points: Array) -> None:
+    width = 1.2 if len(links.ids) < 500 else 0.5
+    plotting.draw_lines(ax, points[links.tails], points[links.heads], color=plotting.GREY, lw=width, label="links")
+    if len(points) <= plotting.MOST_NAMED:
+        ax.scatter(*points.T, s=25, color="#777777", zorder=2)
+        plotting.name_points(ax, points, list(links.nodes))
+
+
+def zoom_to(ax: Axes, line: Array, points: Array) -> None:
+    """On a large map, show the surroundings of a line rather than everything."""
+    if len(points) > 500 and np.ptp(line, axis=0).max() > 0:
+        margin = 0.15 * np.ptp(line, axis=0).max()
+        ax.ignore_existing_data_limits = True
+        ax.update_datalim([line.min(axis=0) - margin, line.max(axis=0) + margin])
+
+
+def draw_route(ax: Axes, route: Route) -> None:
+    links, lanes = route._links, route._lanes
+    points, kind = positions(links)
+    draw_streets(ax, links, points)
+    line = points[[route._source, *links.lane_heads[lanes]]] if kind is None else route._points()
+    if route.objective is not None:
+        ax.plot(*line.T, color=plotting.BLUE, lw=2.5, label="route", zorder=3)
+        plotting.draw_arrows(ax, line[:-1], line[1:], plotting.BLUE, 2.5)
+    if len(links.ids) <= plotting.MOST_NAMED:
+        for tail, head, weight in zip(links.lane_tails[lanes], links.lane_heads[lanes], links.lane_weights[lanes]):
+            box = {"facecolor": "white", "edgecolor": plotting.BLUE, "boxstyle": "round,pad=0.2"}
+            place = 0.68 * points[tail] + 0.32 * points[head]
+            ax.annotate(shown(round(weight, 3)), place, ha="center", va="center", fontsize=8, bbox=box, zorder=5)
+    ax.scatter(*points[route._source], s=90, color=plotting.GREEN, marker="o", label="source", zorder=4)
+    ax.scatter(*points[route._target], s=90, color=plotting.VERMILION, marker="s", label="target", zorder=4)
+    zoom_to(ax, np.vstack([line, points[route._target]]), points)
+    plotting.map_axes(ax, points, kind)
+    plotting.legend(ax)

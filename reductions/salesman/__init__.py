@@ -1,0 +1,1 @@
+"""The travelling salesman as a route through the Held-Karp state graph."""

@@ -1,0 +1,50 @@
+"""A tour on its map, or against the clock when there are time windows but no map."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nicholson.core.compiled import Array
+from nicholson.reductions import plotting
+from nicholson.reductions.salesman.solution import Tour
+
+
+def _placed_by_distance(distances: Array, order: list[int]) -> Array:
+    """Positions that mimic the distances, or a ring in tour order where the distances suggest no map."""
+    both_ways = np.minimum(distances, distances.T)
+    if np.isfinite(both_ways).all() and len(distances) > 2:
+        points = plotting.flatten(both_ways[:, :: 1 + len(distances) // 200])
+        if len(np.unique(np.round(points / (np.abs(points).max() or 1), 2), axis=0)) > min(0.8 * len(points), 100):
+            return points
+    angles = 2 * np.pi * np.argsort(order or np.arange(len(distances))) / len(distances)
+    return np.column_stack([np.sin(angles), np.cos(angles)])
+
+
+def _draw_timetable(ax: Axes, tour: Tour, windows: Array) -> None:
+    stops, columns = tour._stops(), tour._columns()
+    rows, (opens, closes) = np.arange(len(stops)), windows[stops].T
+    closes = np.minimum(closes, 1.1 * columns["start"].max())
+    plotting.draw_bars(ax, rows, opens, closes, "#CFE6F5", label="time window")
+    times = np.column_stack([columns["arrival"], columns["start"]]).ravel()
+    ax.plot(times, rows.repeat(2), color=plotting.BLUE, label="travel and waiting")
+    ax.scatter(columns["start"], rows, s=18, color=plotting.VERMILION, zorder=3, label="service starts")
+    plotting.name_rows(ax, columns["city"], "stop")
+    ax.set_xlabel("time")
+    plotting.legend(ax)
+
+
+def draw_tour(ax: Axes, tour: Tour) -> None:
+    problem, stops = tour.problem, tour._stops()
+    if problem._map is None and problem._windows is not None and stops:
+        _draw_timetable(ax, tour, problem._windows)
+        return
+    points = _placed_by_distance(problem.distances, list(tour._order)) if problem._map is None else problem._map[0]
+    few = len(points) <= 200
+    ax.scatter(*points.T, s=20 if few else 2, color="black", zorder=3, label="cities")
+    if stops:
+        ax.plot(*points[stops].T, color=plotting.BLUE, lw=1.8 if few else 0.7, label="tour")
+        if few:
+            plotting.draw_arrows(ax, points[stops[:-1]], points[stops[1:]], plotting.BLUE)
+        ax.scatter(*points[stops[0]], s=100, color=plotting.VERMILION, marker="s", zorder=4, label="start")
+    plotting.name_points(ax, points, problem.cities)
+    plotting.map_axes(ax, points, None if problem._map is None else "geographic" if problem._map[1] else "plane")
+    plotting.legend(ax, title="sketch, not a map" if problem._map is None else None)

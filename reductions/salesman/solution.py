@@ -1,0 +1,69 @@
+"""A tour read back in the user's labels."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nicholson.reductions.amounts import reported_array
+from nicholson.reductions.checking import Reference
+from nicholson.reductions.labels import counted, listed
+from nicholson.reductions.salesman import crosscheck
+from nicholson.reductions.solution import Solution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from nicholson.reductions.salesman.problem import TravellingSalesman
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Tour(Solution):
+    """A solution of a `TravellingSalesman`. `objective` is the distance travelled."""
+
+    problem: "TravellingSalesman"
+    _order: tuple[int, ...]
+
+    @property
+    def tour(self) -> list[Any]:
+        """Each city once, in order. A closed tour then returns to the first."""
+        return self.problem._cities.take(self._order)
+
+    def _stops(self) -> list[int]:
+        return [*self._order, *self._order[: self.problem.closed]]
+
+    def _columns(self) -> dict[str, Any]:
+        problem, stops = self.problem, self._stops()
+        legs = np.append(0, problem.distances[stops[:-1], stops[1:]])[: len(stops)]
+        columns = {"stop": range(len(stops)), "city": problem._cities.take(stops)}
+        for name, values in (("distance", legs), ("total", legs.cumsum())):
+            columns[name] = reported_array(values, problem._whole)
+        if problem._windows is not None:
+            arrivals, starts = np.zeros((2, len(stops)))
+            for step, city in enumerate(stops):
+                left = starts[step - 1] + problem._service[stops[step - 1]] if step else problem._windows[city, 0]
+                arrivals[step] = left + legs[step]
+                starts[step] = max(arrivals[step], problem._windows[city, 0])
+            for name, values in (("arrival", arrivals), ("start", starts)):
+                columns[name] = reported_array(values, problem._whole_times)
+        return columns
+
+    def _answer(self) -> dict[str, Any]:
+        times = {"start_times": self._columns()["start"]} if self.problem._windows is not None else {}
+        return {"tour": self.tour, "closed": self.problem.closed} | times
+
+    def _describe(self) -> tuple[str, list[str]]:
+        cities = self.problem._cities
+        title = f"{'Tour of' if self.problem.closed else 'Path through'} {counted(len(cities), 'city', 'cities')}"
+        return title, [listed(cities.take(self._stops()), 20, " → ") or "no tour was found"]
+
+    def _fault(self) -> str | None:
+        return crosscheck.fault(self.problem, self._order, self.objective or 0)
+
+    def _reference(self, time_limit: float) -> Reference:
+        return crosscheck.reference(self.problem, time_limit, self.objective)
+
+    def _draw(self, ax: "Axes") -> None:
+        from nicholson.reductions.salesman.plot import draw_tour
+
+        draw_tour(ax, self)

@@ -1,0 +1,1 @@
+"""Job shops as routes around the obstacles of Hardgrave and Nemhauser."""
