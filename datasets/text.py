@@ -131,6 +131,7 @@ class Lines:
     def __init__(self, path: FilePath, *, comments: str | tuple[str, ...] = ()) -> None:
         self.path = path
         stripped = [line.strip() for line in decode(read_bytes(path), path, has_names=False).split("\n")]
+        self.ends_with_newline = not stripped[-1]
         wanted = [bool(line) and not line.startswith(comments) for line in stripped]
         self.texts = [line for line, keep in zip(stripped, wanted) if keep]
         self.line_numbers = np.flatnonzero(wanted) + 1

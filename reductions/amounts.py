@@ -1,13 +1,14 @@
 """Users' numbers: validated, held as floats, and given back as integers when they were whole."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
+from nicholson.reductions.labels import Labels
 
 LARGEST_EXACT = 2.0**53
 LARGEST = 1e100
@@ -64,6 +65,21 @@ def whole_amount(value: Any, name: str, least: int = 1) -> int:
     if number < least or not number.is_integer():
         raise InputError(f"{name} is {number:g}; it must be a whole number, {least} or more")
     return int(number)
+
+
+def per_label(labels: Labels, values: Any, default: Any, what: str) -> Array:
+    """A number, or a pair if `default` is one, for each label: from a list in order, or a mapping or pandas by label."""
+    shape, width = (len(labels), *np.shape(default)), np.size(default)
+    if hasattr(values, "to_numpy") and not list(values.index) == list(range(len(labels))) != list(labels):
+        values = dict(zip(values.index, values.to_numpy()))
+    if isinstance(values, Mapping):
+        by_position = dict(zip(labels.positions(values, what).tolist(), values.values()))
+        values = [by_position.get(position, default) for position in range(len(labels))]
+    elif values is None or (np.isscalar(values) and width == 1):
+        values = [default if values is None else values] * len(labels)
+    if np.array(values, object).shape != shape:
+        raise InputError(f"{what} must be a {'pair' if width == 2 else 'number'} for each {labels.noun}, {shape[0]} in all")
+    return amounts(values, lambda at: f"{what} of {labels[at // width]!r}", infinite=width == 2)
 
 
 def is_whole(values: Array | float) -> bool:

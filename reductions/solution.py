@@ -55,6 +55,11 @@ def json_ready(value: Any) -> Any:
     return value if value is None or isinstance(value, int) else str(value)
 
 
+def records(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    """Columns as a list of rows."""
+    return [dict(zip(columns, row)) for row in zip(*columns.values())]
+
+
 def conclusion(best: Incumbent[Any], budget: Budget, whole: bool, scale: float = 1.0) -> dict[str, Any]:
     """The common fields of a solution, from a search whose costs were the user's times `scale`."""
     found = best.answer is not None

@@ -8,7 +8,7 @@ import numpy as np
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
 from nicholson.reductions import geography
-from nicholson.reductions.amounts import amounts, is_whole, read_only, require_amounts, require_exact, square_matrix
+from nicholson.reductions.amounts import amounts, is_whole, per_label, read_only, require_amounts, require_exact, square_matrix
 from nicholson.reductions.frozen import Frozen
 from nicholson.reductions.labels import Labels, counted
 from nicholson.reductions.precedence import precedence_pairs
@@ -88,25 +88,9 @@ class TravellingSalesman(Frozen):
         self._start = (first or last or 0) if closed else first
         self._end = None if closed else last
 
-    def _per_city(self, values: Any, default: Any, what: str) -> Array:
-        """Numbers for each city, from a list in order, or from a mapping or pandas object by label."""
-        shape = (len(self._cities), *np.shape(default))
-        if hasattr(values, "to_numpy") and not (list(values.index) == list(range(len(values))) != self.cities):
-            values = dict(zip(values.index, values.to_numpy()))
-        if isinstance(values, Mapping):
-            by_position = dict(zip(self._cities.positions(values, what).tolist(), values.values()))
-            values = [by_position.get(city, default) for city in range(shape[0])]
-        elif np.isscalar(values) and not np.shape(default):
-            values = [values] * shape[0]
-        if np.array(values, object).shape != shape:
-            each = "an (earliest, latest) pair" if np.shape(default) else "a number"
-            raise InputError(f"{what} must give {each} for each of the {shape[0]} cities")
-        width = np.size(default)
-        return amounts(values, lambda at: f"{what} of {self._cities[at // width]!r}", infinite=width == 2)
-
     def _set_timing(self, windows: Any, service: Any) -> None:
-        self._service = self._per_city(0 if service is None else service, 0, "the service time")
-        self._windows = None if windows is None else self._per_city(windows, (0, np.inf), "the window")
+        self._service = per_label(self._cities, service, 0, "the service time")
+        self._windows = None if windows is None else per_label(self._cities, windows, (0, np.inf), "the window")
         times = np.zeros((0, 2)) if self._windows is None else self._windows
         for city in np.flatnonzero((times[:, 0] > times[:, 1]) | np.isinf(times[:, 0])):
             raise InputError(f"the window of {self._cities[city]!r} opens at {times[city, 0]:g}, after it has closed")

@@ -15,10 +15,9 @@ from nicholson.reductions.salesman.course import Course, tightened
 from nicholson.reductions.salesman.network import HeldKarpGraph
 from nicholson.reductions.salesman.starting_tour import TourImprover
 
-import os
-T = dict(steps=20, stride=1.0, decay=0.9, mom=0.5, kicks=5, cap=300, v=0)
-T.update(eval(os.environ.get("T", "{}")))
-_PER_STATE = Ascent(T["steps"], T["stride"], T["decay"], T["mom"])
+_PER_STATE = Ascent(steps=16, stride=2.0, decay=0.9, momentum=0.7)
+_ROOT_STEPS = 40
+_KICKS_PER_CITY = 5
 _BYTES_PER_ARC = 40
 
 
@@ -35,63 +34,58 @@ class _Search:
             return self.best.cost
         return min(self.best.cost, 1.3 * self.best.lower_bound + 0.01 * self.best.cost)
 
-    def graph(self, ascent: Ascent = _PER_STATE) -> HeldKarpGraph:
+    def graph(self) -> HeldKarpGraph:
+        # Where most pairs of cities have a fixed order, there are too few states for new penalties to pay.
+        mostly_ordered = self.course.before is not None and self.course.before.mean() > 0.25
+        ascent = _PER_STATE._replace(steps=1) if mostly_ordered else _PER_STATE
         return HeldKarpGraph(self.course, ascent, self.penalties, self.target())
 
     def is_over(self) -> bool:
         return self.best.proved or self.budget.exhausted()
 
-    def raise_root_bound(self, stride: float) -> None:
+    def bound_the_start(self, stride: float, patience: int) -> None:
         """Ascend with shorter and shorter strides, dropping arcs on the way so that later steps are cheaper."""
-        graph = self.graph()
         while stride > 0.003 and not self.is_over():
-            start, notes, before = graph.start(), graph.start_notes(), self.best.lower_bound
-            steps = int(np.clip(1e8 / (len(graph.arcs.near) + 1), 2, 40))
-            graph.ascent, graph.target = Ascent(steps, stride, 0.98, 0.7), self.target()
+            graph, before = self.graph(), self.best.lower_bound
+            start, notes = graph.start(), graph.start_notes()
+            steps = int(np.clip(1e8 / (len(graph.arcs.near) + 1), 2, _ROOT_STEPS * patience))
+            # Clustered cities need long runs with much momentum, to move a whole cluster's penalties together.
+            graph.ascent = Ascent(steps, stride, 0.98 ** (1 / patience), 0.7 if patience == 1 else 0.9)
             graph.bound(start, notes, self.best.cutoff)
-            graph.penalties = self.penalties = notes[0, :-1].copy()
+            self.penalties = notes[0, :-1].copy()
             self.best.raise_bound(start.bounds[0])
-            if self.best.lower_bound - before < 0.02 * (graph.target - before) * steps / 40:
-                stride *= 0.4 ** (steps / 40)
+            if self.best.lower_bound - before <= 0.02 * (graph.target - before) * min(1, steps / _ROOT_STEPS):
+                stride *= 0.4 ** (steps / (_ROOT_STEPS * patience))
+            stride *= 0.99
             if self.best.answer is not None and not self.is_over() and len(self.course.costs) > 3:
                 self.course = replace(self.course, costs=self.course.costs.copy())
                 arcs = graph.arcs._replace(costs=self.course.costs)
                 drop_costly_arcs(arcs, start, notes[0], self.best.cutoff, make_work(arcs))
-                graph = self.graph()
-
-    def log(self, what):
-        if T["v"]:
-            print(f"  {what:10} t={self.budget.seconds:.3f} ub={self.best.cost} lb={self.best.lower_bound} arcs={np.isfinite(self.course.costs).sum()} states={self.budget.examined}", flush=True)
 
     def run(self) -> None:
-        size = len(self.course.costs)
-        self.best.raise_bound(self.course.costs[:-1].min(axis=1).sum() * (1 - 1e-12))
+        size, best, budget = len(self.course.costs), self.best, self.budget
+        budget.examined += 1
+        best.raise_bound(self.course.costs[:-1].min(axis=1).sum() * (1 - 1e-12))
         unconstrained = self.course.before is None and self.course.windows is None
         improver = TourImprover(self.course) if unconstrained else None
         if improver:
-            improver.improve(self.best, self.budget, T["kicks"] * size)
-        self.log("ils")
-        self.budget.exhausted(_BYTES_PER_ARC * size**2)
-        self.raise_root_bound(2.0)
-        self.log("root")
-        if improver and self.penalties is not None:
+            improver.improve(best, budget, _KICKS_PER_CITY * size)
+        budget.exhausted(_BYTES_PER_ARC * size**2)
+        self.bound_the_start(2.0, 1)
+        if improver and self.penalties is not None and not self.is_over():
             improver.aim(self.penalties[:size])
         effort = 1
         while not self.is_over():
-            cost = self.best.cost
+            cost = best.cost
             if improver:
-                improver.improve(self.best, self.budget, T["kicks"] * size * effort)
-                self.log("ils")
-            if effort > 1 or not improver:
-                search_from_one_end(self.graph(), self.best, self.budget, 4 * effort)
-                self.log("beam")
-            if self.best.cost < cost:
-                self.raise_root_bound(0.5)
-                self.log("root")
-            if self.best.answer is not None and not self.is_over():
-                give_up_at = T["cap"] * effort if effort < 20 else math.inf
-                search_from_both_ends(self.graph(), self.best, self.budget, give_up_at)
-                self.log("exact")
+                # A proof is out of reach for many hundreds of cities, so the tour gets more of the time.
+                improver.improve(best, budget, _KICKS_PER_CITY * size * effort * (1 + size // 100 * (size > 200)))
+            if (effort > 1 or not improver) and not self.is_over():
+                search_from_one_end(self.graph(), best, budget, 4 * effort)
+            if best.cost < cost or 1 < effort < 100:
+                self.bound_the_start(0.5 if effort == 1 else 2.0, min(effort, 16))
+            if best.answer is not None and not self.is_over():
+                search_from_both_ends(self.graph(), best, budget, 400 * effort if effort < 100 else math.inf)
             effort *= 8
 
 

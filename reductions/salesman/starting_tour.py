@@ -13,6 +13,7 @@ from nicholson.reductions.salesman.course import Course
 _NEIGHBOURS = 7
 _WALKS = 2  # fixed, so that the tour does not depend on the number of cores
 _KICKS_A_BATCH = 1000
+_LEEWAY = 0.15  # the typical worsening that a walk accepts, as a share of a mean link
 
 
 class _Map(NamedTuple):
@@ -192,10 +193,9 @@ class TourImprover:
         self._course, size = course, len(course.costs)
         barrier = 2 * course.longest_possible() + 1
         costs = np.minimum(course.costs, barrier)
-        costs[-1, 0] = -barrier
         if course.symmetric:
             costs[:, 0], costs[-1], costs[0, -1] = costs[0].copy(), costs[:, -1].copy(), -barrier
-            costs[-1, 0] = -barrier
+        costs[-1, 0] = -barrier
         self._map = _Map(costs, np.zeros((size, 0), np.int64), course.symmetric, 1e-14 * barrier)
         self.aim(np.zeros(size))
         tour = _nearest_neighbour_tour(costs)
@@ -240,6 +240,3 @@ class TourImprover:
             if path[-1] != len(path) - 1:
                 path = np.append(0, path[:0:-1])
             best.offer(self._course.length(path), path)
-
-
-_LEEWAY = 0.15

@@ -1,0 +1,46 @@
+"""The command line."""
+
+import io
+import sys
+import warnings
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from nicholson.commands import demo, route, sequence, tour
+from nicholson.commands.reporting import BAD_INPUT, complain
+from nicholson.core.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+for command in (route.route, tour.tour, sequence.sequence, demo.demo):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"nicholson {metadata.version('nicholson')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Solve problems by reducing them to shortest routes.
+
+    Exit status: 0 with an answer, 1 without, 2 for bad input, 3 when the check disagrees.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+        try:
+            app(arguments, prog_name="nicholson")
+        except InputError as error:
+            complain(f"error: {error}")
+            sys.exit(BAD_INPUT)

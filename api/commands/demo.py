@@ -1,0 +1,31 @@
+"""`nicholson demo`."""
+
+from collections.abc import Callable
+
+import typer
+
+import nicholson as nc
+from nicholson.commands.reporting import ANSWERED, CHECK_DISAGREES, AsJson, Check, say, say_json
+from nicholson.datasets import example
+from nicholson.reductions.checking import Verdict
+
+_EXAMPLES: dict[str, tuple[str, Callable[[], nc.Solution]]] = {
+    "route": ("The paper's example", lambda: nc.read_network(example("paper.csv"), undirected=True).route(1, 9)),
+    "tour": ("A travelling salesman, in kilometres", lambda: nc.read_tsp(example("cities.csv")).solve()),
+    "sequence": ("Two jobs on four machines", lambda: nc.read_job_shop(example("jobs.csv")).solve()),
+}
+
+
+def demo(as_json: AsJson = False, check: Check = True) -> None:
+    """Solve the paper's example and one of each application, and check them all with OR-Tools."""
+    results, agreed = {}, True
+    for name, (title, solve) in _EXAMPLES.items():
+        solution = solve()
+        verdict = solution.cross_check()
+        agreed &= verdict.status == Verdict.AGREES
+        results[name] = solution.to_dict() | {"check": verdict.to_dict()}
+        if not as_json:
+            say(f"# {title}\n{solution}\n{verdict}\n")
+    if as_json:
+        say_json({key: results["route"][key] for key in ("status", "objective", "lower_bound")} | {"examples": results})
+    raise typer.Exit(ANSWERED if agreed else CHECK_DISAGREES)

@@ -1,0 +1,105 @@
+"""The flags that commands share, and how a solution is printed, checked and saved."""
+
+import functools
+import inspect
+import json
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from nicholson.core.budget import checked_limit
+from nicholson.core.errors import InputError
+from nicholson.datasets import writing
+from nicholson.reductions.checking import Verdict
+from nicholson.reductions.solution import Solution, json_ready
+
+ANSWERED, NO_ANSWER, BAD_INPUT, CHECK_DISAGREES = range(4)
+CHECK_SECONDS = 60
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Check = Annotated[bool, typer.Option("--check", help="Solve again with OR-Tools and compare.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop with the best answer so far.")]
+MemoryLimit = Annotated[float | None, typer.Option(metavar="MB", help="Stop a search that outgrows this.")]
+Output = Annotated[Path | None, typer.Option(metavar="TABLE", help="Write a .csv, .tsv, .xlsx or .json table.")]
+Plot = Annotated[Path | None, typer.Option(metavar="PICTURE", help="Draw a .png, .svg or .pdf picture.")]
+
+
+def _printable(text: str) -> str:
+    """Labels come from files, and must not be able to drive the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def say(text: Any) -> None:
+    print(_printable(str(text)), flush=True)
+
+
+def complain(text: str) -> None:
+    print(_printable(text), file=sys.stderr)
+
+
+def say_json(data: dict[str, Any]) -> None:
+    print(json.dumps(json_ready(data), allow_nan=False))
+
+
+@dataclass(frozen=True)
+class Flags:
+    as_json: AsJson = False
+    check: Check = False
+    time_limit: TimeLimit = None
+    output: Output = None
+    plot: Plot = None
+
+    def validate(self, inputs: list[Path], other_outputs: tuple[str, ...]) -> None:
+        checked_limit(self.time_limit, "--time-limit", "seconds")
+        for path, suffixes in ((self.output, writing.TABLE_OUTPUTS + other_outputs), (self.plot, writing.PICTURE_OUTPUTS)):
+            if path is not None:
+                writing.require_writable(path, suffixes)
+                if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+                    raise InputError(f"{path} is an input, and would be lost; choose another name")
+
+    def report(
+        self, solution: Solution, *, extra: dict[str, Any] | None = None, write: Callable[[Path], None] | None = None
+    ) -> None:
+        """Print, save, check, and leave with the status that the solution earns."""
+        answered = solution.objective is not None
+        if not self.as_json:
+            say(solution)
+        if self.output is not None and answered:
+            (write or functools.partial(writing.write_table, solution.to_frame()))(self.output)
+        elif self.output is not None:
+            complain(f"{self.output} was not written, since there is no answer")
+        if self.plot is not None:
+            writing.write_picture(solution, self.plot)
+        check = solution.cross_check(time_limit=self.time_limit or CHECK_SECONDS) if self.check else None
+        if self.as_json:
+            say_json(solution.to_dict() | (extra or {}) | ({"check": check.to_dict()} if check else {}))
+        elif check:
+            say(check)
+        if check and check.status == Verdict.DISAGREES:
+            raise typer.Exit(CHECK_DISAGREES)
+        raise typer.Exit(ANSWERED if answered else NO_ANSWER)
+
+
+def with_flags(*other_outputs: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the shared flags, which it receives together as its first argument."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        shared = inspect.signature(Flags).parameters
+        own = list(inspect.signature(command).parameters.values())[1:]
+
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            flags = Flags(**{name: given.pop(name) for name in shared})
+            flags.validate([value for value in given.values() if isinstance(value, Path)], other_outputs)
+            command(flags, **given)
+
+        run.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *shared.values()]}
+        return run
+
+    return decorate
