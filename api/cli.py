@@ -8,13 +8,13 @@ from typing import Annotated
 
 import typer
 
-from nicholson.commands import demo, route, sequence, tour
+from nicholson.commands import demo, matrix, route, sequence, tour
 from nicholson.commands.reporting import BAD_INPUT, complain
 from nicholson.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-for command in (route.route, tour.tour, sequence.sequence, demo.demo):
+for command in (route.route, matrix.matrix, tour.tour, sequence.sequence, demo.demo):
     app.command()(command)
 
 

@@ -9,6 +9,7 @@ from nicholson.core.compiled import Array, kernel
 from nicholson.core.graph import Adjacency, Graph
 from nicholson.core.heap import Heap, make_heap, pop, push
 from nicholson.core.threads import ScratchPool, in_parallel, shares
+from nicholson.core.trees import distance_table
 
 
 class Path(NamedTuple):
@@ -132,3 +133,8 @@ class TwoEndedSearch:
             return [self.distance(*pair) for pair in zip(sources[part].tolist(), targets[part].tolist())]
 
         return np.concatenate(in_parallel(answer, shares(len(sources), least=16)))
+
+    def table(self, sources: Array, targets: Array) -> Array:
+        if len(targets) < len(sources):
+            return distance_table(self.graph.backward, targets, sources).T
+        return distance_table(self.graph.forward, sources, targets)

@@ -9,6 +9,7 @@ import numpy as np
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
 from nicholson.datasets.text import FilePath, Lines
+from nicholson.reductions.geography import looks_geographic
 from nicholson.reductions.labels import Labels
 from nicholson.reductions.routing.links import MOST_NODES, Links
 from nicholson.reductions.routing.sources import WEIGHT
@@ -65,12 +66,7 @@ def read_net(path: FilePath, weight: str | None) -> Links:
     weights, zones = table.numbers(header, infinite=True), np.flatnonzero(numbers < first_through)
     links = Links(nodes, Labels(range(link_count), "link"), tails, heads, weights, header, False, columns, zones)
     points = _points_beside(Path(path), nodes)
-    return links if points is None else replace(links, points=points, geographic=_looks_geographic(points))
-
-
-def _looks_geographic(points: Array) -> bool:
-    """A study area spans a few degrees at most, which tells longitudes from small plane coordinates."""
-    return bool((np.abs(points) <= (180, 90)).all() and np.ptp(points, axis=0).max() < 5 < np.abs(points).max())
+    return links if points is None else replace(links, points=points, geographic=looks_geographic(points))
 
 
 def _points_beside(path: Path, nodes: Labels) -> Array | None:

@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -100,12 +100,12 @@ def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
             safe.rename(columns=_guarded).to_csv(draft, sep="," if suffix == ".csv" else "\t", index=False)
 
 
-def write_picture(solution: Any, path: FilePath) -> None:
+def write_picture(draw: Callable[[Any], object], path: FilePath) -> None:
     from matplotlib.figure import Figure
 
     from nicholson.reductions.plotting import FIGURE_SIZE
 
     figure = Figure(FIGURE_SIZE, layout="constrained")
-    solution.plot(figure.subplots())
+    draw(figure.subplots())
     with replacing(path) as draft:
         figure.savefig(draft, dpi=150)

@@ -22,3 +22,8 @@ def require_on_earth(latitude: float, longitude: float, what: str) -> None:
             f"{what} has latitude {latitude:g} and longitude {longitude:g}; latitude lies within ±90, "
             "so they may be swapped"
         )
+
+
+def looks_geographic(points: Array) -> bool:
+    """A study area spans a few degrees at most, which tells longitudes from small plane coordinates."""
+    return bool((np.abs(points) <= (180, 90)).all() and np.ptp(points, axis=0).max() < 5 < np.abs(points).max())

@@ -71,7 +71,10 @@ class Labels:
 
     def _exact(self, label: Any) -> int | None:
         if not isinstance(self._labels, range):
-            return self._positions.get(label) if isinstance(label, Hashable) else None
+            try:
+                return self._positions.get(label)
+            except TypeError:
+                return None
         if type(label) is not int:
             if not isinstance(label, int | float | np.integer | np.floating) or not float(label).is_integer():
                 return None
@@ -108,6 +111,10 @@ class Labels:
         if isinstance(labels, str) or not isinstance(labels, Iterable):
             raise InputError(f"expected a list of {self.noun} names, not {labels!r}")
         values = labels.tolist() if hasattr(labels, "tolist") else list(labels)
+        known = self._labels
+        numbered = isinstance(known, range) and known.step == 1 and set(map(type, values)) == {int}
+        if numbered and min(values) in known and max(values) in known:
+            return np.array(values, np.int64) - int(known[0])
         try:
             found = list(map(self._positions.get, values)) if self._positions else list(map(self._exact, values))
         except TypeError:

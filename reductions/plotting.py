@@ -101,10 +101,10 @@ def draw_lines(ax: Axes, starts: Array, ends: Array, **style: Any) -> LineCollec
     return lines
 
 
-def draw_arrows(ax: Axes, starts: Array, ends: Array, colour: str, width: float = 1.5) -> None:
+def draw_arrows(ax: Axes, starts: Array, ends: Array, colour: str, width: float = 1.5, most: int = 20) -> None:
     """Arrowheads halfway along lines, on a sample of them when they are many."""
-    step = max(1, len(starts) // MOST_NAMED * 3)
-    for start, end in zip(starts[::step], ends[::step]):
+    step = max(1, len(starts) // most)
+    for start, end in zip(starts[step // 2 :: step], ends[step // 2 :: step]):
         style = {"arrowstyle": "-|>", "color": colour, "lw": 0, "mutation_scale": 9 + 3 * width, "shrinkB": 0}
         ax.annotate("", start + 0.6 * (end - start), start, arrowprops=style)
 

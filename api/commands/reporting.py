@@ -74,7 +74,7 @@ class Flags:
         elif self.output is not None:
             complain(f"{self.output} was not written, since there is no answer")
         if self.plot is not None:
-            writing.write_picture(solution, self.plot)
+            writing.write_picture(solution.plot, self.plot)
         check = solution.cross_check(time_limit=self.time_limit or CHECK_SECONDS) if self.check else None
         if self.as_json:
             say_json(solution.to_dict() | (extra or {}) | ({"check": check.to_dict()} if check else {}))

@@ -37,12 +37,13 @@ class Links:
     shapes: Mapping[int, Array] = field(default_factory=dict)  # the points along links that are not straight
     turns: Mapping[tuple[int, int], float] = field(default_factory=dict)  # by pair of lanes; infinity is a ban
     u_turn: float = 0.0
+    timed_weights: Array | None = None  # by lane; overrides `weights` for one journey through a varying network
     notes: Mapping[str, Any] = field(default_factory=dict)  # what the reader has to say about the file
 
     @cached_property
     def whole(self) -> bool:
         costs = np.concatenate([self.weights, list(self.turns.values()), [self.u_turn]])
-        if not is_whole(costs):
+        if self.timed_weights is not None or not is_whole(costs):
             return False
         costs = costs[np.isfinite(costs)]
         if costs.sum() >= LARGEST_EXACT:
@@ -59,6 +60,8 @@ class Links:
 
     @cached_property
     def lane_weights(self) -> Array:
+        if self.timed_weights is not None:
+            return self.timed_weights
         return np.tile(self.weights, 2) if self.two_way else self.weights
 
     @cached_property

@@ -4,13 +4,17 @@ A route leaves node `v` from graph node `v`. A zone gets a second graph node at 
 with turn rules gets one too, and one more for each lane that enters it, from which only the allowed turns lead on.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from nicholson.core.compiled import Array
 from nicholson.core.graph import Graph, group_by
+from nicholson.reductions.amounts import reported
 from nicholson.reductions.routing.links import Links
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Reduction(NamedTuple):
@@ -21,6 +25,13 @@ class Reduction(NamedTuple):
 
     def arc_weights(self, links: Links) -> Array:
         return np.asarray(np.append(links.lane_weights, 0.0)[self.lane_of] + self.turn_cost)
+
+    def names(self, links: Links) -> list[Any]:
+        """A label for each graph node: the user's own, or (label, role) for an extra one."""
+        names, arrivals = links.nodes.take(self.node_of), set(self.arrival.tolist())
+        for extra in range(len(links.nodes), len(names)):
+            names[extra] = (names[extra], "arrived" if extra in arrivals else f"entry {extra}")
+        return names
 
 
 def _turn_pairs(links: Links, entering: Array) -> tuple[Array, Array, Array]:
@@ -60,3 +71,23 @@ def reduce_to_graph(links: Links) -> tuple[Graph, Reduction]:
         turn_cost=np.concatenate([np.zeros(len(lanes)), costs, np.zeros(len(entering))]),
     )
     return Graph(len(reduction.node_of), tails, heads, reduction.arc_weights(links)), reduction
+
+
+def as_networkx(links: Links, graph: Graph, reduction: Reduction | None) -> "nx.MultiDiGraph":
+    import networkx as nx
+
+    names, network = reduction.names(links) if reduction else list(links.nodes), nx.MultiDiGraph()
+    network.add_nodes_from(names)
+    for node, (x, y) in zip(names, [] if links.points is None else links.points.tolist()):
+        network.nodes[node].update(x=x, y=y)
+    for zone in links.zones:
+        network.nodes[names[zone]]["zone"] = True
+    arcs = links.lane_tails, links.lane_heads, links.lane_weights, np.arange(len(links.lane_tails))
+    if reduction:
+        arcs = graph.tails, graph.heads, graph.weights, reduction.lane_of
+        nx.set_node_attributes(network, {node: names[end] for node, end in zip(names, reduction.arrival)}, "arrival")
+    for tail, head, weight, lane in zip(*(column.tolist() for column in arcs)):
+        if weight < np.inf:
+            key = None if lane < 0 else links.ids[lane % len(links.ids)]
+            network.add_edge(names[tail], names[head], key, weight=reported(weight, links.whole))
+    return network

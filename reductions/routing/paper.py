@@ -26,9 +26,7 @@ def trace(links: Links, graph: Graph, reduction: Reduction, source: int, target:
 
     if graph.node_count > MOST_TRACED_NODES:
         raise InputError(f"a trace lists every node at every iteration; the limit is {MOST_TRACED_NODES:,} nodes")
-    names = np.fromiter(links.nodes.take(reduction.node_of), object, graph.node_count)
-    for extra in range(len(links.nodes), graph.node_count):
-        names[extra] = f"{names[extra]} ({'arrived' if extra in reduction.arrival else f'entry {extra}'})"
+    names = np.fromiter(reduction.names(links), object, graph.node_count)
     tables = [
         pd.DataFrame(
             {

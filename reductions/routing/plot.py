@@ -1,5 +1,8 @@
 """A route drawn on its network."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -33,14 +36,21 @@ def zoom_to(ax: Axes, line: Array, points: Array) -> None:
         ax.update_datalim([line.min(axis=0) - margin, line.max(axis=0) + margin])
 
 
+def _draw_line(ax: Axes, route: Route, points: Array, label: str | None) -> Array:
+    line = points[[route._source, *route._links.lane_heads[route._lanes]]]
+    if route._links.points is not None:
+        line = route._points()
+    if route.objective is not None:
+        ax.plot(*line.T, color=plotting.BLUE, lw=2.2, label=label, zorder=3)
+        plotting.draw_arrows(ax, line[:-1], line[1:], plotting.BLUE, 2.5, most=12 if label == "route" else 3)
+    return line
+
+
 def draw_route(ax: Axes, route: Route) -> None:
     links, lanes = route._links, route._lanes
     points, kind = positions(links)
     draw_streets(ax, links, points)
-    line = points[[route._source, *links.lane_heads[lanes]]] if kind is None else route._points()
-    if route.objective is not None:
-        ax.plot(*line.T, color=plotting.BLUE, lw=2.5, label="route", zorder=3)
-        plotting.draw_arrows(ax, line[:-1], line[1:], plotting.BLUE, 2.5)
+    line = _draw_line(ax, route, points, "route")
     if len(links.ids) <= plotting.MOST_NAMED:
         for tail, head, weight in zip(links.lane_tails[lanes], links.lane_heads[lanes], links.lane_weights[lanes]):
             box = {"facecolor": "white", "edgecolor": plotting.BLUE, "boxstyle": "round,pad=0.2"}
@@ -51,3 +61,27 @@ def draw_route(ax: Axes, route: Route) -> None:
     zoom_to(ax, np.vstack([line, points[route._target]]), points)
     plotting.map_axes(ax, points, kind)
     plotting.legend(ax)
+
+
+def draw_legs(ax: Axes, legs: Sequence[Route]) -> None:
+    links = legs[0]._links
+    points, kind = positions(links)
+    draw_streets(ax, links, points)
+    lines = [_draw_line(ax, leg, points, None if number else "streets driven") for number, leg in enumerate(legs)]
+    stops = points[list(dict.fromkeys([legs[0]._source, *(leg._target for leg in legs)]))]
+    few = len(stops) <= plotting.MOST_NAMED
+    ax.scatter(*stops.T, s=150 if few else 12, color=plotting.ORANGE, label="stops, in order", zorder=4)
+    for number, stop in enumerate(stops if few else (), 1):
+        ax.annotate(str(number), stop, ha="center", va="center", fontsize=8, zorder=5)
+    zoom_to(ax, np.vstack(lines), points)
+    plotting.map_axes(ax, points, kind)
+    plotting.legend(ax)
+
+
+def draw_matrix(ax: Axes, frame: Any, weight_name: str) -> None:
+    image = ax.imshow(np.ma.masked_invalid(frame.to_numpy(float)), cmap="viridis", aspect="auto")
+    ax.figure.colorbar(image, ax=ax, label=f"{plotting.literal(weight_name)} (white: no route)")
+    plotting.name_rows(ax, list(frame.index), "origin")
+    columns = range(0, frame.shape[1], -(-frame.shape[1] // 30))
+    ax.set_xticks(columns, [plotting.literal(frame.columns[column]) for column in columns], rotation=90, fontsize=9)
+    ax.set_xlabel("destination")

@@ -1,0 +1,89 @@
+"""`nicholson matrix`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+import typer
+
+from nicholson.commands.reporting import ANSWERED, CHECK_DISAGREES, Flags, say, say_json, with_flags
+from nicholson.commands.route import Mode, NetworkFile, Undirected, Weight, located
+from nicholson.datasets.networks import read_network
+from nicholson.datasets.tables import read_sheet
+from nicholson.datasets.writing import write_picture, write_table
+from nicholson.reductions.amounts import reported_array
+from nicholson.reductions.checking import CrossCheck, Verdict
+from nicholson.reductions.routing.problem import Network
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Places = Annotated[list[str] | None, typer.Option(metavar="NODES", help="Nodes with commas between, or a file of them.")]
+
+_CELLS_CHECKED = 12
+_WORTH_PREPARING = 200
+
+
+def _nodes(network: Network, words: list[str]) -> list[Any]:
+    nodes = []
+    for word in words:
+        if word not in network and Path(word).is_file():
+            names = [cells[0] for _, cells in read_sheet(word).rows]
+            nodes += names[1:] if names[0] not in network and not names[0].isdigit() else names  # skips a header
+        elif word not in network and all(part.strip() in network or "." not in part for part in word.split(",")):
+            nodes += [part.strip() for part in word.split(",")]
+        else:
+            nodes.append(located(network, word))
+    return nodes
+
+
+def _check_sample(network: Network, table: "pd.DataFrame") -> CrossCheck:
+    for cell in np.random.default_rng(0).choice(table.size, min(table.size, _CELLS_CHECKED), replace=False):
+        row, column = divmod(cell, table.shape[1])
+        check, ours = network.route(table.index[row], table.columns[column]).cross_check(), table.iloc[row, column]
+        if check.status != Verdict.AGREES:
+            return check
+        if not np.isclose(ours, np.inf if check.reference is None else check.reference, 1e-9, check.tolerance):
+            return CrossCheck(Verdict.DISAGREES, float(ours), check.reference, check.tolerance, "a cell is wrong")
+    detail = f"OR-Tools confirms {min(table.size, _CELLS_CHECKED)} of the {table.size:,} cells; the last is shown"
+    return CrossCheck(Verdict.AGREES, check.objective, check.reference, check.tolerance, detail)
+
+
+def _draw(ax: Any, table: "pd.DataFrame", weight: str) -> None:
+    from nicholson.reductions.plotting import titled_axes
+    from nicholson.reductions.routing.plot import draw_matrix
+
+    draw_matrix(titled_axes(ax, f"Shortest routes by {weight}"), table, weight)
+
+
+@with_flags()
+def matrix(
+    flags: Flags,
+    network: NetworkFile,
+    nodes: Annotated[list[str] | None, typer.Argument(help="By default the zones, or else every node.")] = None,
+    origins: Places = None,
+    destinations: Places = None,
+    weight: Weight = None,
+    undirected: Undirected = False,
+    mode: Mode = None,
+) -> None:
+    """Find the distance from every origin to every destination."""
+    roads = read_network(network, weight=weight, undirected=undirected, mode=mode)
+    links = roads._links
+    usual = _nodes(roads, nodes or origins or []) or links.nodes.take(links.zones) or roads.nodes
+    rows, columns = _nodes(roads, origins or []) or usual, _nodes(roads, destinations or []) or usual
+    is_roadlike = len(links.ids) < 5 * len(links.nodes)
+    table = (roads.prepare() if is_roadlike and min(len(rows), len(columns)) > _WORTH_PREPARING else roads).matrix(rows, columns)
+    table = table.astype(reported_array(table.to_numpy(), links.whole).dtype)
+    if flags.output is not None:
+        write_table(table.reset_index(allow_duplicates=True), flags.output)
+    if flags.plot is not None:
+        write_picture(lambda ax: _draw(ax, table, links.weight_name), flags.plot)
+    check = _check_sample(roads, table) if flags.check else None
+    if flags.as_json:
+        answer = {"origins": list(table.index), "destinations": list(table.columns), "matrix": table.to_numpy()}
+        checked = {"check": check.to_dict()} if check else {}
+        say_json({"status": "optimal", "objective": None, "lower_bound": None} | answer | checked)
+    else:
+        say(table.to_string(max_rows=60, max_cols=20) + (f"\n{check}" if check else ""))
+    raise typer.Exit(CHECK_DISAGREES if check and check.status == Verdict.DISAGREES else ANSWERED)

@@ -1,0 +1,102 @@
+"""A folder in the General Modeling Network Specification: `link.csv`, `node.csv` and perhaps `config.csv`."""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nicholson.core.compiled import Array
+from nicholson.core.errors import InputError
+from nicholson.datasets.tables import read_table
+from nicholson.datasets.text import FilePath, existing
+from nicholson.reductions.geography import looks_geographic
+from nicholson.reductions.labels import Labels
+from nicholson.reductions.routing.changes import CAPACITY
+from nicholson.reductions.routing.links import Links
+from nicholson.reductions.routing.sources import WEIGHT, link_ids
+from nicholson.reductions.table import FROM, TO, Column, Table
+
+_NODE_ID = Column("node", "node_id")
+_KM_PER = {"mi": 1.609344, "mile": 1.609344, "mph": 1.609344, "km": 1.0, "kilometer": 1.0, "kilometre": 1.0}
+_KM_PER |= {"kph": 1.0, "kmph": 1.0, "km/h": 1.0, "m": 1e-3, "meter": 1e-3, "metre": 1e-3, "ft": 3.048e-4, "foot": 3.048e-4}
+
+
+def _column(name: str) -> Column:
+    return Column(name, name)
+
+
+def _words(table: Table, name: str) -> list[str]:
+    header = table.find(_column(name))
+    return [""] * len(table) if header is None else [str(cell or "").casefold() for cell in table.cells(header)]
+
+
+def _length_in_speed_units(folder: Path) -> float:
+    """Without a `config.csv`, lengths are taken to match speeds: miles and mph, or km and km/h."""
+    if not (folder / "config.csv").exists():
+        return 1.0
+    config = read_table(folder / "config.csv", _column("long_length"), _column("speed"))
+    units = [_words(config, name)[0].removesuffix("s").replace("feet", "foot") for name in ("long_length", "speed")]
+    if not all(units):
+        return 1.0
+    for unit in set(units) - set(_KM_PER):
+        raise InputError(f"{config.name}: the unit {unit!r} is unknown; use one of {', '.join(_KM_PER)}")
+    return _KM_PER[units[0]] / _KM_PER[units[1]]
+
+
+def _derived(table: Table, folder: Path) -> dict[str, Array]:
+    """Free-flow minutes and total capacity, from the `VDF_` columns where they are filled in."""
+
+    def numbers(name: str, default: Any = np.nan) -> Array:
+        return table.optional_numbers(_column(name), default)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        minutes = 60 * numbers("length") * _length_in_speed_units(folder) / numbers("free_speed")
+    capacity = table.optional_numbers(CAPACITY, np.nan) * numbers("lanes", 1)
+    return {"free_flow_time": numbers("vdf_fftt1", numbers("free_flow_time", minutes)), "capacity": numbers("vdf_cap1", capacity)}
+
+
+def read_gmns(path: FilePath, weight: str | None, avoid_centroids: bool) -> Links:
+    folder = existing(path)
+    table, places = read_table(folder / "link.csv", FROM, TO), read_table(folder / "node.csv", _NODE_ID)
+    nodes = Labels(places.labels(places.require(_NODE_ID))[0], "node")
+    ends = [table.require(FROM), table.require(TO)]
+    tails, heads = (nodes.positions(labels, table.name) for labels in table.labels(*ends))
+    columns = {name: table.attribute(name) for name in table.columns if name not in ends} | _derived(table, folder)
+    numeric = Table(table.name, columns, table.rows, None)
+    header = numeric.require(WEIGHT, weight or "free_flow_time")
+    if weight is None and np.isnan(columns[header]).any():
+        row = table.row(int(np.isnan(columns[header]).argmax()))
+        raise InputError(f"{row} needs a length and a free_speed to give a time; or choose a weight column")
+    weights = numeric.numbers(header, infinite=True)
+
+    two_way = zip(_words(table, "directed"), _words(table, "dir_flag"))
+    both = np.flatnonzero([directed in ("false", "0", "no") if directed else flag == "0" for directed, flag in two_way])
+    ids, rows = link_ids(table), np.append(np.arange(len(table)), both)
+    links = Links(
+        nodes,
+        Labels([*ids, *(f"{name} reversed" for name in ids.take(both))], "link"),
+        np.append(tails, heads[both]),
+        np.append(heads, tails[both]),
+        weights[rows],
+        header,
+        attributes={name: values[rows] for name, values in columns.items()},
+        zones=np.flatnonzero([avoid_centroids and kind == "centroid" for kind in _words(places, "node_type")]),
+    )
+    axes = [places.optional_numbers(_column(axis), np.nan, negative=True) for axis in ("x_coord", "y_coord")]
+    points = np.column_stack(axes)
+    return links if np.isnan(points).any() else replace(links, points=points, geographic=looks_geographic(points))
+
+
+def zone_nodes(path: FilePath) -> dict[str, list[Any]]:
+    """The nodes at which each zone's trips begin and end: its centroids, or all its nodes if it has none."""
+    places = read_table(existing(path) / "node.csv", _NODE_ID)
+    members: dict[str, list[Any]] = defaultdict(list)
+    centroids: dict[str, list[Any]] = defaultdict(list)
+    header = places.find(_column("zone_id"))
+    zones = [None] * len(places) if header is None else places.cells(header)
+    for node, zone, kind in zip(places.labels(places.require(_NODE_ID))[0], zones, _words(places, "node_type")):
+        if zone is not None:
+            (centroids if kind == "centroid" else members)[zone].append(node)
+    return dict(members | centroids)

@@ -1,0 +1,116 @@
+"""What OpenStreetMap's tags mean for a car, a bicycle and a walker."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+Tags = Mapping[str, str]
+
+_CAR_SPEEDS = {
+    "motorway": 110, "motorway_link": 60, "trunk": 90, "trunk_link": 50, "primary": 60, "primary_link": 40,
+    "secondary": 50, "secondary_link": 40, "tertiary": 40, "tertiary_link": 30, "unclassified": 30,
+    "residential": 30, "road": 30, "living_street": 10, "service": 15,
+}  # fmt: skip
+_STREETS = set(_CAR_SPEEDS) - {"motorway", "motorway_link"}
+_PATHS = {"track", "path", "cycleway", "footway", "pedestrian", "bridleway", "steps", "corridor", "busway"}
+_ALLOWED = {"yes", "designated", "official", "permissive", "destination", "customers", "discouraged"}
+_NO_STATEMENT = {"", "unknown"}
+_ZONE_SPEEDS = {"walk": 7.0, "living_street": 10.0, "urban": 50.0}
+_KM_PER = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
+_WALLS = {"wall", "fence", "jersey_barrier"}
+
+
+class Mode(NamedTuple):
+    keys: tuple[str, ...]  # the access keys that apply, most specific first
+    highways: set[str]  # those open without any tag
+    barriers: set[str]  # those closed without any tag
+    top_speed: float  # km/h
+
+
+MODES = {
+    "car": Mode(
+        ("motorcar", "motor_vehicle", "vehicle", "access"),
+        set(_CAR_SPEEDS),
+        _WALLS | {"bollard", "block", "chain", "cycle_barrier", "kissing_gate", "stile", "turnstile", "bus_trap"},
+        300,
+    ),
+    "bicycle": Mode(
+        ("bicycle", "vehicle", "access"),
+        _STREETS | {"track", "path", "cycleway"},
+        _WALLS | {"kissing_gate", "stile", "turnstile"},
+        15,
+    ),
+    "foot": Mode(("foot", "access"), _STREETS | (_PATHS - {"cycleway", "bridleway", "busway"}), _WALLS, 5),
+}
+
+
+def _stated_access(tags: Tags, keys: tuple[str, ...], direction: str = "") -> bool | None:
+    for key in keys:
+        for value in (tags.get(f"{key}:{direction}", ""), tags.get(key, "")):
+            if value not in _NO_STATEMENT:
+                return not _ALLOWED.isdisjoint(map(str.strip, value.split(";")))
+    return None
+
+
+def _is_open(tags: Tags, mode: Mode, direction: str) -> bool:
+    highway, is_car = tags.get("highway"), mode is MODES["car"]
+    if highway not in _PATHS and highway not in _CAR_SPEEDS:
+        return False
+    if highway in mode.highways and (is_car or tags.get("motorroad") != "yes"):
+        return _stated_access(tags, mode.keys, direction) is not False
+    # A general `access=yes` does not open a footway to cars.
+    return _stated_access(tags, mode.keys if highway == "track" else mode.keys[:-1], direction) is True
+
+
+def _oneway(tags: Tags, mode: Mode) -> str:
+    for key in mode.keys[:-1]:
+        if f"oneway:{key}" in tags:
+            return tags[f"oneway:{key}"]
+    if mode is MODES["foot"]:
+        return "no"
+    sides = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
+    if mode is MODES["bicycle"] and any(tags.get(side, "").startswith("opposite") for side in sides):
+        return "no"
+    implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
+    return tags.get("oneway", "yes" if implied else "no")
+
+
+def directions(tags: Tags, mode: Mode) -> list[str]:
+    """Those of "forward" and "backward" in which a way may be travelled."""
+    oneway = _oneway(tags, mode)
+    if oneway == "reversible" or (tags.get("area") == "yes" and mode is MODES["car"]):
+        return []
+    barred = "backward" if oneway in ("yes", "true", "1") else "forward" if oneway in ("-1", "reverse") else ""
+    return [way for way in ("forward", "backward") if way != barred and _is_open(tags, mode, way)]
+
+
+def speed(tags: Tags, mode: Mode, direction: str) -> float:
+    """In km/h: a car goes at the limit, or at a usual speed for the road where none is given."""
+    if mode is not MODES["car"]:
+        return mode.top_speed
+    limit = tags.get(f"maxspeed:{direction}", tags.get("maxspeed", "")).split(";")[0].strip().lower()
+    number = re.fullmatch(r"(?:\w\w:(?:zone:?)?)?(\d{1,4}(?:\.\d+)?) ?([a-z/]*)", limit)
+    if number and number[2] in _KM_PER and float(number[1]) > 0:
+        return min(mode.top_speed, float(number[1]) * _KM_PER[number[2]])
+    return _ZONE_SPEEDS.get(limit.split(":")[-1], _CAR_SPEEDS.get(tags["highway"], 15))
+
+
+def blocks(tags: Tags, mode: Mode) -> bool:
+    """Whether a node is a barrier that cannot be passed."""
+    stated = _stated_access(tags, mode.keys)
+    return "barrier" in tags and (tags["barrier"] in mode.barriers if stated is None else not stated)
+
+
+def restriction(tags: Tags, mode: Mode) -> str | None:
+    """The turn restriction that a relation puts on a mode, such as "no_left_turn", or "conditional"."""
+    vehicles = mode.keys[:-1]
+    if set(vehicles) & set(map(str.strip, tags.get("except", "").split(";"))):
+        return None
+    keys = [f"restriction:{vehicle}" for vehicle in vehicles]
+    if tags.get("type") in keys or (tags.get("type") == "restriction" and mode is not MODES["foot"]):
+        keys.append("restriction")
+    for key in keys:
+        if key in tags:
+            is_timed = any(timing in tags for timing in ("day_on", "hour_on", "time"))
+            return "conditional" if is_timed else tags[key]
+    return "conditional" if any(f"{key}:conditional" in tags for key in keys) else None
