@@ -5,7 +5,8 @@ import re
 from nicholson.datasets.tables import TABLE_SUFFIXES, read_table
 from nicholson.datasets.text import FilePath, Lines, naming, suffix_of
 from nicholson.reductions.amounts import amounts
-from nicholson.reductions.sequencing.problem import DURATION, JOB, MACHINE, JobShop
+from nicholson.reductions.sequencing.problem import JOB, MACHINE, JobShop
+from nicholson.reductions.table import DURATION
 
 MOST_JOBS = MOST_MACHINES = 1_000_000
 

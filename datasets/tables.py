@@ -68,14 +68,14 @@ class Sheet(NamedTuple):
         return Table(self.name, columns, [number for number, _ in body], self.notation)
 
     def square(self) -> Table | None:
-        """The table, if its first column names its rows and its other headers are among those same names."""
+        """The table, if its first column names its rows and most of its other headers are among those names."""
         for position, (line, cells) in enumerate(self.rows[: min(_ROWS_SEARCHED, len(self.rows) - 1)]):
             below = [row for _, row in self.rows[position + 1 :]]
             start = min(next(at for at, cell in enumerate(row) if cell) for row in below)
             if len(cells) + 1 == len(below[0]) and cells[0] == below[0][0]:
                 cells = ["", *cells]  # R leaves the corner out
             names = {cell for cell in cells[start + 1 :] if cell}
-            if names and names <= {row[start] for row in below} and below[0][start]:
+            if 2 * len(names & {row[start] for row in below}) > len(names) and below[0][start]:
                 rows = [(number, row[start:]) for number, row in self.rows[position + 1 :]]
                 return self._table((line, ["\0", *cells[start + 1 :]]), rows)
         return None

@@ -1,6 +1,7 @@
 """The formats of the Transportation Networks for Research collection."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from nicholson.reductions.labels import Labels
 from nicholson.reductions.routing.links import MOST_NODES, Links
 from nicholson.reductions.routing.sources import WEIGHT
 from nicholson.reductions.table import Table, header_key
+from nicholson.reductions.amounts import amounts
+from nicholson.reductions.traffic.demand import Trips
 
 _FIXED_COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"]
 _USUAL_COLUMNS = ["speed", "toll", "link_type"]
@@ -51,7 +54,10 @@ def read_net(path: FilePath, weight: str | None) -> Links:
         raise lines.truncated(f"the header promises {link_count:,} links and there are {len(rows):,}")
     for index in rows:
         lines.texts[index] = lines.texts[index].split("~")[0].rstrip("; \t")
-    width = max(5, len(lines.texts[rows[0]].split()))
+    width = max(5, Counter(len(lines.texts[index].split()) for index in rows[:100]).most_common(1)[0][0])
+    for index in rows:
+        if "\t\t" in lines.texts[index] and lines.texts[index].count("\t") == width - 1:
+            lines.texts[index] = " ".join(cell.strip() or "nan" for cell in lines.texts[index].split("\t"))
     values = lines.grid(rows, width, f"{width} values: from, to, capacity, length, free flow time and so on")
     ends = lines.positions(rows, values[:, :2], 2.0**53, "node", first=0)
     numbers = np.unique(ends)
@@ -60,6 +66,8 @@ def read_net(path: FilePath, weight: str | None) -> Links:
     nodes = Labels(range(1, len(numbers) + 1) if numbers[-1] == len(numbers) else numbers.tolist(), "node")
     first_through = lines.count(*tags["FIRST THRU NODE"], "first through node", 2**53) if "FIRST THRU NODE" in tags else 0
     columns = dict(zip(_column_names(lines, rows[0], width)[2:], np.ascontiguousarray(values.T[2:])))
+    # A direction that nobody can use is sometimes listed with no capacity and no time.
+    columns["free_flow_time"][np.isnan(columns["free_flow_time"]) & ~(columns["capacity"] > 0)] = np.inf
     table = Table(str(path), columns, lines.line_numbers[rows].tolist(), None)
     header = table.require(WEIGHT, weight or "free_flow_time")
     tails, heads = np.searchsorted(numbers, ends.T)
@@ -83,3 +91,30 @@ def _points_beside(path: Path, nodes: Labels) -> Array | None:
     row_of = {number: row for row, number in enumerate(values[:, 0].tolist())}
     complete = all(node in row_of for node in nodes) and np.isfinite(values).all()
     return values[[row_of[node] for node in nodes], 1:] if complete else None
+
+
+def read_trips(path: FilePath) -> Trips:
+    lines = Lines(path)
+    tags, rows = _metadata(lines)
+    origins, destinations, volumes, sources, origin = [], [], [], [], None
+    for index in rows:
+        text = lines.texts[index].split("~")[0]
+        if text[:6].lower() == "origin":
+            origin = lines.count(index, text[6:].strip("; \t"), "origin", 2**53)
+            continue
+        values = lines.numbers(index, text.replace(":", " ").replace(";", " ").split())
+        if origin is None or len(values) != 2 * text.count(":"):
+            raise lines.error(index, f"expected 'Origin N' and then 'DESTINATION : TRIPS;' pairs, not {text[:60]!r}")
+        origins += [origin] * (len(values) // 2)
+        sources += [index] * (len(values) // 2)
+        destinations += values[::2]
+        volumes += values[1::2]
+    ends = lines.positions(sources, np.array(destinations), 2.0**53, "zone", first=0).tolist()
+    trips = amounts(volumes, lambda at: f"{lines.place(sources[at])}: the demand from {origins[at]} to {ends[at]}")
+    if origin is None:
+        raise lines.truncated("there is no 'Origin' line")
+    if "TOTAL OD FLOW" in tags:
+        promised = lines.numbers(tags["TOTAL OD FLOW"][0], [tags["TOTAL OD FLOW"][1]])[0]
+        if trips.sum() < promised * (1 - 1e-4):
+            raise lines.truncated(f"<TOTAL OD FLOW> promises {promised:.10g} trips and there are {trips.sum():.10g}")
+    return Trips(origins, ends, trips, str(path))

@@ -38,6 +38,7 @@ TO = Column(
     "end of each link",
     "to target destination head end v dst dest to_node to_node_id to_id term_node end_node b_node node2",
 )
+DURATION = Column("duration", "duration time processing_time minutes hours days weeks seconds task_time length")
 
 
 def _is_blank(cell: Any) -> bool:

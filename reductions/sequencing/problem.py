@@ -20,7 +20,7 @@ from nicholson.reductions.sequencing.search import find_best_order
 from nicholson.reductions.sequencing.shop import earliest_starts, make_shop, only, order_by_time
 from nicholson.reductions.sequencing.solution import Schedule
 from nicholson.reductions.solution import conclusion
-from nicholson.reductions.table import Column, Table
+from nicholson.reductions.table import DURATION, Column, Table
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 JOB = Column("job", "job job_id job_name part product")
 MACHINE = Column("machine", "machine machine_id machine_name resource station workstation work_centre work_center")
-DURATION = Column("duration", "duration time processing_time minutes hours days weeks seconds task_time length")
 STEP = Column("order of a job's operations", "step operation op sequence seq position order")
 RELEASE = Column("release time", "release release_time release_date ready ready_time")
 

@@ -1,0 +1,1 @@
+"""Assembly-line balancing as a route through sets of tasks done."""

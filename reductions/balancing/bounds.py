@@ -1,0 +1,174 @@
+"""How many stations a set of tasks needs: counting bounds, bin packing, and the work that must follow each task."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nicholson.core.compiled import Array, allocating_kernel, kernel
+from nicholson.core.states import States
+from nicholson.reductions.balancing.line import Line
+
+_UNIT = 1 << 30  # a full station, in the whole numbers that shares are kept in
+_MOST_PACKING_WORK = 3e5  # tasks times cycle time, the cost of one knapsack
+
+
+class Measures(NamedTuple):
+    """For one cycle time. In each column of `shares`, the tasks of any one station add up to at most `_UNIT`."""
+
+    cycle: int
+    shares: Array
+    tails: Array  # station time that must pass after each task, idle time included
+    by_tail: Array
+    sizes: Array  # the distinct times, if bin packing is cheap enough to use
+    size_of: Array
+
+
+@kernel
+def _best_station(sizes: Array, counts: Array, prices: Array, value: Array, taken: Array, pattern: Array) -> float:
+    """The knapsack: the station whose tasks have the greatest total price."""
+    cycle, item = len(value) - 1, 0
+    for room in range(cycle + 1):
+        value[room] = 0.0
+    for kind in range(len(sizes)):
+        for _ in range(min(counts[kind], cycle // sizes[kind]) if prices[kind] > 0 else 0):
+            for room in range(cycle, sizes[kind] - 1, -1):
+                with_it = value[room - sizes[kind]] + prices[kind]
+                taken[item, room], value[room] = with_it > value[room], max(with_it, value[room])
+            item += 1
+    room = cycle
+    for kind in range(len(sizes) - 1, -1, -1):
+        pattern[kind] = 0
+        for _ in range(min(counts[kind], cycle // sizes[kind]) if prices[kind] > 0 else 0):
+            item -= 1
+            if room >= sizes[kind] and taken[item, room]:
+                pattern[kind], room = pattern[kind] + 1, room - sizes[kind]
+    return float(value[cycle])
+
+
+@allocating_kernel
+def _packing_prices(sizes: Array, counts: Array, cycle: int, enough: float, best_prices: Array) -> float:
+    """Gilmore and Gomory's linear programme for bin packing, by the revised simplex method.
+
+    Returns its bound and leaves prices under which no station is worth more than 1. Stops once it is clear on which
+    side of `enough` the bound lies.
+    """
+    kinds, best = len(sizes), 0.0
+    inverse, amounts, costs = np.zeros((kinds, kinds)), np.zeros(kinds), np.ones(kinds)
+    prices, pattern, column = np.zeros(kinds), np.zeros(kinds), np.zeros(kinds)
+    value, taken = np.zeros(cycle + 1), np.zeros((counts.sum(), cycle + 1), np.bool_)
+    for kind in range(kinds):
+        inverse[kind, kind] = 1 / max(1, min(counts[kind], cycle // sizes[kind]))
+        amounts[kind] = counts[kind] * inverse[kind, kind]
+    for _ in range(8 * kinds + 20):
+        used = priced = 0.0
+        for kind in range(kinds):
+            prices[kind] = 0.0
+            for row in range(kinds):
+                prices[kind] += costs[row] * inverse[row, kind]
+            used, priced = used + costs[kind] * amounts[kind], priced + counts[kind] * max(0.0, prices[kind])
+        worth = max(1e-9, _best_station(sizes, counts, prices, value, taken, pattern))
+        if priced / worth > best:
+            best = priced / worth
+            for kind in range(kinds):
+                best_prices[kind] = max(0.0, prices[kind]) / worth
+        if worth < 1 + 1e-9 or (enough > 0 and (best > enough + 1e-6 or used <= enough + 1e-6)):
+            break
+        leaving, least = -1, np.inf
+        for row in range(kinds):
+            column[row] = 0.0
+            for kind in range(kinds):
+                column[row] += inverse[row, kind] * pattern[kind]
+            if column[row] > 1e-9 and amounts[row] / column[row] < least:
+                leaving, least = row, amounts[row] / column[row]
+        if leaving < 0:
+            break
+        for kind in range(kinds):
+            inverse[leaving, kind] /= column[leaving]
+        for row in range(kinds):
+            amounts[row] = least if row == leaving else amounts[row] - least * column[row]
+            for kind in range(kinds if row != leaving else 0):
+                inverse[row, kind] -= column[row] * inverse[leaving, kind]
+    return best
+
+
+def station_shares(times: Array, cycle: int) -> tuple[Array, Array, Array]:
+    """The shares with the greatest totals among Fekete and Schepers' and bin packing's; the distinct times; each task's."""
+    rounded = [np.where(times * (k + 1) % cycle == 0, times / cycle, times * (k + 1) // cycle / k) for k in range(1, 21)]
+    for small in np.unique(times[2 * times <= cycle])[:200]:
+        rounded.append(np.where(times > cycle - small, 1, (times >= small) * times / cycle))
+    sizes, size_of, counts = np.unique(times, return_inverse=True, return_counts=True)
+    skipped = int(sizes[0] == 0)
+    sizes, size_of, counts = sizes[skipped:], size_of - skipped, counts[skipped:]
+    if len(sizes) and len(times) * cycle <= _MOST_PACKING_WORK and 5 * times.mean() > cycle:
+        prices = np.zeros(len(sizes) + 1)
+        _packing_prices(sizes, counts, cycle, 0.0, prices)
+        rounded.append(prices[size_of])
+    else:
+        sizes = sizes[:0]
+    kept = {0, 1, *np.argsort([-share.sum() for share in rounded])[:6].tolist()}
+    shares = np.column_stack([rounded[index] for index in sorted(kept)])
+    return np.floor(shares * (1 - 1e-12) * _UNIT).astype(np.int64), sizes, size_of
+
+
+@kernel
+def _find_tails(line: Line, cycle: int, shares: Array, tails: Array, by_tail: Array) -> None:
+    """Johnson's bound: a task's followers need at least the time of one machine that takes the longest tails first."""
+    size = len(tails)
+    for task in range(size - 1, -1, -1):
+        tail = load = 0
+        for other in by_tail[task + 1 :]:
+            if line.precedes[task, other]:
+                load += line.times[other]
+                tail = max(tail, load + tails[other])
+        for column in range(shares.shape[1]):
+            total = shares[task, column]
+            for other in range(task + 1, size):
+                total += shares[other, column] * line.precedes[task, other]
+            tail = max(tail, (total - 1) // _UNIT * cycle + min(1, line.times[task]) - line.times[task])
+        whole_stations = -(-tail // cycle) * cycle
+        tails[task], at = whole_stations if tail + line.times[task] > whole_stations else tail, task
+        while at + 1 < size and tails[by_tail[at + 1]] > tails[task]:
+            by_tail[at], at = by_tail[at + 1], at + 1
+        by_tail[at] = task
+
+
+def measures_of(line: Line, cycle: int, packing: tuple[Array, Array, Array]) -> Measures:
+    """`packing` is from `station_shares`, in the problem's order of tasks."""
+    shares, (tails, by_tail) = packing[0][line.original], np.zeros((2, len(line.times)), np.int64)
+    _find_tails(line, cycle, shares, tails, by_tail)
+    return Measures(cycle, shares, tails, by_tail, packing[1], packing[2][line.original])
+
+
+@kernel
+def raise_bounds(times: Array, measures: Measures, states: States, totals: Array) -> None:
+    for state in range(len(states.costs)):
+        row, load, longest = states.rows[state], 0, 0
+        for column in range(len(totals)):
+            totals[column] = 0
+        for task in measures.by_tail:
+            if not row[task >> 6] >> np.uint64(task & 63) & np.uint64(1):
+                load += times[task]
+                longest = max(longest, load + measures.tails[task], 1)
+                for column in range(len(totals)):
+                    totals[column] += measures.shares[task, column]
+        stations = -(-longest // measures.cycle)
+        for total in totals:
+            stations = max(stations, -(-total // _UNIT))
+        states.bounds[state] = max(states.bounds[state], states.costs[state] + stations)
+
+
+@allocating_kernel
+def raise_by_packing(measures: Measures, states: States, cutoff: float) -> tuple[int, int]:
+    """Rule out states whose remaining tasks cannot be packed even in any order. Returns the tries and successes."""
+    counts, prices, tried, pruned = np.zeros(len(measures.sizes), np.int64), np.zeros(len(measures.sizes)), 0, 0
+    for state in range(len(states.costs)):
+        if states.bounds[state] != cutoff or states.costs[state] >= cutoff:
+            continue
+        counts[:] = 0
+        for task in range(len(measures.size_of)):
+            if measures.size_of[task] >= 0 and not states.rows[state, task >> 6] >> np.uint64(task & 63) & np.uint64(1):
+                counts[measures.size_of[task]] += 1
+        tried, left = tried + 1, cutoff - states.costs[state]
+        if _packing_prices(measures.sizes, counts, measures.cycle, left, prices) > left + 1e-6:
+            states.bounds[state], pruned = cutoff + 1, pruned + 1
+    return tried, pruned

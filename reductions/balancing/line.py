@@ -1,0 +1,37 @@
+"""An assembly line in one direction, as flat arrays, with its tasks numbered by priority."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nicholson.core.compiled import Array
+from nicholson.core.graph import group_by
+
+
+class Line(NamedTuple):
+    """A task comes after all that must precede it, and after all that dominate it."""
+
+    times: Array  # whole numbers
+    original: Array  # each task's position in the problem
+    first_before: Array  # the direct predecessors of task `t` are `before[first_before[t]:first_before[t + 1]]`
+    before: Array
+    precedes: Array  # [i, j] is true where i must come before j, directly or not
+    dominates: Array  # [j, i] is true where i is as long as j and precedes all that j does (Jackson's rule)
+
+
+def line_of(times: Array, earlier: Array, later: Array, order: Array) -> Line:
+    """`order` keeps every precedence."""
+    size = len(times)
+    precedes, (first, arcs) = np.zeros((size, size), bool), group_by(earlier, size)
+    for task in order[::-1]:
+        following = later[arcs[first[task] : first[task + 1]]]
+        precedes[task] = precedes[following].any(axis=0)
+        precedes[task, following] = True
+    work_after = np.array([times[row].sum() for row in precedes])
+    original = np.lexsort((np.argsort(order), -precedes.sum(axis=1), -(times + work_after)))
+    precedes, times, number = precedes[np.ix_(original, original)], times[original], np.argsort(original)
+    follows = precedes.astype(np.float32)
+    covers = follows @ follows.T == follows.sum(axis=1, keepdims=True)
+    first_before, arcs = group_by(number[later], size)
+    dominates = covers & (times >= times[:, None]) & np.tri(size, k=-1, dtype=bool)
+    return Line(times, original, first_before, number[earlier][arcs], precedes, dominates)

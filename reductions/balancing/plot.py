@@ -1,0 +1,24 @@
+"""Each station's tasks as a bar, against the cycle time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nicholson.reductions import plotting
+from nicholson.reductions.balancing.solution import Balance
+
+
+def draw_stations(ax: Axes, balance: Balance) -> None:
+    columns, loads, cycle = balance._columns(), np.array(balance.loads, float), balance.cycle_time
+    rows, times = columns["station"] - 1, columns["time"]
+    ends = np.cumsum(times) - np.append(0, np.cumsum(loads))[rows]
+    plotting.draw_bars(ax, rows, ends - times, ends, plotting.SKY, label="tasks")
+    plotting.draw_bars(ax, np.arange(len(loads)), loads, np.full(len(loads), cycle), plotting.ORANGE, label="idle")
+    for row, end, time, task in zip(rows, ends, times, columns["task"]) if len(loads) <= 25 and cycle else ():
+        room = int(75 * time / cycle)
+        if room >= min(4, len(str(task))):
+            ax.text(end - time / 2, row, plotting.literal(task, room), ha="center", va="center", fontsize=8)
+    ax.axvline(cycle, color="black", ls="--", lw=1, label="cycle time")
+    plotting.name_rows(ax, range(1, len(loads) + 1), "station")
+    ax.set_xlabel("time within the cycle")
+    ax.set_xlim(left=0)
+    plotting.legend(ax, title=f"efficiency {balance.efficiency:.1%}")

@@ -1,0 +1,99 @@
+"""The order of work: beams from each end of the line in turn, wider each time, until one drops nothing."""
+
+import functools
+import math
+
+import numpy as np
+
+from nicholson.core.budget import Budget
+from nicholson.core.compiled import Array
+from nicholson.core.incumbent import Incumbent
+from nicholson.core.layered_search import search_from_one_end
+from nicholson.reductions.balancing.bounds import measures_of, station_shares
+from nicholson.reductions.balancing.line import Line
+from nicholson.reductions.balancing.network import Effort, LineGraph
+import os
+T = dict(loads=20, steps=5000, g=3, sq=0.1, pw=0.02, pack=0, v=0, le=0.5)
+T.update(eval(os.environ.get("T", "{}")))
+
+
+def in_priority_order(line: Line, cycle: int) -> Array:
+    """Fill each station until the next task does not fit."""
+    stations, station, load = np.empty(len(line.times), np.int64), 0, 0
+    for task, time in zip(line.original.tolist(), line.times.tolist()):
+        station, load = (station + 1, time) if load + time > cycle else (station, load + time)
+        stations[task] = station
+    return stations
+
+
+class StationSearch:
+    """The search for few stations at one cycle time. It can be taken up again with more effort."""
+
+    def __init__(self, lines: tuple[Line, Line], cycle: int, best: Incumbent[Array]) -> None:
+        self._lines, self.best = lines, best
+        packing = station_shares(lines[0].times[np.argsort(lines[0].original)], cycle)
+        self._measures = [measures_of(line, cycle, packing) for line in lines]
+        self._rounds, self._spent = [0, 0], [0, 0]
+        for end in (0, 1):
+            graph = self.graph(end, Effort(1, 1))
+            start = graph.start()
+            graph.bound(start, graph.start_notes(), math.inf)
+            best.raise_bound(start.bounds[0])
+
+    def graph(self, end: int, effort: Effort) -> LineGraph:
+        line, measures = self._lines[end], self._measures[end]
+        share = line.times / measures.cycle
+        sq, pw = T["sq"], T["pw"]
+        if isinstance(sq, tuple): sq = sq[self._rounds[end] % len(sq)]
+        if isinstance(pw, tuple): pw = pw[self._rounds[end] % len(pw)]
+        appeal = share * (1 + sq * line.times / max(1, line.times.max()) + pw * measures.tails / max(1, measures.tails.max()))
+        g = LineGraph(line, measures, effort, appeal, backward=bool(end))
+        g.uses_packing = T["pack"]
+        return g
+
+    def run(self, budget: Budget, effort: float = math.inf) -> None:
+        """Give the next beam to the end that has cost less so far, which favours the narrower one."""
+        while not self.best.proved and not budget.exhausted() and min(self._spent) < effort:
+            end = int(self._spent[1] < self._spent[0])
+            width = round(T["g"] ** self._rounds[end])
+            graph = self.graph(end, Effort(int(T["loads"] * width**T["le"]), int(T["steps"] * width**T["le"])))
+            search_from_one_end(graph, self.best, budget, width)
+            self._rounds[end] += 1
+            self._spent[end] += sum(graph.spent) + 1
+            if T["v"]: print(end, width, self.best.cost, self.best.lower_bound, f"{budget.seconds:.2f}", budget.examined, sum(graph.spent), np.sum(graph.packings, axis=0))
+
+
+def fewest_stations(lines: tuple[Line, Line], cycle: int, best: Incumbent[Array], budget: Budget) -> None:
+    stations = in_priority_order(lines[0], cycle)
+    best.offer(float(stations.max() + 1), stations)
+    StationSearch(lines, cycle, best).run(budget)
+
+
+def shortest_cycle(lines: tuple[Line, Line], most_stations: int, best: Incumbent[Array], budget: Budget) -> None:
+    """Bisect on the cycle time, again and again with more effort, since some trials end undecided."""
+    times = lines[0].times[np.argsort(lines[0].original)]
+
+    def offer(stations: Array) -> None:
+        best.offer(float(np.bincount(stations, times).max()), stations)
+
+    @functools.lru_cache(64)
+    def trial(cycle: int) -> StationSearch:
+        return StationSearch(lines, cycle, Incumbent(whole=True, ceiling=most_stations + 1))
+
+    offer(in_priority_order(lines[0], int(times.max() + times.sum() // most_stations)))
+    best.raise_bound(max(times.max(), times.sum() / most_stations))
+    effort = 1e5
+    while not best.proved and not budget.exhausted():
+        low = best.lower_bound
+        while low < best.cost and not budget.exhausted():
+            cycle = int(low + best.cost - 1) // 2
+            search = trial(cycle)
+            search.best.raise_bound(most_stations)  # fewer stations are no better
+            search.run(budget, effort)
+            if search.best.answer is not None:
+                offer(search.best.answer)
+                continue
+            if search.best.proved:
+                best.raise_bound(cycle + 1)
+            low = cycle + 1
+        effort *= 4

@@ -1,0 +1,1 @@
+"""Traffic equilibrium: where flows settle when every driver takes a shortest route."""

@@ -1,0 +1,133 @@
+"""The reduction: equilibrium is the state in which no trip has a shorter route than those that it uses.
+
+Each round grows a shortest-route tree from every origin, which measures the gap and offers new routes, and then
+shifts flow among the routes known.
+"""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from nicholson.core.budget import Budget
+from nicholson.core.compiled import Array
+from nicholson.core.errors import InputError
+from nicholson.core.threads import WORKERS, in_parallel
+from nicholson.reductions.traffic.demand import Fleet
+from nicholson.reductions.traffic.paths import Pairs, Paths, joined, link_flows, no_paths, renewed
+from nicholson.reductions.traffic.roads import Curves, Roads
+from nicholson.reductions.traffic.shifting import Shifter
+
+_STALLED_ROUNDS = 30
+_MOST_SHIFTS = 100
+_ARCS_A_BATCH = 4_000_000
+
+
+def pairs_of(roads: Roads, fleets: Sequence[Fleet]) -> Pairs:
+    origin, destination = (np.concatenate(ends) for ends in zip(*((f.origins, f.destinations) for f in fleets)))
+    target = np.where(origin == destination, origin, roads.reduced[1].arrival[destination])
+    fleet = np.repeat(np.arange(len(fleets)), [len(each.volumes) for each in fleets])
+    return Pairs(fleet, origin, target, np.concatenate([each.volumes * each.pce for each in fleets]))
+
+
+def fixed_costs(roads: Roads, fleets: Sequence[Fleet]) -> Array:
+    """What each class pays on each link besides time; infinite where it is banned."""
+    costs = np.array([fleet.toll_weight * roads.toll + fleet.distance_weight * roads.length for fleet in fleets])
+    for row, fleet in zip(costs, fleets):
+        row[fleet.banned] = np.inf
+    return costs
+
+
+def paid(flows: Array, costs: Array) -> float:
+    """Flows times costs, where a link that is closed carries nothing."""
+    return float((flows * np.where(flows > 0, costs, 0)).sum())
+
+
+@dataclass
+class State:
+    """Flows whose gap has been measured."""
+
+    paths: Paths
+    flows: Array
+    shortest: Array
+    objective: float
+    lower_bound: float = 0.0
+    gap: float = np.inf
+    history: list[tuple[float, float, float, float]] = field(default_factory=list)
+
+
+class Equilibration:
+    def __init__(self, roads: Roads, fleets: Sequence[Fleet], curves: Curves, budget: Budget) -> None:
+        self.graph, self.curves, self.budget = roads.reduced[0], curves, budget
+        self.pairs, self.fixed = pairs_of(roads, fleets), fixed_costs(roads, fleets)
+        self._batches = self._plan_batches()
+
+    def _plan_batches(self) -> list[tuple[int, list[slice]]]:
+        """For each class, runs of whole origins that are shared among the cores. Limits are watched between runs."""
+        batches, size = [], WORKERS * max(1, _ARCS_A_BATCH // (self.graph.arc_count + 1))
+        for fleet in range(len(self.fixed)):
+            mine = np.flatnonzero(self.pairs.fleet == fleet)
+            edges = np.append(mine[np.unique(self.pairs.origin[mine], return_index=True)[1]], mine[-1:] + 1)
+            for first in range(0, len(edges) - 1, size):
+                run = edges[first : first + size + 1]
+                parts = WORKERS if len(run) * self.graph.arc_count > 20_000 else 1
+                cuts = np.unique(run[np.linspace(0, len(run) - 1, parts + 1).astype(int)]).tolist()
+                batches.append((fleet, [slice(*ends) for ends in zip(cuts, cuts[1:])]))
+        return batches
+
+    def _renew(self, paths: Paths, flows: Array, *, may_stop: bool) -> tuple[Paths, Array, Array] | None:
+        with np.errstate(over="ignore"):
+            times = self.curves.time(flows.sum(axis=0))
+        if (np.isinf(times) & np.isfinite(self.curves.base)).any() or paid(flows, times) > 1e200:
+            raise InputError("travel times overflow: demand is far beyond capacity; are their units the same?")
+        graphs, results = [self.graph.with_weights(times + fixed) for fixed in self.fixed], []
+        for fleet, parts in self._batches:
+            if may_stop and self.budget.exhausted():
+                return None
+            results += in_parallel(functools.partial(renewed, graphs[fleet], self.pairs, paths), parts)
+        self.budget.examined += len(self.pairs.demand)
+        shortest, excess = (np.concatenate([[], *(result[part] for result in results)]) for part in (1, 2))
+        return joined([result[0] for result in results]), shortest, excess
+
+    def _flows(self, paths: Paths) -> Array:
+        return link_flows(paths, self.pairs, *self.fixed.shape)
+
+    def _objective(self, flows: Array) -> float:
+        return self.curves.integral(flows.sum(axis=0)) + paid(flows, self.fixed)
+
+    def load(self, known: Paths | None) -> State:
+        """Put all demand on known paths that are still open, or else on shortest routes."""
+        known = known or no_paths(len(self.pairs.demand))
+        result = self._renew(known, self._flows(known), may_stop=False)
+        assert result is not None
+        flows = self._flows(result[0])
+        return State(result[0], flows, result[1], self._objective(flows))
+
+    def settle(self, state: State, gap: float, most_rounds: float) -> State:
+        paths, since_best, best_gap = state.paths, 0, np.inf
+        while True:
+            flows = self._flows(paths)
+            result = self._renew(paths, flows, may_stop=bool(state.history))
+            if result is None:
+                return state
+            paths, shortest, excess = result
+            total, waste = paid(flows, self.curves.time(flows.sum(axis=0)) + self.fixed), float(excess.sum())
+            objective, reached = self._objective(flows), waste / total if total else 0.0
+            # The objective is convex, so its tangent at these flows lies beneath it.
+            bound = min(objective, max(state.lower_bound, objective - waste - 1e-14 * total))
+            history = [*state.history, (self.budget.seconds, reached, objective, bound)]
+            state = State(paths._replace(flow=paths.flow.copy()), flows, shortest, objective, bound, reached, history)
+            self.budget.standing = functools.partial(tuple, (objective, bound))  # type: ignore[assignment]
+            since_best, best_gap = (0, reached) if reached < 0.98 * best_gap else (since_best + 1, best_gap)
+            if reached <= gap or self.budget.exhausted():
+                return state
+            if since_best > _STALLED_ROUNDS or len(history) > most_rounds:
+                self.budget.stopped_by = "stalled" if since_best > _STALLED_ROUNDS else "iteration limit"
+                return state
+            shifter = Shifter(self.curves, self.fixed, self.pairs, paths, flows.sum(axis=0))
+            enough = max(0.02 * waste, 0.1 * gap * total)
+            for _ in range(_MOST_SHIFTS):
+                waste = shifter.shift(waste)
+                if waste <= enough or self.budget.exhausted():
+                    break

@@ -1,0 +1,126 @@
+"""The routes in use between each pair of zones, and their renewal from the core's shortest-route trees."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nicholson.core.compiled import Array, kernel
+from nicholson.core.graph import Adjacency, Graph
+from nicholson.core.heap import Heap
+from nicholson.core.trees import Tree, grow_tree, make_tree
+
+
+class Pairs(NamedTuple):
+    """Trips in car equivalents between graph nodes, by class and then by origin."""
+
+    fleet: Array
+    origin: Array
+    target: Array
+    demand: Array
+
+
+class Paths(NamedTuple):
+    """Pair `p` has the paths `first_path[p]` to `first_path[p + 1]`, and each path a run of `links` likewise."""
+
+    first_path: Array
+    flow: Array
+    first_link: Array
+    links: Array
+
+
+def no_paths(pair_count: int) -> Paths:
+    return Paths(np.zeros(pair_count + 1, np.int64), np.zeros(0), np.zeros(1, np.int64), np.zeros(0, np.uint32))
+
+
+def joined(parts: list[Paths]) -> Paths:
+    def offsets(firsts: list[Array]) -> Array:
+        return np.cumsum(np.concatenate([[0], *(np.diff(first) for first in firsts)]))
+
+    first_path, flow, first_link, links = zip(*(parts or [no_paths(0)]))
+    return Paths(offsets(list(first_path)), np.concatenate(flow), offsets(list(first_link)), np.concatenate(links))
+
+
+def _runs(first: Array, starts: Array, counts: Array) -> tuple[Array, Array]:
+    new_first = np.append(0, np.cumsum(counts))
+    return new_first, np.repeat(first[starts] - new_first[:-1], counts) + np.arange(new_first[-1])
+
+
+def paths_for(paths: Paths, pairs: Array) -> Paths:
+    """The paths of these pairs, in this order; none where the pair is -1."""
+    first_path, chosen = _runs(paths.first_path, pairs, np.append(np.diff(paths.first_path), 0)[pairs])
+    first_link, steps = _runs(paths.first_link, chosen, np.diff(paths.first_link)[chosen])
+    return Paths(first_path, paths.flow[chosen], first_link, paths.links[steps])
+
+
+@kernel
+def _load(paths: Paths, fleet_of_pair: Array, flows: Array) -> None:
+    for pair in range(len(fleet_of_pair)):
+        for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
+            for link in paths.links[paths.first_link[path] : paths.first_link[path + 1]]:
+                flows[fleet_of_pair[pair], link] += paths.flow[path]
+
+
+def link_flows(paths: Paths, pairs: Pairs, fleets: int, links: int) -> Array:
+    """Car equivalents by class and link."""
+    flows = np.zeros((fleets, links))
+    _load(paths, pairs.fleet, flows)
+    return flows
+
+
+class _Search(NamedTuple):
+    arcs: Adjacency
+    tails: Array
+    costs: Array
+    tree: Tree
+    heap: Heap
+
+
+@kernel
+def _renew(search: _Search, pairs: Pairs, first_old: Array, old: Paths, new: Paths, shortest: Array, excess: Array) -> bool:
+    """Keep each pair's open paths that carry flow, and add the shortest if it is new. False if `new` is too small."""
+    count = filled = 0
+    for pair in range(len(pairs.demand)):
+        if pair == 0 or pairs.origin[pair] != pairs.origin[pair - 1]:
+            grow_tree(search.arcs, pairs.origin[pair : pair + 1], np.inf, search.tree, search.heap)
+        if filled + old.first_link[first_old[pair + 1]] - old.first_link[first_old[pair]] + len(search.tree.distance) > len(new.links):
+            return False
+        least = shortest[pair] = search.tree.distance[pairs.target[pair]]
+        cheapest, carried, excess[pair] = np.inf, 0.0, 0.0
+        for path in range(first_old[pair], first_old[pair + 1]):
+            cost, end = 0.0, filled
+            for link in old.links[old.first_link[path] : old.first_link[path + 1]]:
+                cost, new.links[end], end = cost + search.costs[link], link, end + 1
+            if cost < np.inf and (old.flow[path] > 0 or cost == least):
+                cheapest, carried = min(cheapest, cost), carried + old.flow[path]
+                excess[pair] += old.flow[path] * (cost - least)
+                new.flow[count], new.first_link[count + 1], count, filled = old.flow[path], end, count + 1, end
+        if least < cheapest:
+            node, start = pairs.target[pair], filled
+            while search.tree.via_arc[node] >= 0:
+                new.links[filled], filled = search.tree.via_arc[node], filled + 1
+                node = np.int64(search.tails[search.tree.via_arc[node]])
+            for step in range((filled - start) // 2):
+                new.links[start + step], new.links[filled - 1 - step] = new.links[filled - 1 - step], new.links[start + step]
+            new.flow[count], new.first_link[count + 1], count = 0.0, filled, count + 1
+        new.first_path[pair + 1] = count
+        for path in range(new.first_path[pair], count):
+            share = new.flow[path] / carried if carried > 0 else 1.0 * (path == count - 1)
+            new.flow[path] = share * pairs.demand[pair]
+    return True
+
+
+def renewed(graph: Graph, pairs: Pairs, old: Paths, part: slice) -> tuple[Paths, Array, Array]:
+    """For some pairs of one class: their new paths, their least costs, and what they now spend above those."""
+    search = _Search(graph.forward, graph.tails, graph.weights, *make_tree(graph.forward))
+    some, first_old = Pairs(*(column[part] for column in pairs)), old.first_path[part.start : part.stop + 1]
+    count, paths = len(some.demand), first_old[-1] - first_old[0] + len(some.demand)
+    room = 2 * (old.first_link[first_old[-1]] - old.first_link[first_old[0]]) + 20 * count + 2 * graph.node_count
+    shortest, excess = np.empty((2, count))
+    while True:
+        new = Paths(np.zeros(count + 1, np.int64), np.empty(paths), np.zeros(paths + 1, np.int64), np.empty(room, np.uint32))
+        if _renew(search, some, first_old, old, new, shortest, excess):
+            break
+        room *= 8
+    paths = new.first_path[-1]
+    trimmed = Paths(new.first_path, new.flow[:paths], new.first_link[: paths + 1], new.links[: new.first_link[paths]])
+    return trimmed, shortest, excess

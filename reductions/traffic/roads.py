@@ -1,0 +1,94 @@
+"""Links whose travel time rises with flow."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from nicholson.core.compiled import Array
+from nicholson.core.errors import InputError, InputWarning
+from nicholson.core.graph import Graph
+from nicholson.reductions.routing.changes import ALPHA, BETA, CAPACITY, USUAL_ALPHA, USUAL_BETA
+from nicholson.reductions.routing.links import Links
+from nicholson.reductions.routing.network import Reduction, reduce_to_graph
+from nicholson.reductions.table import Column, Table
+
+FREE_FLOW = Column("free-flow time", "free_flow_time fftt fft t0 free_time time travel_time minutes")
+LENGTH, TOLL = Column("length", "length distance km miles"), Column("toll", "toll tolls")
+BANNED = Column("classes that may not use a link", "banned banned_classes")
+MOST_POWER = 50
+
+
+class Curves(NamedTuple):
+    """The time on a link is `base + rise * (flow * per_capacity) ** power`."""
+
+    base: Array
+    rise: Array
+    per_capacity: Array
+    power: Array
+
+    def delay(self, flow: Array) -> Array:
+        return np.asarray(self.rise * (flow * self.per_capacity) ** self.power)
+
+    def time(self, flow: Array) -> Array:
+        return np.asarray(self.base + self.delay(flow))
+
+    def integral(self, flow: Array) -> float:
+        used = flow > 0
+        return float(((self.base + self.delay(flow) / (self.power + 1))[used] * flow[used]).sum())
+
+    def marginal(self) -> "Curves":
+        """The time that one more vehicle adds to everyone's, its own included."""
+        return self._replace(rise=self.rise * (self.power + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """The weights of `links` are free-flow times; infinity closes a link. A capacity of NaN was left empty."""
+
+    links: Links
+    capacity: Array
+    b: Array
+    power: Array
+    length: Array
+    toll: Array
+
+    def __post_init__(self) -> None:
+        for link in np.flatnonzero(self.congestible & (self.capacity == 0)):
+            raise InputError(f"{self.links.describe(link)} has a capacity of 0; give it some, or close it")
+        for link in np.flatnonzero(self.power > MOST_POWER):
+            raise InputError(f"{self.links.describe(link)} has power {self.power[link]:g}; the limit is {MOST_POWER}")
+
+    @property
+    def congestible(self) -> Array:
+        free = self.links.weights
+        return np.asarray((free > 0) & (free < np.inf) & (self.b > 0) & (self.power > 0))
+
+    @cached_property
+    def curves(self) -> Curves:
+        free, rises = self.links.weights, self.congestible & np.isfinite(self.capacity)
+        base = free * (1 + self.b * (self.power == 0))
+        per_capacity = np.divide(1, self.capacity, out=np.zeros(len(free)), where=rises)
+        return Curves(base, np.where(rises, free, 0) * self.b, per_capacity, np.where(rises, self.power, 1.0))
+
+    @cached_property
+    def reduced(self) -> tuple[Graph, Reduction]:
+        """Without turn rules, arcs and links have the same numbers."""
+        return reduce_to_graph(self.links)
+
+
+def roads_of(links: Links, *, tolls_count: bool, table: Table | None = None) -> Roads:
+    """Read the curve of each link from `table`, or from the columns that the links carry."""
+    if links.two_way or links.turns or links.u_turn:
+        raise InputError("traffic is assigned to one-way links without turn rules; list each direction as a link")
+    table = table or Table("the network", links.attributes, list(links.ids), None, "link")
+    capacity = table.numbers(table.require(CAPACITY), blank=np.nan, infinite=True)
+    toll = table.optional_numbers(TOLL, 0)
+    if toll.any() and not tolls_count:
+        warnings.warn("the network's tolls are ignored, since no toll weight was given", InputWarning, stacklevel=3)
+    b, power = table.optional_numbers(ALPHA, USUAL_ALPHA), table.optional_numbers(BETA, USUAL_BETA)
+    lengths = LENGTH.among(list(table.columns))
+    length = table.numbers(lengths[0], blank=0) if lengths else np.zeros(len(table))
+    return Roads(links, capacity, b, power, length, toll * tolls_count)

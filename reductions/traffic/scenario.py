@@ -1,0 +1,86 @@
+"""What-if changes to a traffic problem."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from nicholson.core.compiled import Array
+from nicholson.core.errors import InputError
+from nicholson.reductions.amounts import amount
+from nicholson.reductions.labels import Labels, listed
+from nicholson.reductions.routing.changes import USUAL_ALPHA, USUAL_BETA, checked_per_link
+from nicholson.reductions.traffic.roads import Roads
+
+_NEW_LINK = {"free_flow_time": None, "capacity": None, "b": USUAL_ALPHA, "power": USUAL_BETA, "length": 0, "toll": 0}
+PROPERTIES = tuple(_NEW_LINK)
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Links are given by id or as (from, to). A link's properties are free_flow_time, capacity, b, power, length, toll.
+
+    >>> Scenario("bypass", close=[(3, 4)], change={(1, 3): {"capacity": 900}}, demand_factor=1.1).name
+    'bypass'
+    """
+
+    name: str
+    _: KW_ONLY
+    close: Iterable[Any] = ()
+    change: Mapping[Any, Mapping[str, float]] = field(default_factory=dict)
+    add: Mapping[tuple[Any, Any], Mapping[str, float]] = field(default_factory=dict)
+    tolls: Any = None
+    demand_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        if isinstance(self.close, str) or not isinstance(self.close, Iterable):
+            raise InputError(f"scenario {self.name!r}: close must be a list of links")
+        object.__setattr__(self, "name", str(self.name))
+        object.__setattr__(self, "close", tuple(self.close))
+        amount(self.demand_factor, f"the demand factor of scenario {self.name!r}")
+        for edits in (self.change, self.add):
+            if not isinstance(edits, Mapping) or not all(isinstance(each, Mapping) for each in edits.values()):
+                raise InputError(f"scenario {self.name!r}: change and add must map each link to its properties")
+            for link, properties in edits.items():
+                for name, value in properties.items():
+                    if name not in PROPERTIES:
+                        raise InputError(f"scenario {self.name!r}: a link has no {name!r}, only {listed(PROPERTIES)}")
+                    infinite = name in ("capacity", "free_flow_time")
+                    amount(value, f"scenario {self.name!r}: the {name} of link {link!r}", infinite=infinite)
+        for link, properties in self.add.items():
+            if not (isinstance(link, tuple) and len(link) == 2 and {"free_flow_time", "capacity"} <= set(properties)):
+                raise InputError(f"scenario {self.name!r}: new link {link!r} needs two ends, a free_flow_time and a capacity")
+
+
+def _extended(roads: Roads, added: Mapping[tuple[Any, Any], Mapping[str, float]]) -> tuple[Any, dict[str, Array]]:
+    """New links come last and new nodes likewise, so that earlier routes keep their meaning."""
+    links = roads.links
+    columns = {name: getattr(roads, name) if name != "free_flow_time" else links.weights for name in PROPERTIES}
+    columns = {name: np.append(columns[name], [(_NEW_LINK | dict(new))[name] for new in added.values()]) for name in columns}
+    if not added:
+        return links, columns
+    ends = [end for pair in added for end in pair]
+    fresh = list(dict.fromkeys(end for end in ends if links.nodes.find(end) is None))
+    for node in fresh:
+        if ends.count(node) < 2:  # a new node that leads nowhere is a slip of the pen
+            links.nodes.position(node)
+    nodes = Labels([*links.nodes, *fresh], "node") if fresh else links.nodes
+    tails, heads = nodes.positions(ends).reshape(-1, 2).T
+    ids = Labels([*links.ids, *(f"new {len(links.ids) + number}" for number in range(len(added)))], "link")
+    points = None if links.points is None or fresh else links.points
+    tails, heads = np.append(links.tails, tails), np.append(links.heads, heads)
+    weights = columns["free_flow_time"]
+    return replace(links, nodes=nodes, ids=ids, tails=tails, heads=heads, weights=weights, points=points), columns
+
+
+def changed_roads(roads: Roads, scenario: Scenario) -> Roads:
+    links, columns = _extended(roads, scenario.add)
+    for key, properties in scenario.change.items():
+        for name, value in properties.items():
+            columns[name][roads.links.named(key)] = value
+    if scenario.tolls is not None:
+        columns["toll"] = checked_per_link(links, scenario.tolls, columns["toll"], "the toll")
+    for key in scenario.close:
+        columns["free_flow_time"][roads.links.named(key)] = np.inf
+    return Roads(replace(links, weights=columns.pop("free_flow_time"), attributes={}), **columns)

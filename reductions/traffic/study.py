@@ -1,0 +1,143 @@
+"""Many scenarios, solved on any executor and compared with the base."""
+
+import hashlib
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from nicholson.core.errors import InputError
+from nicholson.reductions.labels import Labels
+from nicholson.reductions.traffic.comparison import BASE, Outcome, Study
+from nicholson.reductions.traffic.problem import Traffic
+from nicholson.reductions.traffic.scenario import Scenario
+from nicholson.reductions.traffic.solution import Assignment
+
+_MOST_IN_FLIGHT = 128
+
+
+class Store(Protocol):
+    """Where finished scenarios are kept."""
+
+    def load(self, name: str, fingerprint: str) -> Outcome | None: ...
+
+    def has_other_versions(self, name: str, fingerprint: str) -> bool: ...
+
+    def save(self, outcome: Outcome, fingerprint: str) -> None: ...
+
+
+@dataclass(frozen=True)
+class Settings:
+    gap: float
+    system_optimum: bool
+    time_limit: float | None
+    check: bool
+
+    def solve(self, problem: Traffic, warm_start: Assignment | None) -> Assignment:
+        return problem.solve(
+            gap=self.gap, system_optimum=self.system_optimum, time_limit=self.time_limit, warm_start=warm_start, progress=False
+        )
+
+
+def fingerprint(problem: Traffic, settings: Settings) -> str:
+    """A digest of every number and name that a result depends on."""
+    roads, links, digest = problem._roads, problem._roads.links, hashlib.sha256()
+    names = [list(links.nodes), [fleet.name for fleet in problem._fleets]]
+    digest.update(repr(names).encode("utf-8", "backslashreplace"))
+    numbers = [links.tails, links.heads, links.zones, links.weights, roads.capacity, roads.b, roads.power, roads.length]
+    numbers += [roads.toll, np.array([settings.gap, settings.system_optimum])]
+    for part in [*numbers, *(part for fleet in problem._fleets for part in fleet[1:])]:
+        values = np.nan_to_num(np.array(part, "<f8", ndmin=1), nan=-1)
+        digest.update(f"{len(values)}:".encode() + values.tobytes())
+    return digest.hexdigest()
+
+
+def _outcome(name: str, found: Assignment, check: bool) -> Outcome:
+    stopped = f"stopped early: {found.stats.stopped_by}" if found.stats.stopped_by else ""
+    answered = found.objective is not None
+    return Outcome(
+        name,
+        str(found.status),
+        objective=found.objective,
+        lower_bound=found.lower_bound,
+        gap=found.gap,
+        total_travel_time=found.total_travel_time,
+        unrouted_trips=float(found._unrouted()["trips"].sum()),
+        note=found._stranded() or stopped,
+        check=str(found.cross_check().status) if check else None,
+        flow=found._flow.tolist() if answered else [],
+        time=found._time.tolist() if answered else [],
+    )
+
+
+def solve_scenario(base: Assignment, scenario: Scenario, settings: Settings) -> Outcome:
+    """The task that a worker runs."""
+    return _outcome(scenario.name, settings.solve(base.problem.apply(scenario), base), settings.check)
+
+
+def _as_finished(executor: Executor, base: Assignment, todo: Sequence[Scenario], settings: Settings) -> Iterator[Outcome]:
+    waiting = iter(todo)
+    running: dict[Future[Outcome], str] = {}
+    try:
+        while True:
+            for scenario in itertools.islice(waiting, _MOST_IN_FLIGHT - len(running)):
+                try:
+                    running[executor.submit(solve_scenario, base, scenario, settings)] = scenario.name
+                except RuntimeError as error:  # the executor is broken or shut down
+                    yield Outcome(scenario.name, "failed", note=f"{type(error).__name__}: {error}")
+            if not running:
+                yield from (Outcome(each.name, "failed", note="the executor accepts no more work") for each in waiting)
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                name = running.pop(future)
+                try:
+                    yield future.result()
+                except Exception as error:  # whatever one scenario or its worker does, the others go on
+                    yield Outcome(name, "invalid" if isinstance(error, InputError) else "failed", note=f"{type(error).__name__}: {error}")
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def run_study(
+    problem: Traffic,
+    scenarios: Sequence[Scenario],
+    settings: Settings,
+    executor: Executor,
+    store: Store | None,
+    report: Callable[[int, int], Any],
+) -> Study:
+    everything = [Scenario(BASE), *scenarios]
+    Labels((scenario.name for scenario in everything), "scenario")
+    outcomes: dict[str, Outcome] = {}
+    prints: dict[str, str] = {}
+    for scenario in everything:
+        try:
+            prints[scenario.name] = fingerprint(problem.apply(scenario), settings)
+        except InputError as error:
+            outcomes[scenario.name] = Outcome(scenario.name, "invalid", note=str(error))
+            continue
+        saved = store.load(scenario.name, prints[scenario.name]) if store else None
+        if saved and (saved.check or not settings.check):
+            outcomes[scenario.name] = replace(saved, source="resumed")
+
+    def finish(outcome: Outcome) -> None:
+        changed = store and store.has_other_versions(outcome.name, prints[outcome.name])
+        outcomes[outcome.name] = replace(outcome, source="inputs changed") if changed else outcome
+        if store and outcome.status in ("optimal", "infeasible"):
+            store.save(outcome, prints[outcome.name])
+        report(len(outcomes), len(everything))
+
+    if len(outcomes) < len(everything):
+        # Every scenario starts from the base's routes, whoever solves it, so results do not depend on the executor.
+        base = settings.solve(problem, None)
+        if base.stats.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        if BASE not in outcomes:
+            finish(_outcome(BASE, base, settings.check))
+        for outcome in _as_finished(executor, base, [each for each in scenarios if each.name not in outcomes], settings):
+            finish(outcome)
+    return Study(problem, {scenario.name: (scenario, outcomes[scenario.name]) for scenario in everything})
