@@ -3,24 +3,24 @@
 import io
 import sys
 import warnings
-from importlib import metadata
 from typing import Annotated
 
 import typer
 
-from nicholson.commands import demo, matrix, route, sequence, tour
+from nicholson import __version__
+from nicholson.commands import assign, balance, demo, matrix, plan, route, sequence, ship, study, tour
 from nicholson.commands.reporting import BAD_INPUT, complain
 from nicholson.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-for command in (route.route, matrix.matrix, tour.tour, sequence.sequence, demo.demo):
-    app.command()(command)
+for module in (route, matrix, tour, sequence, balance, assign, study, ship, plan, demo):
+    app.command()(getattr(module, module.__name__.rsplit(".")[-1]))
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"nicholson {metadata.version('nicholson')}")
+        print(f"nicholson {__version__}")
         raise typer.Exit
 
 

@@ -7,6 +7,7 @@ from nicholson.datasets.text import FilePath, Lines
 from nicholson.reductions.amounts import amounts
 from nicholson.reductions.labels import Labels
 from nicholson.reductions.routing.links import MOST_NODES, Links
+from nicholson.reductions.shipping.problem import Transshipment
 
 _SPARE_NODES = 1_000_000
 
@@ -39,3 +40,21 @@ def read_gr(path: FilePath, weight: str | None) -> Links:
     tails, heads = np.ascontiguousarray(lines.positions(arcs, values[:, :2], len(nodes), "node").T)
     weights = amounts(values[:, 2], lambda at: f"{lines.place(arcs[at])}: the weight", infinite=True)
     return Links(nodes, Labels(range(len(arcs)), "link"), tails, heads, weights, "weight")
+
+
+def read_min(path: FilePath) -> Transshipment:
+    lines, nodes, arcs = _open(path, "min", "an")
+    values = lines.grid(arcs, 5, "'a FROM TO LOWER CAPACITY COST'", skip=1)
+    tails, heads = np.ascontiguousarray(lines.positions(arcs, values[:, :2], len(nodes), "node").T)
+    rows = [index for index, text in lines if text[0] in "nN"]
+    stocks = lines.grid(rows, 2, "'n NODE SUPPLY'", skip=1)
+    stocked = lines.positions(rows, stocks[:, 0], len(nodes), "node")
+    if len(set(stocked.tolist())) < len(stocked):
+        raise InputError(f"{path}: node {np.bincount(stocked).argmax() + 1} has more than one supply line")
+    supplies = amounts(stocks[:, 1], lambda at: f"{lines.place(rows[at])}: the supply", negative=True)
+    costs = amounts(values[:, 4], lambda at: f"{lines.place(arcs[at])}: the cost", negative=True)
+    lower = amounts(values[:, 2], lambda at: f"{lines.place(arcs[at])}: the lower bound")
+    # Some solvers write an unlimited capacity as -1.
+    upper = amounts(np.where(values[:, 3] == -1, np.inf, values[:, 3]), lambda at: f"{lines.place(arcs[at])}: the capacity", infinite=True)
+    links = Links(nodes, Labels(range(len(arcs)), "link"), tails, heads, costs, "cost")
+    return Transshipment._of(links, np.bincount(stocked, supplies, len(nodes)).astype(float), lower, upper)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from nicholson.core.budget import Budget, Progress
+from nicholson.core.compiled import working_clock
 
 ProgressOption = bool | Callable[[Progress], None] | None
 
@@ -30,41 +31,42 @@ def describe(progress: Progress) -> str:
 
 
 class _Line:
-    """One line that is rewritten in place, and wiped at the end."""
+    """One line that is rewritten in place."""
 
     def __init__(self) -> None:
-        self._width = 0
+        self.width = 0
         self._handle: Any = None
 
-    def __call__(self, progress: Progress) -> None:
-        if progress.seconds >= _QUIET_SECONDS:
-            self._write(describe(progress))
-
-    def _write(self, text: str) -> None:
+    def write(self, text: str) -> None:
         if self._handle is not None:
             self._handle.update({"text/plain": text}, raw=True)
         elif _in_notebook():
             self._handle = sys.modules["IPython"].display.display({"text/plain": text}, raw=True, display_id=True)
         else:
-            print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
-        self._width = max(self._width, len(text))
+            print(f"\r{text:<{self.width}}\r", end="", file=sys.stderr, flush=True)
+        self.width = max(self.width, len(text))
 
-    def wipe(self) -> None:
-        if self._width:
-            self._write("")
+
+@contextlib.contextmanager
+def status_line(wanted: bool | None) -> Iterator[Callable[[str], None]]:
+    """Shows text once the work has gone on for a while, by default only where someone is watching. Wiped at the end."""
+    if wanted is None:
+        wanted = _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+    line, quiet_until = _Line(), working_clock() + _QUIET_SECONDS
+    try:
+        yield lambda text: line.write(text) if wanted and working_clock() > quiet_until else None
+    finally:
+        if line.width:
+            line.write("")
 
 
 @contextlib.contextmanager
 def watched(time_limit: float | None, memory_limit: float | None, progress: ProgressOption) -> Iterator[Budget]:
-    """The budget of one solve. Progress shows by default where someone is watching."""
-    if progress is None:
-        progress = _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
-    line = _Line()
-    try:
-        with Budget(time_limit, memory_limit, progress if callable(progress) else line if progress else None) as budget:
+    """The budget of one solve, with its progress shown or passed to the user's function."""
+    with status_line(False if callable(progress) else progress) as show:
+        report = progress if callable(progress) else lambda standing: show(describe(standing))
+        with Budget(time_limit, memory_limit, report) as budget:
             yield budget
-    finally:
-        line.wipe()
 
 
 def follow(budget: Budget, best: Any, scale: float = 1.0) -> None:

@@ -115,12 +115,12 @@ class LineGraph(StateGraph[Array]):
 
     revisits = True
 
-    def __init__(self, line: Line, measures: Measures, effort: Effort, appeal: Array, *, backward: bool) -> None:
+    def __init__(self, line: Line, measures: Measures, effort: Effort, appeal: Array, *, backward: bool, packing: bool) -> None:
         self._line, self._measures, self._effort, self._appeal, self._backward = line, measures, effort, appeal, backward
         self._all_tasks = bit_rows(np.ones((1, len(line.times)), bool))[0]
-        self.spent: list[int] = []
+        self.spent: list[int] = []  # steps by batch; a list, since threads report at once
         self.packings: list[tuple[int, int]] = []
-        self.uses_packing = False
+        self._packing = packing
 
     def start(self) -> States:
         return blank_states(1, len(self._all_tasks), 0)
@@ -141,7 +141,7 @@ class LineGraph(StateGraph[Array]):
 
     def bound(self, states: States, notes: Array, cutoff: float) -> None:
         raise_bounds(self._line.times, self._measures, states, np.zeros(self._measures.shares.shape[1], np.int64))
-        if self.uses_packing and len(self._measures.sizes):
+        if self._packing:
             self.packings.append(raise_by_packing(self._measures, states, cutoff))
 
     def is_goal(self, states: States) -> Array:

@@ -12,9 +12,11 @@ from nicholson.core.layered_search import search_from_one_end
 from nicholson.reductions.balancing.bounds import measures_of, station_shares
 from nicholson.reductions.balancing.line import Line
 from nicholson.reductions.balancing.network import Effort, LineGraph
-import os
-T = dict(loads=20, steps=5000, g=3, sq=0.1, pw=0.02, pack=0, v=0, le=0.5)
-T.update(eval(os.environ.get("T", "{}")))
+
+# A beam prefers little idle time, and then tasks that are long or have much work after them. How much varies by
+# round, since no one choice suits every line.
+_FOR_LENGTH, _FOR_TAIL = (0.1, 0.02, 0.3), (0.02, 0.0)
+_MOST_PACKING_WORK = 30_000  # tasks times cycle time, up to which bin packing is tried on every state
 
 
 def in_priority_order(line: Line, cycle: int) -> Array:
@@ -34,6 +36,7 @@ class StationSearch:
         packing = station_shares(lines[0].times[np.argsort(lines[0].original)], cycle)
         self._measures = [measures_of(line, cycle, packing) for line in lines]
         self._rounds, self._spent = [0, 0], [0, 0]
+        self._packing_pays = len(packing[1]) > 0 and len(lines[0].times) * cycle <= _MOST_PACKING_WORK
         for end in (0, 1):
             graph = self.graph(end, Effort(1, 1))
             start = graph.start()
@@ -41,26 +44,22 @@ class StationSearch:
             best.raise_bound(start.bounds[0])
 
     def graph(self, end: int, effort: Effort) -> LineGraph:
-        line, measures = self._lines[end], self._measures[end]
-        share = line.times / measures.cycle
-        sq, pw = T["sq"], T["pw"]
-        if isinstance(sq, tuple): sq = sq[self._rounds[end] % len(sq)]
-        if isinstance(pw, tuple): pw = pw[self._rounds[end] % len(pw)]
-        appeal = share * (1 + sq * line.times / max(1, line.times.max()) + pw * measures.tails / max(1, measures.tails.max()))
-        g = LineGraph(line, measures, effort, appeal, backward=bool(end))
-        g.uses_packing = T["pack"]
-        return g
+        line, measures, turn = self._lines[end], self._measures[end], self._rounds[end]
+        length, tail = (values / max(1, values.max()) for values in (line.times, measures.tails))
+        appeal = length * (1 + _FOR_LENGTH[turn % 3] * length + _FOR_TAIL[turn % 2] * tail)
+        return LineGraph(line, measures, effort, appeal, backward=bool(end), packing=self._packing_pays and turn > 1)
 
     def run(self, budget: Budget, effort: float = math.inf) -> None:
         """Give the next beam to the end that has cost less so far, which favours the narrower one."""
         while not self.best.proved and not budget.exhausted() and min(self._spent) < effort:
             end = int(self._spent[1] < self._spent[0])
-            width = round(T["g"] ** self._rounds[end])
-            graph = self.graph(end, Effort(int(T["loads"] * width**T["le"]), int(T["steps"] * width**T["le"])))
+            width = 3 ** self._rounds[end]
+            graph = self.graph(end, Effort(loads=int(40 * width**0.5), steps=int(5000 * width**0.5)))
             search_from_one_end(graph, self.best, budget, width)
             self._rounds[end] += 1
             self._spent[end] += sum(graph.spent) + 1
-            if T["v"]: print(end, width, self.best.cost, self.best.lower_bound, f"{budget.seconds:.2f}", budget.examined, sum(graph.spent), np.sum(graph.packings, axis=0))
+            tried, pruned = np.sum([(0, 0), *graph.packings], axis=0)
+            self._packing_pays &= tried < 200 or 10 * pruned > tried
 
 
 def fewest_stations(lines: tuple[Line, Line], cycle: int, best: Incumbent[Array], budget: Budget) -> None:

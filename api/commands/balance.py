@@ -1,0 +1,22 @@
+"""`nicholson balance`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nicholson.commands.reporting import Flags, MemoryLimit, with_flags
+from nicholson.datasets.assembly_lines import read_line
+
+
+@with_flags()
+def balance(
+    flags: Flags,
+    file: Annotated[Path, typer.Argument(help="An .alb or .IN2 file, or a table of task, time, predecessors.")],
+    cycle_time: Annotated[float | None, typer.Option(metavar="C", help="Find the fewest stations for this.")] = None,
+    stations: Annotated[int | None, typer.Option(metavar="M", help="Find the shortest cycle time for these.")] = None,
+    memory_limit: MemoryLimit = None,
+) -> None:
+    """Share the tasks of an assembly line among stations."""
+    line = read_line(file, cycle_time=cycle_time, stations=stations)
+    flags.report(line.solve(time_limit=flags.time_limit, memory_limit=memory_limit))

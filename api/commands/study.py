@@ -1,0 +1,88 @@
+"""`nicholson study`."""
+
+import contextlib
+import functools
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nicholson import studies
+from nicholson.commands import reporting
+from nicholson.commands.assign import AvoidCentroids, DistanceWeight, Gap, Roads, SystemOptimum, TollWeight
+from nicholson.core.errors import InputError
+from nicholson.datasets.scenarios import read_scenarios
+from nicholson.datasets.traffic import read_traffic
+from nicholson.datasets.writing import write_picture, write_table
+from nicholson.reductions.traffic.comparison import Study
+from nicholson.reductions.traffic.problem import DEFAULT_GAP
+
+
+@contextlib.contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs the `dask` extra; run: pip install "dask[distributed]"') from None
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def _exit_status(result: Study) -> int:
+    rows = result.to_dict()["scenarios"]
+    statuses = {row["status"] for row in rows}
+    if any(row.get("check") == "disagrees" for row in rows):
+        return reporting.CHECK_DISAGREES
+    if "invalid" in statuses:
+        return reporting.BAD_INPUT
+    return reporting.NO_ANSWER if "failed" in statuses or rows[0]["objective"] is None else reporting.ANSWERED
+
+
+@reporting.with_flags()
+def study(
+    flags: reporting.Flags,
+    network: Roads,
+    demand: Annotated[Path, typer.Argument(help="TNTP trips, or a list or square table of them.")],
+    scenarios: Annotated[Path | None, typer.Argument(help="A table of scenario, action, from, to and values.")] = None,
+    rank_closures: Annotated[bool, typer.Option("--rank-closures", help="Close each link in turn instead.")] = False,
+    folder: Annotated[Path | None, typer.Option(help="Finished scenarios go here; by default SCENARIOS.study.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    gap: Gap = DEFAULT_GAP,
+    toll_weight: TollWeight = None,
+    distance_weight: DistanceWeight = 0.0,
+    system_optimum: SystemOptimum = False,
+    avoid_centroids: AvoidCentroids = False,
+) -> None:
+    """Compare what-if scenarios with the base. Run again, it solves only what is new or changed."""
+    if rank_closures == (scenarios is not None):
+        raise InputError("give either a table of scenarios or --rank-closures")
+    traffic = read_traffic(
+        network, demand, toll_weight=toll_weight, distance_weight=distance_weight, avoid_centroids=avoid_centroids
+    )
+    run = studies.rank_closures if scenarios is None else functools.partial(studies.study, scenarios=read_scenarios(scenarios))
+    folder = folder or Path(f"{'closures' if scenarios is None else scenarios.stem}.study")
+    with _cluster(scheduler) as executor:
+        result = run(
+            traffic, gap=gap, system_optimum=system_optimum, time_limit=flags.time_limit, check=flags.check, executor=executor, folder=folder
+        )
+    if flags.as_json:
+        reporting.say_json(result.to_dict())
+    else:
+        reporting.say(f"{result}\nFinished scenarios are kept in {folder}")
+    for row in result.to_dict()["scenarios"]:
+        if row["status"] in ("invalid", "failed"):
+            reporting.complain(f"error: scenario {row['scenario']!r}: {row['note']}")
+    if flags.output is not None:
+        write_table(result.to_frame(), flags.output)
+    if flags.plot is not None:
+        write_picture(result.plot, flags.plot)
+    raise typer.Exit(_exit_status(result))

@@ -1,0 +1,145 @@
+"""Random problems. The same seed gives the same problem, and global random state is left alone."""
+
+import numpy as np
+
+from nicholson.core.compiled import Array
+from nicholson.core.errors import InputError
+from nicholson.reductions.amounts import amount, whole_amount
+from nicholson.reductions.balancing.problem import MOST_TASKS, AssemblyLine
+from nicholson.reductions.labels import Labels
+from nicholson.reductions.programs.problem import ProgramFlow
+from nicholson.reductions.projects.problem import Project
+from nicholson.reductions.routing.links import Links
+from nicholson.reductions.routing.problem import Network
+from nicholson.reductions.salesman.problem import MOST_CITIES, TravellingSalesman
+from nicholson.reductions.sequencing.problem import JobShop
+from nicholson.reductions.shipping.problem import Transshipment
+from nicholson.reductions.traffic.problem import Traffic
+
+MOST_ITEMS = 2_000_000
+
+
+def _random(seed: int) -> np.random.Generator:
+    return np.random.default_rng(whole_amount(seed, "the seed", least=0))
+
+
+def _size(value: int, name: str, least: int = 1, most: int = MOST_ITEMS) -> int:
+    size = whole_amount(value, f"the number of {name}", least)
+    if size > most:
+        raise InputError(f"the number of {name} is {size:,}; the limit is {most:,}")
+    return size
+
+
+def _numbered(tails: Array, heads: Array, weights: Array, name: str, size: int, **more: object) -> Links:
+    nodes, ids = Labels(range(1, size + 1), "node"), Labels(range(len(tails)), "link")
+    return Links(nodes, ids, tails, heads, weights, name, **more)  # type: ignore[arg-type]
+
+
+def random_network(points: int = 100, *, seed: int = 0) -> Network:
+    """Points in a square, joined both ways by their Delaunay triangulation, at rounded-up straight-line distances."""
+    from scipy.spatial import Delaunay
+
+    places = _random(seed).uniform(0, 1000, (_size(points, "points", least=3), 2))
+    corners = Delaunay(places).simplices
+    tails, heads = np.unique(np.sort([corners.ravel(), np.roll(corners, 1, axis=1).ravel()], axis=0), axis=1).astype(int)
+    lengths = np.ceil(np.hypot(*(places[tails] - places[heads]).T))
+    return Network(_numbered(tails, heads, lengths, "distance", len(places), two_way=True, points=places))
+
+
+def random_town(side: int = 10, *, seed: int = 0) -> Network:
+    """A square of streets with a main road every third block, and a river with few bridges. Weights are minutes."""
+    side, random = _size(side, "streets", least=2, most=1000), _random(seed)
+    grid = np.arange(side * side).reshape(side, side)
+    places = 0.5 * (np.column_stack(divmod(grid.ravel(), side)) + random.uniform(-0.2, 0.2, (side * side, 2)))
+    tails = np.concatenate([grid[:-1].ravel(), grid[:, :-1].ravel()])
+    heads = np.concatenate([grid[1:].ravel(), grid[:, 1:].ravel()])
+    is_main = np.where(heads - tails == 1, tails // side, tails % side) % 3 == 1
+    is_built = is_main | (tails // side != side // 2 - 1) | (heads - tails == 1)
+    tails, heads, is_main = (np.append(a[is_built], b[is_built]) for a, b in ((tails, heads), (heads, tails), (is_main, is_main)))
+    km = np.hypot(*(places[tails] - places[heads]).T).round(3)
+    columns = {"length": km, "capacity": np.where(is_main, 1800.0, 600.0)}
+    minutes = (60 * km / np.where(is_main, 50, 30)).round(3)
+    return Network(_numbered(tails, heads, minutes, "minutes", side * side, attributes=columns, points=places))
+
+
+def random_traffic(network: Network | None = None, *, zones: int = 24, trips: float = 20_000, seed: int = 0) -> Traffic:
+    """Trips among nodes that can all reach each other, on a network with capacities: by default a `random_town`."""
+    network, random = network or random_town(seed=seed), _random(seed)
+    nodes = network.nodes
+    sample = [nodes[at] for at in random.permutation(len(nodes))[: 4 * _size(zones, "zones", least=2, most=1000)]]
+    reaches = np.isfinite(network.matrix(sample).to_numpy())
+    mutual = reaches & reaches.T
+    chosen = np.flatnonzero(mutual[mutual.sum(axis=1).argmax()])[:zones]
+    volumes = np.outer(*random.uniform(0.2, 1, (2, len(chosen)))) * ~np.eye(len(chosen), dtype=bool) * mutual[np.ix_(chosen, chosen)]
+    volumes *= amount(trips, "trips") / (volumes.sum() or 1)
+    return Traffic(network, {(sample[a], sample[b]): volumes[i, j] for i, a in enumerate(chosen) for j, b in enumerate(chosen)})
+
+
+def random_salesman(cities: int = 30, *, window: float | None = None, seed: int = 0) -> TravellingSalesman:
+    """Cities in a square, at rounded distances. With `window`, each has a window that wide, and some tour keeps them."""
+    random = _random(seed)
+    places = random.uniform(0, 1000, (_size(cities, "cities", most=MOST_CITIES), 2))
+    distances, windows = np.rint([np.hypot(*(places - place).T) for place in places]), None
+    if window is not None:
+        order = np.append(0, 1 + np.argsort(np.arctan2(*(places[1:] - 500).T) + random.normal(0, 0.6, len(places) - 1)))
+        arrivals = np.cumsum(distances[np.append(0, order[:-1]), order])[np.argsort(order)]
+        opens = np.maximum(0, np.ceil(arrivals - random.uniform(0, amount(window, "the window"), len(places))))
+        windows = np.column_stack([opens, np.append(np.inf, opens[1:] + window)])
+    return TravellingSalesman(distances, windows=windows, _map=(places, False))
+
+
+def random_job_shop(jobs: int = 2, machines: int = 6, *, operations: int | None = None, seed: int = 0) -> JobShop:
+    """Each job has `operations` (by default one a machine), spread evenly over the machines, of 1 to 99 units."""
+    random, machines = _random(seed), _size(machines, "machines")
+    length = machines if operations is None else _size(operations, "operations")
+    _size(_size(jobs, "jobs") * length, "operations")
+    return JobShop([zip((random.permutation(length) % machines).tolist(), random.integers(1, 100, length).tolist()) for _ in range(jobs)])
+
+
+def _random_tasks(count: int, seed: int) -> tuple[dict[int, int], list[tuple[int, int]]]:
+    random, later = _random(seed), np.arange(2, count + 1).repeat(2)
+    earlier = later - random.integers(1, 3 + int(count**0.5), len(later))
+    pairs = dict.fromkeys(zip(earlier[earlier > 0].tolist(), later[earlier > 0].tolist()))
+    return dict(enumerate(random.integers(1, 21, count).tolist(), 1)), list(pairs)
+
+
+def random_line(tasks: int = 20, *, cycle_time: float | None = None, stations: int | None = None, seed: int = 0) -> AssemblyLine:
+    """Tasks of 1 to 20 units with up to two predecessors each. The cycle time is 40 unless it or `stations` is given."""
+    cycle_time = 40 if cycle_time is None and stations is None else cycle_time
+    return AssemblyLine(*_random_tasks(_size(tasks, "tasks", most=MOST_TASKS), seed), cycle_time=cycle_time, stations=stations)
+
+
+def random_project(activities: int = 20, *, seed: int = 0) -> Project:
+    """Activities of 1 to 20 units with up to two predecessors each."""
+    return Project(*_random_tasks(_size(activities, "activities"), seed))
+
+
+def random_transshipment(suppliers: int = 3, depots: int = 3, customers: int = 6, *, seed: int = 0) -> Transshipment:
+    """Suppliers ship to customers through depots, each customer by up to three. There is always a plan."""
+    import pandas as pd
+
+    random, kinds = _random(seed), {"supplier": suppliers, "depot": depots, "customer": customers}
+    sources, hubs, shops = ([f"{kind} {n + 1}" for n in range(_size(count, f"{kind}s"))] for kind, count in kinds.items())
+    _size(suppliers * depots, "links")
+    demands = random.integers(10, 100, customers)
+    ends = [(source, hub, np.inf) for source in sources for hub in hubs]
+    for shop, demand in zip(shops, demands):
+        serving = random.choice(depots, min(3, depots), replace=False)
+        ends += [(hubs[hub], shop, demand if len(serving) == 1 else np.ceil(0.7 * demand)) for hub in serving]
+    links = pd.DataFrame(ends, columns=["from", "to", "capacity"]).assign(cost=random.integers(1, 30, len(ends)))
+    return Transshipment(links, dict.fromkeys(sources, np.ceil(1.2 * demands.sum() / suppliers)) | dict(zip(shops, -demands)))
+
+
+def random_program(statements: int = 12, *, seed: int = 0) -> ProgramFlow:
+    """A function of nested branches, loops and early returns."""
+    random, lines, depth = _random(seed), ["def generated(x):"], 1
+    for number in range(_size(statements, "statements", most=20_000)):
+        kind = random.choice(["if", "while", "assign", "return"], p=[0.25, 0.1, 0.55, 0.1])
+        if kind in ("if", "while") and depth < 5:
+            lines += ["    " * depth + f"{kind} x > {number}:", "    " * (depth + 1) + "x -= 1"]
+            depth += 1
+        else:
+            leaves = kind == "return" and depth > 1
+            lines.append("    " * depth + ("return x" if leaves else f"x += {number}"))
+            depth -= depth > 1 and random.random() < (0.8 if leaves else 0.5)
+    return ProgramFlow("\n".join([*lines, "    return x"]))

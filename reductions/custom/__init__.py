@@ -1,0 +1,1 @@
+"""Users' own reductions, written as plain Python functions."""

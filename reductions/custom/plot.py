@@ -1,0 +1,22 @@
+"""The moves of a route, each as a bar from the cost before it to the cost after it."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nicholson.reductions import plotting
+from nicholson.reductions.custom.solution import StateRoute
+
+
+def draw_moves(ax: Axes, route: StateRoute) -> None:
+    if not route.moves:
+        plotting.say(ax, route._describe()[1][0])
+        return
+    columns = route._columns()
+    ends, rows = np.array(columns["total"], float), np.arange(len(route.moves))
+    plotting.draw_bars(ax, rows, ends - columns["cost"], ends, plotting.SKY, label="cost of the move")
+    for row, end, state in zip(rows, ends, columns["state"]) if len(rows) <= 30 else ():
+        ax.annotate(plotting.literal(f"→ {state}"), (end, row), (4, 0), textcoords="offset points", va="center", fontsize=8)
+    plotting.name_rows(ax, route.moves, "move")
+    ax.set_xlim(0, 1.3 * ends[-1] or 1)
+    ax.set_xlabel("cost so far")
+    plotting.legend(ax)

@@ -1,0 +1,1 @@
+"""Program flow: a Python function as a network of its lines."""

@@ -1,0 +1,44 @@
+"""A function's lines down the page, with the jumps between them as arches in the margin."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from nicholson.reductions import plotting
+from nicholson.reductions.programs.solution import ProgramRoute
+
+_MOST_PRINTED = 45
+
+
+def _draw_arches(ax: Axes, jumps: Iterable[tuple[int, int]], longest: int, **style: Any) -> None:
+    angles = np.linspace(0, np.pi, 25)
+    arches = [
+        np.column_stack([-np.sqrt((abs(end - start) - 1) / longest) * np.sin(angles), start + (end - start) * (1 - np.cos(angles)) / 2])
+        for start, end in jumps
+        if start != end
+    ]
+    ax.add_collection(LineCollection(arches, **style))
+
+
+def draw_way(ax: Axes, way: ProgramRoute) -> None:
+    problem, lines, span = way.problem, way.problem._flow.lines, way.problem._span
+    jumps = {(start, end) for arc in problem._flow.arcs if (start := lines[arc.tail]) and (end := lines[arc.head])}
+    dead, longest = problem.unreachable_lines(), max([1, *(abs(end - start) for start, end in jumps)])
+    _draw_arches(ax, sorted(jumps), longest, color=plotting.GREY, lw=0.8, label="possible step")
+    _draw_arches(ax, zip(way.lines, way.lines[1:]), longest, color=plotting.BLUE, lw=2.2, label="shortest way")
+    is_printed = len(span) <= _MOST_PRINTED
+    ax.scatter(np.zeros(len(way.lines)), way.lines, s=25 if is_printed else 4, color=plotting.BLUE, zorder=3)
+    ax.scatter([0], [way.line], s=70, color=plotting.ORANGE, marker="s", zorder=4, label="target")
+    if dead:
+        ax.scatter(np.zeros(len(dead)), dead, s=40, color=plotting.VERMILION, marker="x", zorder=5, label="unreachable")
+    for line in span if is_printed else sorted({*way.lines[:: 1 + len(way.lines) // 3], way.line}):
+        colour = plotting.BLUE if line in way.lines else plotting.VERMILION if line in dead else "#444444"
+        text = plotting.literal(problem._text[line].expandtabs(4), 58)
+        ax.text(0.15, line, text, family="monospace", fontsize=8, va="center", color=colour)
+    ax.set(xlim=(-1.1, 4.5), ylim=(span[-1] + 0.5 + len(span) / 50, span[0] - 0.5 - len(span) / 50), xticks=[], ylabel="line")
+    ax.locator_params(axis="y", integer=True, nbins=min(len(span), 20))
+    ax.spines["bottom"].set_visible(False)
+    plotting.legend(ax)

@@ -1,0 +1,1 @@
+"""Project networks: the critical path as a shortest route."""

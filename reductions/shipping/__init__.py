@@ -1,0 +1,1 @@
+"""Trans-shipment as repeated shortest routes."""

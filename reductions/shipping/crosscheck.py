@@ -1,0 +1,83 @@
+"""OR-Tools' view of a shipment: its flow solver for whole numbers, and a linear programme otherwise."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from nicholson.core.compiled import Array
+from nicholson.reductions.checking import Reference
+
+if TYPE_CHECKING:
+    from nicholson.reductions.shipping.problem import Transshipment
+
+
+def fault(problem: "Transshipment", flow: Array, prices: Array, objective: float) -> str | None:
+    links, supplies, slack = problem._links, problem._supplies, 2 * problem._slack
+    for link in np.flatnonzero(~((problem._lower <= flow) & (flow <= problem._capacities))):
+        return f"{links.describe(link)} carries {flow[link]:g}, outside its limits"
+    sent = np.bincount(links.tails, flow, len(supplies)) - np.bincount(links.heads, flow, len(supplies))
+    for node in np.flatnonzero((sent > supplies + slack) | (sent < np.minimum(supplies, 0) - slack)):
+        return f"{links.nodes[node]!r} sends out {sent[node]:g}, and its supply is {supplies[node]:g}"
+    noise = 0 if problem._whole else 1e-9 * max(np.abs(prices).max(), np.abs(links.weights).max(initial=0))
+    margin = links.weights + prices[links.tails] - prices[links.heads]
+    wasteful = (margin > noise) & (flow > problem._lower + slack) | (margin < -noise) & (flow < problem._capacities - slack)
+    for link in np.flatnonzero(wasteful):
+        return f"the prices do not prove the flow on {links.describe(link)}"
+    number = int if problem._whole else float
+    terms = [number(amount) * number(cost) for amount, cost in zip(flow, links.weights)]
+    is_right = abs(sum(terms) - objective) <= (0 if problem._whole else 1e-11 * sum(map(abs, terms)))
+    return None if is_right else f"its shipments cost {sum(terms)}"
+
+
+def _by_flow_solver(problem: "Transshipment") -> Reference | None:
+    from ortools.graph.python import min_cost_flow
+
+    links, supplies, lower, size = problem._links, problem._supplies, problem._lower, len(problem._supplies)
+    keepers, flow = np.flatnonzero(supplies > 0), min_cost_flow.SimpleMinCostFlow()
+    room = np.minimum(problem._capacities - lower, problem._volume)
+    flow.add_arcs_with_capacity_and_unit_cost(links.tails, links.heads, room.astype(int), links.weights.astype(int))
+    flow.add_arcs_with_capacity_and_unit_cost(keepers, np.full(len(keepers), size), supplies[keepers].astype(int), 0 * keepers)
+    net = supplies - np.bincount(links.tails, lower, size) + np.bincount(links.heads, lower, size)
+    flow.set_nodes_supplies(np.arange(size + 1), np.append(net, -supplies.sum()).astype(int))
+    status = flow.solve()
+    if status == flow.INFEASIBLE:
+        return Reference(proves="infeasible")
+    if status != flow.OPTIMAL:
+        return None
+    amounts = flow.flows(np.arange(len(lower))) + lower.astype(int)
+    total = sum(amount * int(cost) for amount, cost in zip(amounts.tolist(), links.weights))
+    return Reference(total, total)
+
+
+def _by_linear_programme(problem: "Transshipment", time_limit: float) -> Reference:
+    from ortools.linear_solver import pywraplp
+
+    solver, links = pywraplp.Solver.CreateSolver("GLOP"), problem._links
+    solver.SetTimeLimit(max(1, int(500 * time_limit)))
+    # GLOP's tolerances are absolute, so amounts and costs are brought near to 1.
+    unit = (np.abs(problem._supplies).max() or problem._volume or 1) / 1000
+    cost_unit = float(np.median(np.abs(links.weights[links.weights != 0]))) if links.weights.any() else 1
+    balances = [solver.Constraint(min(supply, 0), supply) for supply in (problem._supplies / unit).tolist()]
+    flows = [solver.NumVar(*limits, "") for limits in zip((problem._lower / unit).tolist(), (problem._capacities / unit).tolist())]
+    for flow, tail, head in zip(flows, links.tails, links.heads):
+        if tail != head:
+            balances[tail].SetCoefficient(flow, 1)
+            balances[head].SetCoefficient(flow, -1)
+    # GLOP does not tell infeasible from unbounded, so it is first asked for any plan at all.
+    if solver.Solve() == solver.INFEASIBLE:
+        return Reference(proves="infeasible")
+    for flow, cost in zip(flows, links.weights.tolist()):
+        solver.Objective().SetCoefficient(flow, cost / cost_unit)
+    status = solver.Solve()
+    if status != solver.OPTIMAL:
+        return Reference(proves="unbounded") if status in (solver.INFEASIBLE, solver.UNBOUNDED) else Reference()
+    terms = [flow.solution_value() * unit * cost for flow, cost in zip(flows, links.weights.tolist())]
+    tolerance = 1e-7 * math.fsum(map(abs, terms)) + 2 * problem._slack * np.abs(links.weights).max(initial=0)
+    return Reference(math.fsum(terms), math.fsum(terms), float(tolerance))
+
+
+def reference(problem: "Transshipment", time_limit: float) -> Reference:
+    could_be_endless = (np.isinf(problem._capacities) & (problem._links.weights < 0)).any()
+    exact = _by_flow_solver(problem) if problem._whole and not could_be_endless else None
+    return exact or _by_linear_programme(problem, time_limit)

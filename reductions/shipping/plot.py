@@ -1,0 +1,58 @@
+"""Shipments from suppliers on the left to customers on the right."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nicholson.core.compiled import Array
+from nicholson.core.graph import Graph
+from nicholson.core.trees import shortest_tree
+from nicholson.reductions import plotting
+from nicholson.reductions.routing.links import Links
+from nicholson.reductions.shipping.solution import Shipment
+
+
+def _columns(links: Links, supplies: Array, used: Array) -> Array:
+    """Depots stand by their number of links from a supplier, and each node near those that ship to it."""
+    graph = Graph(len(supplies), links.tails, links.heads, np.ones(len(links.tails)))
+    hops = shortest_tree(graph.forward, np.flatnonzero(supplies > 0)).distance
+    if not (supplies > 0).any():
+        return plotting.layout(len(supplies), links.tails, links.heads)
+    x = np.where(np.isfinite(hops), hops, 1)
+    x[supplies < 0] = x.max(where=supplies == 0, initial=0) + 1
+    y = np.zeros(len(x))
+    for column in np.unique(x):
+        members = np.flatnonzero(x == column)
+        pull = np.bincount(links.heads[used], y[links.tails[used]], len(x)) / np.maximum(1, np.bincount(links.heads[used], minlength=len(x)))
+        y[members[np.argsort(-pull[members], kind="stable")]] = 1 - (np.arange(len(members)) + 0.5) / len(members)
+    return np.column_stack([x / (x.max() or 1), y])
+
+
+def draw_shipment(ax: Axes, shipment: Shipment) -> None:
+    links, supplies, result = shipment.problem._links, shipment.problem._supplies, shipment._result
+    used = np.flatnonzero(result.flow)
+    points, few = _columns(links, supplies, used), len(links.ids) <= plotting.MOST_NAMED
+    starts, ends = points[links.tails], points[links.heads]
+    if len(links.ids) <= 500:
+        plotting.draw_lines(ax, starts, ends, color=plotting.GREY, lw=0.6, label="unused link", zorder=1)
+    if len(used):
+        widths = 0.3 + (5 if few else 2) * result.flow[used] / result.flow.max()
+        style = {"color": plotting.BLUE, "lw": widths, "alpha": 1 if few else 0.5}
+        plotting.draw_lines(ax, starts[used], ends[used], label=f"flow, up to {result.flow.max():,.6g}", **style)
+    for link in used if few else ():
+        box = {"facecolor": "white", "edgecolor": plotting.BLUE, "boxstyle": "round,pad=0.2"}
+        ax.annotate(f"{result.flow[link]:.4g}", 0.7 * starts[link] + 0.3 * ends[link], ha="center", va="center", fontsize=8, bbox=box)
+        plotting.draw_arrows(ax, starts[[link]], ends[[link]], plotting.BLUE, 4)
+    if len(result.culprits):
+        label = "endless cycle" if shipment.status == "unbounded" else "blocking link"
+        plotting.draw_lines(ax, starts[result.culprits], ends[result.culprits], color=plotting.VERMILION, lw=2.5, label=label)
+    kinds = (("supply", supplies > 0, plotting.GREEN, "^"), ("depot", supplies == 0, "#777777", "o"), ("demand", supplies < 0, plotting.ORANGE, "v"))
+    for label, mine, colour, marker in kinds:
+        if mine.any():
+            ax.scatter(*points[mine].T, s=110 if len(points) <= 60 else 5, color=colour, marker=marker, label=label, zorder=3)
+    if result.shortfall.any():
+        ax.scatter(*points[result.shortfall != 0].T, s=330, facecolor="none", edgecolor=plotting.VERMILION, label="not met")
+    names = [f"{str(node)[:18]} ({abs(supply):g})" if supply else node for node, supply in zip(links.nodes, supplies)]
+    plotting.name_points(ax, points, names)
+    ax.margins(0.15, 0.08)
+    ax.set_axis_off()
+    plotting.legend(ax)
