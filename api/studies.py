@@ -46,13 +46,19 @@ def study(
     with contextlib.ExitStack() as stack:
         show = stack.enter_context(status_line(progress))
         workers = executor or stack.enter_context(ThreadPoolExecutor(WORKERS))
-        return run_study(traffic, chosen, settings, workers, store, lambda done, count: show(f"{done} of {count} solved"))
+        return run_study(
+            traffic, chosen, settings, workers, store, lambda done, count: show(f"{done} of {count} solved")
+        )
 
 
 def rank_closures(traffic: Traffic, *, links: Iterable[Any] | None = None, **options: Any) -> Study:
     """Close each link in turn (by default every open one), and order them by harm. Options are those of `study`."""
     known = traffic._roads.links
-    chosen = np.flatnonzero(np.isfinite(known.weights)) if links is None else [at for key in links for at in known.named(key)]
+    chosen = (
+        np.flatnonzero(np.isfinite(known.weights))
+        if links is None
+        else [at for key in links for at in known.named(key)]
+    )
     scenarios = []
     for link in dict.fromkeys(chosen):
         has_twin = len(known.lanes_between(known.tails[link], known.heads[link])) > 1

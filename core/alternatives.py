@@ -37,7 +37,9 @@ def loopless_paths(graph: Graph, source: int, target: int) -> Iterator[Path]:
                 spur = search.path(tail, target)
                 if spur.distance < np.inf:
                     route = arcs[:step] + spur.arcs.tolist()
-                    heapq.heappush(waiting, (covered + spur.distance, next(serial), route, step, avoided, spur.examined))
+                    heapq.heappush(
+                        waiting, (covered + spur.distance, next(serial), route, step, avoided, spur.examined)
+                    )
             leaving = graph.forward.arc[graph.forward.first_out[tail] : graph.forward.first_out[tail + 1]].tolist()
             set_weights(leaving, closed=True)
             closed += leaving

@@ -26,7 +26,9 @@ def group_by(keys: Array, group_count: int) -> tuple[Array, Array]:
 
 def _adjacency(node_count: int, tails: Array, heads: Array, weights: Array) -> Adjacency:
     first_out, order = group_by(tails, node_count)
-    return Adjacency(first_out.astype(np.uint32), heads[order].astype(np.uint32), weights[order], order.astype(np.int32))
+    return Adjacency(
+        first_out.astype(np.uint32), heads[order].astype(np.uint32), weights[order], order.astype(np.int32)
+    )
 
 
 class Graph:

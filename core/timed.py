@@ -34,7 +34,9 @@ def _duration(profiles: Profiles, profile: int, time: float) -> float:
 
 
 @kernel
-def _search(arcs: Adjacency, profiles: Profiles, source: int, target: int, depart: float, tree: Tree, heap: Heap) -> int:
+def _search(
+    arcs: Adjacency, profiles: Profiles, source: int, target: int, depart: float, tree: Tree, heap: Heap
+) -> int:
     """Dijkstra's method on time taken. It runs forward only, since the time of arrival is what is unknown."""
     taken, examined = tree.distance, 0
     taken[source], size = 0.0, push(heap, np.int64(0), 0.0, np.uint32(source))

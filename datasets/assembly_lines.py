@@ -11,7 +11,14 @@ from nicholson.reductions.notation import Notation
 from nicholson.reductions.precedence import PREDECESSORS, TASK
 from nicholson.reductions.table import DURATION
 
-_ALB_SECTIONS = ("number of tasks", "cycle time", "number of stations", "order strength", "task times", "precedence relations")
+_ALB_SECTIONS = (
+    "number of tasks",
+    "cycle time",
+    "number of stations",
+    "order strength",
+    "task times",
+    "precedence relations",
+)
 
 
 def read_line(path: FilePath, *, cycle_time: float | None = None, stations: int | None = None) -> AssemblyLine:

@@ -94,7 +94,9 @@ def load(name: str) -> Benchmark:
     names = Labels(_rows("instances"), "benchmark")
     entry = _rows("instances")[names[names.position(name)]]
     options = {key: float(value) for key, value in (option.split("=") for option in entry["options"].split())}
-    problem = _READERS[entry["application"]](*map(fetch, entry["files"].split()), **options)
+    # A TNTP node file only has to lie beside its network.
+    paths = [path for path in map(fetch, entry["files"].split()) if not path.name.endswith("_node.tntp")]
+    problem = _READERS[entry["application"]](*paths, **options)
     return Benchmark(entry["name"], problem, _optimum(entry["optimum"]), entry["proven"] == "1", _credit(entry))
 
 
@@ -103,5 +105,8 @@ def catalogue() -> "pd.DataFrame":
     import pandas as pd
 
     entries = _rows("instances").values()
-    rows = [(each["name"], each["application"], _optimum(each["optimum"]), each["proven"] == "1", _credit(each)) for each in entries]
+    rows = [
+        (each["name"], each["application"], _optimum(each["optimum"]), each["proven"] == "1", _credit(each))
+        for each in entries
+    ]
     return pd.DataFrame(rows, columns=["name", "application", "optimum", "proven", "credit"]).set_index("name")

@@ -55,6 +55,10 @@ def read_min(path: FilePath) -> Transshipment:
     costs = amounts(values[:, 4], lambda at: f"{lines.place(arcs[at])}: the cost", negative=True)
     lower = amounts(values[:, 2], lambda at: f"{lines.place(arcs[at])}: the lower bound")
     # Some solvers write an unlimited capacity as -1.
-    upper = amounts(np.where(values[:, 3] == -1, np.inf, values[:, 3]), lambda at: f"{lines.place(arcs[at])}: the capacity", infinite=True)
+    upper = amounts(
+        np.where(values[:, 3] == -1, np.inf, values[:, 3]),
+        lambda at: f"{lines.place(arcs[at])}: the capacity",
+        infinite=True,
+    )
     links = Links(nodes, Labels(range(len(arcs)), "link"), tails, heads, costs, "cost")
     return Transshipment._of(links, np.bincount(stocked, supplies, len(nodes)).astype(float), lower, upper)

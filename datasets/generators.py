@@ -41,7 +41,9 @@ def random_network(points: int = 100, *, seed: int = 0) -> Network:
 
     places = _random(seed).uniform(0, 1000, (_size(points, "points", least=3), 2))
     corners = Delaunay(places).simplices
-    tails, heads = np.unique(np.sort([corners.ravel(), np.roll(corners, 1, axis=1).ravel()], axis=0), axis=1).astype(int)
+    tails, heads = np.unique(np.sort([corners.ravel(), np.roll(corners, 1, axis=1).ravel()], axis=0), axis=1).astype(
+        int
+    )
     lengths = np.ceil(np.hypot(*(places[tails] - places[heads]).T))
     return Network(_numbered(tails, heads, lengths, "distance", len(places), two_way=True, points=places))
 
@@ -55,7 +57,9 @@ def random_town(side: int = 10, *, seed: int = 0) -> Network:
     heads = np.concatenate([grid[1:].ravel(), grid[:, 1:].ravel()])
     is_main = np.where(heads - tails == 1, tails // side, tails % side) % 3 == 1
     is_built = is_main | (tails // side != side // 2 - 1) | (heads - tails == 1)
-    tails, heads, is_main = (np.append(a[is_built], b[is_built]) for a, b in ((tails, heads), (heads, tails), (is_main, is_main)))
+    tails, heads, is_main = (
+        np.append(a[is_built], b[is_built]) for a, b in ((tails, heads), (heads, tails), (is_main, is_main))
+    )
     km = np.hypot(*(places[tails] - places[heads]).T).round(3)
     columns = {"length": km, "capacity": np.where(is_main, 1800.0, 600.0)}
     minutes = (60 * km / np.where(is_main, 50, 30)).round(3)
@@ -70,9 +74,15 @@ def random_traffic(network: Network | None = None, *, zones: int = 24, trips: fl
     reaches = np.isfinite(network.matrix(sample).to_numpy())
     mutual = reaches & reaches.T
     chosen = np.flatnonzero(mutual[mutual.sum(axis=1).argmax()])[:zones]
-    volumes = np.outer(*random.uniform(0.2, 1, (2, len(chosen)))) * ~np.eye(len(chosen), dtype=bool) * mutual[np.ix_(chosen, chosen)]
+    volumes = (
+        np.outer(*random.uniform(0.2, 1, (2, len(chosen))))
+        * ~np.eye(len(chosen), dtype=bool)
+        * mutual[np.ix_(chosen, chosen)]
+    )
     volumes *= amount(trips, "trips") / (volumes.sum() or 1)
-    return Traffic(network, {(sample[a], sample[b]): volumes[i, j] for i, a in enumerate(chosen) for j, b in enumerate(chosen)})
+    return Traffic(
+        network, {(sample[a], sample[b]): volumes[i, j] for i, a in enumerate(chosen) for j, b in enumerate(chosen)}
+    )
 
 
 def random_salesman(cities: int = 30, *, window: float | None = None, seed: int = 0) -> TravellingSalesman:
@@ -93,7 +103,12 @@ def random_job_shop(jobs: int = 2, machines: int = 6, *, operations: int | None 
     random, machines = _random(seed), _size(machines, "machines")
     length = machines if operations is None else _size(operations, "operations")
     _size(_size(jobs, "jobs") * length, "operations")
-    return JobShop([zip((random.permutation(length) % machines).tolist(), random.integers(1, 100, length).tolist()) for _ in range(jobs)])
+    return JobShop(
+        [
+            zip((random.permutation(length) % machines).tolist(), random.integers(1, 100, length).tolist())
+            for _ in range(jobs)
+        ]
+    )
 
 
 def _random_tasks(count: int, seed: int) -> tuple[dict[int, int], list[tuple[int, int]]]:
@@ -103,10 +118,14 @@ def _random_tasks(count: int, seed: int) -> tuple[dict[int, int], list[tuple[int
     return dict(enumerate(random.integers(1, 21, count).tolist(), 1)), list(pairs)
 
 
-def random_line(tasks: int = 20, *, cycle_time: float | None = None, stations: int | None = None, seed: int = 0) -> AssemblyLine:
+def random_line(
+    tasks: int = 20, *, cycle_time: float | None = None, stations: int | None = None, seed: int = 0
+) -> AssemblyLine:
     """Tasks of 1 to 20 units with up to two predecessors each. The cycle time is 40 unless it or `stations` is given."""
     cycle_time = 40 if cycle_time is None and stations is None else cycle_time
-    return AssemblyLine(*_random_tasks(_size(tasks, "tasks", most=MOST_TASKS), seed), cycle_time=cycle_time, stations=stations)
+    return AssemblyLine(
+        *_random_tasks(_size(tasks, "tasks", most=MOST_TASKS), seed), cycle_time=cycle_time, stations=stations
+    )
 
 
 def random_project(activities: int = 20, *, seed: int = 0) -> Project:
@@ -119,7 +138,9 @@ def random_transshipment(suppliers: int = 3, depots: int = 3, customers: int = 6
     import pandas as pd
 
     random, kinds = _random(seed), {"supplier": suppliers, "depot": depots, "customer": customers}
-    sources, hubs, shops = ([f"{kind} {n + 1}" for n in range(_size(count, f"{kind}s"))] for kind, count in kinds.items())
+    sources, hubs, shops = (
+        [f"{kind} {n + 1}" for n in range(_size(count, f"{kind}s"))] for kind, count in kinds.items()
+    )
     _size(suppliers * depots, "links")
     demands = random.integers(10, 100, customers)
     ends = [(source, hub, np.inf) for source in sources for hub in hubs]
@@ -127,7 +148,9 @@ def random_transshipment(suppliers: int = 3, depots: int = 3, customers: int = 6
         serving = random.choice(depots, min(3, depots), replace=False)
         ends += [(hubs[hub], shop, demand if len(serving) == 1 else np.ceil(0.7 * demand)) for hub in serving]
     links = pd.DataFrame(ends, columns=["from", "to", "capacity"]).assign(cost=random.integers(1, 30, len(ends)))
-    return Transshipment(links, dict.fromkeys(sources, np.ceil(1.2 * demands.sum() / suppliers)) | dict(zip(shops, -demands)))
+    return Transshipment(
+        links, dict.fromkeys(sources, np.ceil(1.2 * demands.sum() / suppliers)) | dict(zip(shops, -demands))
+    )
 
 
 def random_program(statements: int = 12, *, seed: int = 0) -> ProgramFlow:

@@ -20,7 +20,16 @@ from nicholson.reductions.table import FROM, TO, Column, Table
 
 _NODE_ID = Column("node", "node_id")
 _KM_PER = {"mi": 1.609344, "mile": 1.609344, "mph": 1.609344, "km": 1.0, "kilometer": 1.0, "kilometre": 1.0}
-_KM_PER |= {"kph": 1.0, "kmph": 1.0, "km/h": 1.0, "m": 1e-3, "meter": 1e-3, "metre": 1e-3, "ft": 3.048e-4, "foot": 3.048e-4}
+_KM_PER |= {
+    "kph": 1.0,
+    "kmph": 1.0,
+    "km/h": 1.0,
+    "m": 1e-3,
+    "meter": 1e-3,
+    "metre": 1e-3,
+    "ft": 3.048e-4,
+    "foot": 3.048e-4,
+}
 
 
 def _column(name: str) -> Column:
@@ -54,7 +63,10 @@ def _derived(table: Table, folder: Path) -> dict[str, Array]:
     with np.errstate(divide="ignore", invalid="ignore"):
         minutes = 60 * numbers("length") * _length_in_speed_units(folder) / numbers("free_speed")
     capacity = table.optional_numbers(CAPACITY, np.nan) * numbers("lanes", 1)
-    return {"free_flow_time": numbers("vdf_fftt1", numbers("free_flow_time", minutes)), "capacity": numbers("vdf_cap1", capacity)}
+    return {
+        "free_flow_time": numbers("vdf_fftt1", numbers("free_flow_time", minutes)),
+        "capacity": numbers("vdf_cap1", capacity),
+    }
 
 
 def read_gmns(path: FilePath, weight: str | None, avoid_centroids: bool) -> Links:

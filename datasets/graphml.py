@@ -27,4 +27,6 @@ def read_graphml(path: FilePath, weight: str | None) -> Links:
     for *_, attributes in graph.edges(data=True):
         attributes.update(graph.graph.get("edge_default", {}) | attributes)
         names.update(attributes)
-    return from_graph(graph, weight or next((name for name in ("weight", "travel_time", "length") if name in names), "weight"))
+    return from_graph(
+        graph, weight or next((name for name in ("weight", "travel_time", "length") if name in names), "weight")
+    )

@@ -16,7 +16,9 @@ def read_job_shop(path: FilePath) -> JobShop:
     with naming(path):
         if suffix_of(path) not in TABLE_SUFFIXES:
             lines = Lines(path, comments="#")
-            if not any(re.search(r"\bmachine\b.*[,;\t]|[,;\t].*\bmachine\b", text.lower()) for text in lines.texts[:20]):
+            if not any(
+                re.search(r"\bmachine\b.*[,;\t]|[,;\t].*\bmachine\b", text.lower()) for text in lines.texts[:20]
+            ):
                 return _read_jsplib(lines)
         return JobShop.from_pandas(read_table(path, JOB, MACHINE, DURATION))
 

@@ -45,7 +45,10 @@ def read_network(
 
 
 def _read_links_table(path: FilePath, source: str | None, target: str | None, weight: str | None) -> Links:
-    ends = [usual if named is None else Column("", named.replace(" ", "_")) for usual, named in ((FROM, source), (TO, target))]
+    ends = [
+        usual if named is None else Column("", named.replace(" ", "_"))
+        for usual, named in ((FROM, source), (TO, target))
+    ]
     return from_table(read_table(path, *ends), source, target, weight, two_way=False)
 
 

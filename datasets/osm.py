@@ -102,7 +102,8 @@ class _TurnBans:
             meant = [
                 after
                 for after in onward
-                if self.ways[after] != self.ways[before] or self._turns_round(before, after) == rule.kind.endswith("u_turn")
+                if self.ways[after] != self.ways[before]
+                or self._turns_round(before, after) == rule.kind.endswith("u_turn")
             ]
             banned = meant if rule.kind.startswith("no_") else set(self.leaving[via]) - set(meant)
             self.bans.update((before, after) for after in banned)
@@ -131,7 +132,9 @@ def read_osm(path: FilePath, weight: str | None, mode: str) -> Links:
     if (weight or "minutes") not in _WEIGHTS:
         raise InputError(f"{path} has no column {weight!r}; a map has 'minutes', 'seconds' and 'metres'")
     extract = _extract(path, osm_tags.MODES[mode])
-    segments = [segment for segment in extract.segments if segment[0] in extract.places and segment[1] in extract.places]
+    segments = [
+        segment for segment in extract.segments if segment[0] in extract.places and segment[1] in extract.places
+    ]
     if not segments:
         raise InputError(f"{path} has no ways that are open to mode {mode!r}")
     starts, ends, ways, speeds, highways, names = zip(*segments)
@@ -157,4 +160,6 @@ def read_osm(path: FilePath, weight: str | None, mode: str) -> Links:
         "barriers": len(barriers),
         "links_off_the_map": len(extract.segments) - len(segments),
     }
-    return replace(links, points=points, geographic=True, turns=dict.fromkeys(sorted(turns.bans), math.inf), notes=notes)
+    return replace(
+        links, points=points, geographic=True, turns=dict.fromkeys(sorted(turns.bans), math.inf), notes=notes
+    )

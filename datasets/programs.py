@@ -8,7 +8,9 @@ from nicholson.datasets.text import FilePath, decode, naming, read_bytes
 from nicholson.reductions.programs.problem import ProgramFlow
 
 
-def read_program(path: FilePath, *, function: str | None = None, costs: Mapping[int, float] | None = None) -> ProgramFlow:
+def read_program(
+    path: FilePath, *, function: str | None = None, costs: Mapping[int, float] | None = None
+) -> ProgramFlow:
     """Read one function of a Python file as a control-flow network."""
     data = read_bytes(path)
     try:

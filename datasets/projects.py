@@ -53,4 +53,6 @@ def _read_psplib(lines: Lines) -> Project:
         if row[2] != len(row) - 3:
             raise lines.error(index, f"job {job} promises {row[2]:g} successors and lists {len(row) - 3}")
         pairs += [(job, later + 1) for later in lines.positions([index], np.array([row[3:]]), count, "job")[0].tolist()]
-    return Project({job: row[2] for job, row in enumerate(_rows(lines, "REQUESTS/DURATIONS", count).values(), 1)}, pairs)
+    return Project(
+        {job: row[2] for job, row in enumerate(_rows(lines, "REQUESTS/DURATIONS", count).values(), 1)}, pairs
+    )

@@ -32,10 +32,14 @@ def read_scenarios(path: FilePath) -> list[Scenario]:
     for header in table.columns:
         if not any(column.among([header]) for column in known) and table.attribute(header).dtype != object:
             if any(table.cells(header)):
-                raise InputError(f"{path}: the numbers in column {header!r} would be ignored; use {listed([*PROPERTIES, 'factor'])}")
+                raise InputError(
+                    f"{path}: the numbers in column {header!r} would be ignored; use {listed([*PROPERTIES, 'factor'])}"
+                )
     (names,), (actions,) = table.labels(table.require(_NAME)), table.labels(table.require(_ACTION))
     ids, tails, heads = (_optional_cells(table, column) for column in (_LINK, FROM, TO))
-    numbers = {name: table.optional_numbers(column, np.nan, infinite=True) for name, column in _PROPERTY_COLUMNS.items()}
+    numbers = {
+        name: table.optional_numbers(column, np.nan, infinite=True) for name, column in _PROPERTY_COLUMNS.items()
+    }
     factors = table.optional_numbers(_FACTOR, np.nan)
     edits: dict[Any, dict[str, Any]] = defaultdict(lambda: {"close": [], "change": {}, "add": {}, "demand_factor": 1.0})
     for row, (name, action) in enumerate(zip(names, (str(action).casefold() for action in actions))):

@@ -24,7 +24,9 @@ def read_transshipment(path: FilePath, supplies_path: FilePath | None = None) ->
         for header in stocks:
             for row in (row for row, cell in enumerate(links.cells(header)) if cell is not None):
                 raise InputError(f"{links.cell(row, header)} is on a link; give it a row of its own, with no 'to'")
-        supplies.columns = {"node": supplies.columns[table.require(FROM)]} | {name: supplies.columns[name] for name in stocks}
+        supplies.columns = {"node": supplies.columns[table.require(FROM)]} | {
+            name: supplies.columns[name] for name in stocks
+        }
         return Transshipment(links, supplies)
 
 

@@ -64,7 +64,9 @@ def read_net(path: FilePath, weight: str | None) -> Links:
     if numbers[0] >= 1 and numbers[-1] <= node_count <= len(numbers) + 100_000:
         numbers = np.arange(1, node_count + 1)
     nodes = Labels(range(1, len(numbers) + 1) if numbers[-1] == len(numbers) else numbers.tolist(), "node")
-    first_through = lines.count(*tags["FIRST THRU NODE"], "first through node", 2**53) if "FIRST THRU NODE" in tags else 0
+    first_through = (
+        lines.count(*tags["FIRST THRU NODE"], "first through node", 2**53) if "FIRST THRU NODE" in tags else 0
+    )
     columns = dict(zip(_column_names(lines, rows[0], width)[2:], np.ascontiguousarray(values.T[2:])))
     # A direction that nobody can use is sometimes listed with no capacity and no time.
     columns["free_flow_time"][np.isnan(columns["free_flow_time"]) & ~(columns["capacity"] > 0)] = np.inf

@@ -54,7 +54,9 @@ def _read_demand(path: FilePath) -> dict[Any, VehicleClass]:
     return {"all": VehicleClass(square_trips(table, table.columns[corner], headers))}
 
 
-def _with_zones(links: Links, folder: FilePath, classes: Mapping[Any, VehicleClass]) -> tuple[Network, dict[Any, VehicleClass]]:
+def _with_zones(
+    links: Links, folder: FilePath, classes: Mapping[Any, VehicleClass]
+) -> tuple[Network, dict[Any, VehicleClass]]:
     """Turn GMNS zones into nodes. A zone of several nodes gets a new one, joined to each at no cost."""
     members = gmns.zone_nodes(folder) or {str(node): [node] for node in links.nodes}
     zones = Labels(members, "zone")

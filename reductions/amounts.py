@@ -78,7 +78,9 @@ def per_label(labels: Labels, values: Any, default: Any, what: str) -> Array:
     elif values is None or (np.isscalar(values) and width == 1):
         values = [default if values is None else values] * len(labels)
     if np.array(values, object).shape != shape:
-        raise InputError(f"{what} must be a {'pair' if width == 2 else 'number'} for each {labels.noun}, {shape[0]} in all")
+        raise InputError(
+            f"{what} must be a {'pair' if width == 2 else 'number'} for each {labels.noun}, {shape[0]} in all"
+        )
     return amounts(values, lambda at: f"{what} of {labels[at // width]!r}", infinite=width == 2)
 
 

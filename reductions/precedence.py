@@ -56,7 +56,9 @@ def listed_in(cell: Any, labels: Labels) -> list[Any]:
     names = []
     for part in map(str.strip, re.split(r"[;|]" if re.search(r"[;|]", cell) else r"[,\n]", cell)):
         words = [word for word in re.split(r"[,\s]+", part) if word]
-        is_several = labels.find(part) is None and all(labels.find(re.split("[+-]", word)[0]) is not None or labels.find(word) is not None for word in words)
+        is_several = labels.find(part) is None and all(
+            labels.find(re.split("[+-]", word)[0]) is not None or labels.find(word) is not None for word in words
+        )
         names += words if is_several else [part]
     return names
 

@@ -51,7 +51,12 @@ class Table:
     """Cells from a file are text, written in `notation`. `rows` are line numbers or a DataFrame's index."""
 
     def __init__(
-        self, name: str, columns: Mapping[Any, Any], rows: Sequence[Any], notation: Notation | None, row_noun: str = "line"
+        self,
+        name: str,
+        columns: Mapping[Any, Any],
+        rows: Sequence[Any],
+        notation: Notation | None,
+        row_noun: str = "line",
     ) -> None:
         self.name, self.columns, self.rows, self.notation = name, dict(columns), rows, notation
         self._row_noun = row_noun

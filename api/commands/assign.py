@@ -21,16 +21,22 @@ AvoidCentroids = Annotated[bool, typer.Option("--avoid-centroids", help="Never p
 def assign(
     flags: Flags,
     network: Roads,
-    demand: Annotated[Path | None, typer.Argument(help="TNTP trips, a list or a square table; GMNS has its own.")] = None,
+    demand: Annotated[
+        Path | None, typer.Argument(help="TNTP trips, a list or a square table; GMNS has its own.")
+    ] = None,
     gap: Gap = DEFAULT_GAP,
     toll_weight: TollWeight = None,
     distance_weight: DistanceWeight = 0.0,
     system_optimum: SystemOptimum = False,
     avoid_centroids: AvoidCentroids = False,
-    skip_unrouted: Annotated[bool, typer.Option("--skip-unrouted", help="List trips with no route; assign the rest.")] = False,
+    skip_unrouted: Annotated[
+        bool, typer.Option("--skip-unrouted", help="List trips with no route; assign the rest.")
+    ] = False,
 ) -> None:
     """Find where traffic settles when every driver takes a shortest route."""
     traffic = read_traffic(
         network, demand, toll_weight=toll_weight, distance_weight=distance_weight, avoid_centroids=avoid_centroids
     )
-    flags.report(traffic.solve(gap=gap, system_optimum=system_optimum, time_limit=flags.time_limit, skip_unrouted=skip_unrouted))
+    flags.report(
+        traffic.solve(gap=gap, system_optimum=system_optimum, time_limit=flags.time_limit, skip_unrouted=skip_unrouted)
+    )

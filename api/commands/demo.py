@@ -14,7 +14,10 @@ _EXAMPLES: dict[str, tuple[str, Callable[[], nc.Solution]]] = {
     "tour": ("A travelling salesman, in kilometres", lambda: nc.read_tsp(example("cities.csv")).solve()),
     "sequence": ("Two jobs on four machines", lambda: nc.read_job_shop(example("jobs.csv")).solve()),
     "balance": ("An assembly line", lambda: nc.read_line(example("line.csv"), cycle_time=12).solve()),
-    "assign": ("Traffic in Braess's network", lambda: nc.read_traffic(example("braess.csv"), example("trips.csv")).solve()),
+    "assign": (
+        "Traffic in Braess's network",
+        lambda: nc.read_traffic(example("braess.csv"), example("trips.csv")).solve(),
+    ),
     "ship": ("Shipping through depots", lambda: nc.read_transshipment(example("shipping.csv")).solve()),
     "plan": ("A project", lambda: nc.read_project(example("project.csv")).solve()),
     "program": ("The flow of a program", lambda: nc.read_program(example("program.txt")).solve(11)),

@@ -18,7 +18,9 @@ from nicholson.reductions.routing.problem import Network
 if TYPE_CHECKING:
     import pandas as pd
 
-Places = Annotated[list[str] | None, typer.Option(metavar="NODES", help="Nodes with commas between, or a file of them.")]
+Places = Annotated[
+    list[str] | None, typer.Option(metavar="NODES", help="Nodes with commas between, or a file of them.")
+]
 
 _CELLS_CHECKED = 12
 _WORTH_PREPARING = 200
@@ -73,7 +75,9 @@ def matrix(
     usual = _nodes(roads, nodes or origins or []) or links.nodes.take(links.zones) or roads.nodes
     rows, columns = _nodes(roads, origins or []) or usual, _nodes(roads, destinations or []) or usual
     is_roadlike = len(links.ids) < 5 * len(links.nodes)
-    table = (roads.prepare() if is_roadlike and min(len(rows), len(columns)) > _WORTH_PREPARING else roads).matrix(rows, columns)
+    table = (roads.prepare() if is_roadlike and min(len(rows), len(columns)) > _WORTH_PREPARING else roads).matrix(
+        rows, columns
+    )
     table = table.astype(reported_array(table.to_numpy(), links.whole).dtype)
     if flags.output is not None:
         write_table(table.reset_index(allow_duplicates=True), flags.output)

@@ -56,7 +56,10 @@ class Flags:
 
     def validate(self, inputs: list[Path], other_outputs: tuple[str, ...]) -> None:
         checked_limit(self.time_limit, "--time-limit", "seconds")
-        for path, suffixes in ((self.output, writing.TABLE_OUTPUTS + other_outputs), (self.plot, writing.PICTURE_OUTPUTS)):
+        for path, suffixes in (
+            (self.output, writing.TABLE_OUTPUTS + other_outputs),
+            (self.plot, writing.PICTURE_OUTPUTS),
+        ):
             if path is not None:
                 writing.require_writable(path, suffixes)
                 if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):

@@ -68,11 +68,21 @@ def study(
     traffic = read_traffic(
         network, demand, toll_weight=toll_weight, distance_weight=distance_weight, avoid_centroids=avoid_centroids
     )
-    run = studies.rank_closures if scenarios is None else functools.partial(studies.study, scenarios=read_scenarios(scenarios))
+    run = (
+        studies.rank_closures
+        if scenarios is None
+        else functools.partial(studies.study, scenarios=read_scenarios(scenarios))
+    )
     folder = folder or Path(f"{'closures' if scenarios is None else scenarios.stem}.study")
     with _cluster(scheduler) as executor:
         result = run(
-            traffic, gap=gap, system_optimum=system_optimum, time_limit=flags.time_limit, check=flags.check, executor=executor, folder=folder
+            traffic,
+            gap=gap,
+            system_optimum=system_optimum,
+            time_limit=flags.time_limit,
+            check=flags.check,
+            executor=executor,
+            folder=folder,
         )
     if flags.as_json:
         reporting.say_json(result.to_dict())

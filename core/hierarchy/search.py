@@ -56,7 +56,10 @@ def _meet(climb: Climb, weight: Array, labels: Array, source: int, target: int) 
     while ahead >= 0 and behind >= 0:
         if ahead == behind:
             best = min(best, out[climb.depth[ahead]] + home[climb.depth[ahead]])
-            ahead, behind = _relax(climb, weight, ahead, upward, out, best), _relax(climb, weight, behind, downward, home, best)
+            ahead, behind = (
+                _relax(climb, weight, ahead, upward, out, best),
+                _relax(climb, weight, behind, downward, home, best),
+            )
         elif ahead < behind:
             ahead = _relax(climb, weight, ahead, upward, out, best)
         else:
@@ -86,7 +89,9 @@ def _edges_down(climb: Climb, weight: Array, scratch: _Scratch, direction: int, 
 
 
 @kernel
-def _path(climb: Climb, metric: Metric, heads: Array, scratch: _Scratch, source: int, target: int) -> tuple[float, int, int]:
+def _path(
+    climb: Climb, metric: Metric, heads: Array, scratch: _Scratch, source: int, target: int
+) -> tuple[float, int, int]:
     best = _meet(climb, metric.weight, scratch.labels, source, target)
     examined = climb.depth[climb.rank[source]] + climb.depth[climb.rank[target]] + 2
     if best == np.inf or source == target:
@@ -138,7 +143,11 @@ def _fill_rows(shape: Shape, weight: Array, labels: Array, sources: Array, targe
         node = np.int64(sources[index])
         _begin(shape.climb, node, labels)
         while node >= 0:
-            depth, low, high = shape.climb.depth[node], count_before[shape.first_below[node]], count_before[shape.place[node] + 1]
+            depth, low, high = (
+                shape.climb.depth[node],
+                count_before[shape.first_below[node]],
+                count_before[shape.place[node] + 1],
+            )
             covered, row, onward = labels[depth], rows[index, low:high], table[depth, low:high]
             for column in range(len(row) if covered < np.inf else 0):
                 row[column] = min(row[column], covered + onward[column])
@@ -200,7 +209,9 @@ class HierarchySearch:
     def _block(self, sources: Array, targets: Array) -> Array:
         table, rows = np.empty((self._height, len(targets))), np.full((len(sources), len(targets)), np.inf)
         _label_targets(self._climb, self._metric.weight, np.empty(self._height), targets, table)
-        count_before = np.append(0, np.cumsum(np.bincount(self._shape.place[targets], minlength=len(self._shape.place))))
+        count_before = np.append(
+            0, np.cumsum(np.bincount(self._shape.place[targets], minlength=len(self._shape.place)))
+        )
 
         def fill(part: slice) -> None:
             labels = np.empty(self._height)

@@ -93,7 +93,9 @@ def _packing_prices(sizes: Array, counts: Array, cycle: int, enough: float, best
 
 def station_shares(times: Array, cycle: int) -> tuple[Array, Array, Array]:
     """The shares with the greatest totals among Fekete and Schepers' and bin packing's; the distinct times; each task's."""
-    rounded = [np.where(times * (k + 1) % cycle == 0, times / cycle, times * (k + 1) // cycle / k) for k in range(1, 21)]
+    rounded = [
+        np.where(times * (k + 1) % cycle == 0, times / cycle, times * (k + 1) // cycle / k) for k in range(1, 21)
+    ]
     for small in np.unique(times[2 * times <= cycle])[:200]:
         rounded.append(np.where(times > cycle - small, 1, (times >= small) * times / cycle))
     sizes, size_of, counts = np.unique(times, return_inverse=True, return_counts=True)

@@ -59,7 +59,9 @@ class AssignmentModel:
 
     def minimize_stations(self, cycle_time: float) -> None:
         # Rounding must not push over the limit a station that just fits.
-        cycle = int(min(cycle_time * self.scale.factor * (1 + 1e-15), sum(self.times))) + len(self.times) * bool(self.scale.error)
+        cycle = int(min(cycle_time * self.scale.factor * (1 + 1e-15), sum(self.times))) + len(self.times) * bool(
+            self.scale.error
+        )
         used = [self.model.new_bool_var("") for _ in self.at[0]]
         for choices, is_used, before in zip(zip(*self.at), used, [True, *used]):
             self.model.add(self.sum(choices, self.times) <= cycle * is_used)

@@ -54,7 +54,9 @@ def _is_free(line: Line, placed: Array, task: int) -> bool:
 
 
 @kernel
-def _expand(line: Line, measures: Measures, appeal: Array, states: States, cutoff: int, effort: Effort, work: _Work, out: States) -> int:
+def _expand(
+    line: Line, measures: Measures, appeal: Array, states: States, cutoff: int, effort: Effort, work: _Work, out: States
+) -> int:
     """List the maximal loads that Jackson's rule allows, by taking and then skipping each candidate in turn.
 
     Both rules, and the idle time that the cutoff leaves, raise `least`: the load below which the station is no use.
@@ -115,8 +117,16 @@ class LineGraph(StateGraph[Array]):
 
     revisits = True
 
-    def __init__(self, line: Line, measures: Measures, effort: Effort, appeal: Array, *, backward: bool, packing: bool) -> None:
-        self._line, self._measures, self._effort, self._appeal, self._backward = line, measures, effort, appeal, backward
+    def __init__(
+        self, line: Line, measures: Measures, effort: Effort, appeal: Array, *, backward: bool, packing: bool
+    ) -> None:
+        self._line, self._measures, self._effort, self._appeal, self._backward = (
+            line,
+            measures,
+            effort,
+            appeal,
+            backward,
+        )
         self._all_tasks = bit_rows(np.ones((1, len(line.times)), bool))[0]
         self.spent: list[int] = []  # steps by batch; a list, since threads report at once
         self.packings: list[tuple[int, int]] = []
@@ -133,7 +143,9 @@ class LineGraph(StateGraph[Array]):
 
         def write(out: States) -> int:
             tally[:] = 0
-            return _expand(self._line, self._measures, self._appeal, states, int(min(cutoff, size)), self._effort, work, out)
+            return _expand(
+                self._line, self._measures, self._appeal, states, int(min(cutoff, size)), self._effort, work, out
+            )
 
         successors = collect(write, states, len(states.costs) * min(self._effort.loads, 64) + 256)
         self.spent.append(int(tally[0]))

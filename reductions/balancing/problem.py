@@ -9,7 +9,15 @@ from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
 from nicholson.core.incumbent import Incumbent
 from nicholson.core.states import set_bits
-from nicholson.reductions.amounts import amount, decimal_scale, is_whole, per_label, reported, reported_array, whole_amount
+from nicholson.reductions.amounts import (
+    amount,
+    decimal_scale,
+    is_whole,
+    per_label,
+    reported,
+    reported_array,
+    whole_amount,
+)
 from nicholson.reductions.balancing.line import Line, line_of
 from nicholson.reductions.balancing.network import Effort
 from nicholson.reductions.balancing.search import StationSearch, fewest_stations, shortest_cycle
@@ -60,7 +68,9 @@ class AssemblyLine(Frozen):
         if cycle_time is not None and cycle == 0:
             raise InputError("the cycle time is 0; it must be more")
         for task in np.flatnonzero(self._times > cycle * (1 + 1e-15)) if cycle else ():
-            raise InputError(f"task {self._tasks[task]!r} takes {self._times[task]:g}, longer than the cycle time of {cycle:g}")
+            raise InputError(
+                f"task {self._tasks[task]!r} takes {self._times[task]:g}, longer than the cycle time of {cycle:g}"
+            )
         self.cycle_time = None if cycle_time is None else reported(cycle, is_whole(cycle))
         self._whole = is_whole(self._times)
         total = float(self._times.sum())
@@ -123,4 +133,6 @@ class AssemblyLine(Frozen):
         """The state graph, at the shortest cycle time if stations are fixed. Nodes are sets of tasks done."""
         lines, cycle = self._both_ends(), self._cycle_units(self.cycle_time or self.solve().cycle_time)
         graph = StationSearch(lines, cycle, Incumbent(whole=True)).graph(0, Effort(MOST_LISTED, 100 * MOST_LISTED))
-        return listed_state_graph(graph, lambda row, _: frozenset(self._tasks.take(lines[0].original[set_bits(row)])), int)
+        return listed_state_graph(
+            graph, lambda row, _: frozenset(self._tasks.take(lines[0].original[set_bits(row)])), int
+        )

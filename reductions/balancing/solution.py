@@ -63,14 +63,19 @@ class Balance(Solution):
         station = self._stations[order]
         times = reported_array(self.problem._times[order], self.problem._whole)
         columns = {"station": station + 1, "task": self.problem._tasks.take(order), "time": times}
-        return columns | {"station_load": loads[station], "station_idle": np.maximum(0, self.cycle_time - loads[station])}
+        return columns | {
+            "station_load": loads[station],
+            "station_idle": np.maximum(0, self.cycle_time - loads[station]),
+        }
 
     def _answer(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("stations", "loads", "cycle_time", "idle_time", "efficiency")}
 
     def _describe(self) -> tuple[str, list[str]]:
         given = self.problem.stations
-        title = f"Shortest cycle time on {given} stations" if given else f"Stations for a cycle time of {self.cycle_time}"
+        title = (
+            f"Shortest cycle time on {given} stations" if given else f"Stations for a cycle time of {self.cycle_time}"
+        )
         stations = list(enumerate(zip(self.stations, self.loads), 1))
         lines = [f"station {number}, load {shown(load)}: {listed(tasks)}" for number, (tasks, load) in stations[:12]]
         totals = f"idle time {shown(self.idle_time)}, efficiency {self.efficiency:.1%}"

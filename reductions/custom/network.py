@@ -39,7 +39,9 @@ def checked_moves(function: Callable[[Any], Iterable[Any]], name: str, state: An
     return moves
 
 
-def moves_within(problem: "StateSpace", reach: float, most: int, seconds: float = math.inf) -> dict[Any, list[Move]] | None:
+def moves_within(
+    problem: "StateSpace", reach: float, most: int, seconds: float = math.inf
+) -> dict[Any, list[Move]] | None:
     """The moves of every state within `reach` of the start, or None if they are too many. Uses no bound."""
     nearest, waiting, deadline = {problem.start: 0.0}, deque([problem.start]), time.monotonic() + seconds
     moves: dict[Any, list[Move]] = {}

@@ -15,7 +15,9 @@ def draw_moves(ax: Axes, route: StateRoute) -> None:
     ends, rows = np.array(columns["total"], float), np.arange(len(route.moves))
     plotting.draw_bars(ax, rows, ends - columns["cost"], ends, plotting.SKY, label="cost of the move")
     for row, end, state in zip(rows, ends, columns["state"]) if len(rows) <= 30 else ():
-        ax.annotate(plotting.literal(f"→ {state}"), (end, row), (4, 0), textcoords="offset points", va="center", fontsize=8)
+        ax.annotate(
+            plotting.literal(f"→ {state}"), (end, row), (4, 0), textcoords="offset points", va="center", fontsize=8
+        )
     plotting.name_rows(ax, route.moves, "move")
     ax.set_xlim(0, 1.3 * ends[-1] or 1)
     ax.set_xlabel("cost so far")

@@ -103,7 +103,10 @@ class StateSpace(Frozen):
             search_best_first(graph, best, budget)
         fields = conclusion(best, budget, whole=False)
         if best.answer is not None and isinstance(best.cost, int):
-            fields |= {"objective": best.cost, "lower_bound": best.cost if best.proved else math.floor(best.lower_bound)}
+            fields |= {
+                "objective": best.cost,
+                "lower_bound": best.cost if best.proved else math.floor(best.lower_bound),
+            }
         return StateRoute(**fields, problem=self, _steps=tuple(self._steps(best.answer or [])))
 
     def to_networkx(self) -> "nx.MultiDiGraph":

@@ -39,7 +39,9 @@ def _is_harmless(part: ast.AST | None) -> bool:
         return all(isinstance(target, ast.Name) for target in part.targets) and _is_harmless(part.value)
     if isinstance(part, ast.Return | ast.Expr):
         return _is_harmless(part.value)
-    return part is None or isinstance(part, ast.Constant | ast.Pass | ast.Break | ast.Continue | ast.Global | ast.Nonlocal)
+    return part is None or isinstance(
+        part, ast.Constant | ast.Pass | ast.Break | ast.Continue | ast.Global | ast.Nonlocal
+    )
 
 
 def _always_matches(pattern: ast.pattern) -> bool:
@@ -69,7 +71,9 @@ class ControlFlow:
         self.lines.append(line)
         if line is not None:
             last = max([line, *(getattr(part, "end_lineno", None) or line for part in header)])
-            self.statement_at.update({inner: self.statement_at.get(inner, line) for inner in range(line, last + 1)} | {line: line})
+            self.statement_at.update(
+                {inner: self.statement_at.get(inner, line) for inner in range(line, last + 1)} | {line: line}
+            )
         if exits is not None and exits.on_raise() != EXIT:
             self._join(node, exits.on_raise(), "an exception is raised")
         return node
@@ -104,7 +108,12 @@ class ControlFlow:
         return self._simple(statement, after, exits)
 
     def _simple(self, statement: ast.stmt, after: int, exits: _Exits) -> int:
-        jumps = {ast.Return: exits.on_return, ast.Raise: exits.on_raise, ast.Break: exits.on_break, ast.Continue: exits.on_continue}
+        jumps = {
+            ast.Return: exits.on_return,
+            ast.Raise: exits.on_raise,
+            ast.Break: exits.on_break,
+            ast.Continue: exits.on_continue,
+        }
         destination = jumps.get(type(statement), lambda: after)
         if destination is None:
             raise InputError(f"line {statement.lineno}: {ast.unparse(statement)!r} is outside a loop")
@@ -128,7 +137,11 @@ class ControlFlow:
         otherwise, subject = after, ast.unparse(statement.subject)
         for case in reversed(statement.cases):
             text = ast.unparse(case.pattern) + (f" if {ast.unparse(case.guard)}" if case.guard else "")
-            no = None if case.guard is None and _always_matches(case.pattern) else (otherwise, f"{subject} does not match {text}")
+            no = (
+                None
+                if case.guard is None and _always_matches(case.pattern)
+                else (otherwise, f"{subject} does not match {text}")
+            )
             node = self._node(case.pattern.lineno, case.pattern, case.guard, exits=exits)
             otherwise = self._branch(node, (self._block(case.body, after, exits), f"{subject} matches {text}"), no)
         node = self._node(statement.lineno, statement.subject, exits=exits)
@@ -154,7 +167,9 @@ class ControlFlow:
         @functools.cache
         def on_raise() -> int:
             node = self._node(statement.lineno)
-            return self._branch(node, (after, "the exception is suppressed"), (exits.on_raise(), "the exception goes on"))
+            return self._branch(
+                node, (after, "the exception is suppressed"), (exits.on_raise(), "the exception goes on")
+            )
 
         inner = self._by_way_of(leaving, exits)._replace(on_raise=on_raise)
         node = leaving(self._block(statement.body, leaving(after), inner))
@@ -174,7 +189,9 @@ class ControlFlow:
         self._join(node, self._block(statement.body, self._block(statement.orelse, after, exits), guarded))
         return node
 
-    def _handler(self, handler: ast.ExceptHandler, following: int | None, after: int, exits: _Exits, grouped: bool) -> int:
+    def _handler(
+        self, handler: ast.ExceptHandler, following: int | None, after: int, exits: _Exits, grouped: bool
+    ) -> int:
         inside = exits
         if grouped:  # each part of an exception group finds its own handler, so several may run
             junction = self._node(None)
@@ -185,5 +202,8 @@ class ControlFlow:
         if handler.type is None:
             self._join(node, body)
             return node
-        text, otherwise = ast.unparse(handler.type), after if grouped else exits.on_raise() if following is None else following
+        text, otherwise = (
+            ast.unparse(handler.type),
+            after if grouped else exits.on_raise() if following is None else following,
+        )
         return self._branch(node, (body, f"the exception is {text}"), (otherwise, f"the exception is not {text}"))

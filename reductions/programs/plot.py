@@ -16,7 +16,12 @@ _MOST_PRINTED = 45
 def _draw_arches(ax: Axes, jumps: Iterable[tuple[int, int]], longest: int, **style: Any) -> None:
     angles = np.linspace(0, np.pi, 25)
     arches = [
-        np.column_stack([-np.sqrt((abs(end - start) - 1) / longest) * np.sin(angles), start + (end - start) * (1 - np.cos(angles)) / 2])
+        np.column_stack(
+            [
+                -np.sqrt((abs(end - start) - 1) / longest) * np.sin(angles),
+                start + (end - start) * (1 - np.cos(angles)) / 2,
+            ]
+        )
         for start, end in jumps
         if start != end
     ]
@@ -38,7 +43,12 @@ def draw_way(ax: Axes, way: ProgramRoute) -> None:
         colour = plotting.BLUE if line in way.lines else plotting.VERMILION if line in dead else "#444444"
         text = plotting.literal(problem._text[line].expandtabs(4), 58)
         ax.text(0.15, line, text, family="monospace", fontsize=8, va="center", color=colour)
-    ax.set(xlim=(-1.1, 4.5), ylim=(span[-1] + 0.5 + len(span) / 50, span[0] - 0.5 - len(span) / 50), xticks=[], ylabel="line")
+    ax.set(
+        xlim=(-1.1, 4.5),
+        ylim=(span[-1] + 0.5 + len(span) / 50, span[0] - 0.5 - len(span) / 50),
+        xticks=[],
+        ylabel="line",
+    )
     ax.locator_params(axis="y", integer=True, nbins=min(len(span), 20))
     ax.spines["bottom"].set_visible(False)
     plotting.legend(ax)

@@ -30,7 +30,9 @@ def _functions(node: ast.AST, prefix: str = "") -> Iterator[tuple[str, Function]
         if isinstance(child, Function):
             yield prefix + child.name, child
         if not isinstance(child, ast.expr):
-            yield from _functions(child, f"{prefix}{child.name}." if isinstance(child, Function | ast.ClassDef) else prefix)
+            yield from _functions(
+                child, f"{prefix}{child.name}." if isinstance(child, Function | ast.ClassDef) else prefix
+            )
 
 
 def _chosen(module: ast.Module, name: str | None) -> Function:
@@ -81,7 +83,9 @@ class ProgramFlow(Frozen):
             raise InputError(str(error)) from None
         self.name, self._text = chosen.name, dict(enumerate(text.split("\n"), 1))
         self._span = range(chosen.lineno, (chosen.end_lineno or chosen.lineno) + 1)
-        self._network = self._weighted({self._statement(line): amount(cost, f"the cost of line {line}") for line, cost in (costs or {}).items()})
+        self._network = self._weighted(
+            {self._statement(line): amount(cost, f"the cost of line {line}") for line, cost in (costs or {}).items()}
+        )
 
     def _statement(self, line: int) -> int:
         if not isinstance(line, int | np.integer) or line not in self._flow.statement_at:
@@ -92,10 +96,15 @@ class ProgramFlow(Frozen):
         """The control flow, and for each line one more node, which all of that line's copies lead to."""
         lines, arcs = self._flow.lines, self._flow.arcs
         nodes = Labels([*range(len(lines)), *(("line", line) for line in self.lines)], "node")
-        steps = [(tail, head, 0 if lines[head] in (None, lines[tail]) else costs.get(lines[head] or 0, 1)) for tail, head, _ in arcs]
+        steps = [
+            (tail, head, 0 if lines[head] in (None, lines[tail]) else costs.get(lines[head] or 0, 1))
+            for tail, head, _ in arcs
+        ]
         steps += [(node, nodes.position(("line", line)), 0) for node, line in enumerate(lines) if line is not None]
         tails, heads, weights = np.array(steps, float).T
-        return Network(Links(nodes, Labels(range(len(steps)), "arc"), tails.astype(int), heads.astype(int), weights.copy(), "cost"))
+        return Network(
+            Links(nodes, Labels(range(len(steps)), "arc"), tails.astype(int), heads.astype(int), weights.copy(), "cost")
+        )
 
     @property
     def lines(self) -> list[int]:

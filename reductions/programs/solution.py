@@ -45,12 +45,19 @@ class ProgramRoute(Solution):
         return {"line": lines, "code": [self.problem._text[line].strip() for line in lines], "condition": conditions}
 
     def _answer(self) -> dict[str, Any]:
-        return {"lines": self.lines, "conditions": [{"line": line, "condition": text} for line, text in self.conditions]}
+        return {
+            "lines": self.lines,
+            "conditions": [{"line": line, "condition": text} for line, text in self.conditions],
+        }
 
     def _describe(self) -> tuple[str, list[str]]:
         way = f"lines {listed(self.lines, 20, ' → ')}" if self.lines else "no way leads there"
         conditions = [f"line {line}: {condition}" for line, condition in self.conditions]
-        return f"Way to line {self.line} of {self.problem.name}", [way, *conditions[:12], *["..."] * (len(conditions) > 12)]
+        return f"Way to line {self.line} of {self.problem.name}", [
+            way,
+            *conditions[:12],
+            *["..."] * (len(conditions) > 12),
+        ]
 
     def _fault(self) -> str | None:
         length = self._route.objective or 0

@@ -50,8 +50,13 @@ def timing_of(activities: Activities) -> Timing:
     latest = earliest[-1] + behind.distance
     # Sums of floats leave crumbs of slack on activities that have none.
     crumb = 0 if (graph.weights % 1 == 0).all() else 1e-12 * earliest[-1]
-    latest, free_slack = np.where(latest - earliest <= crumb, earliest, latest), np.where(free_slack <= crumb, 0, free_slack)
-    return Timing(earliest[:size], latest[:size], free_slack[:size], _from_the_first(path[-2:0:-1], activities, earliest))
+    latest, free_slack = (
+        np.where(latest - earliest <= crumb, earliest, latest),
+        np.where(free_slack <= crumb, 0, free_slack),
+    )
+    return Timing(
+        earliest[:size], latest[:size], free_slack[:size], _from_the_first(path[-2:0:-1], activities, earliest)
+    )
 
 
 def _from_the_first(path: list[int], activities: Activities, earliest: Array) -> list[int]:

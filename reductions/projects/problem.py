@@ -7,7 +7,15 @@ import numpy as np
 
 from nicholson.core.budget import Budget
 from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import amounts, decimal_scale, is_whole, per_label, reported, reported_array, require_exact
+from nicholson.reductions.amounts import (
+    amounts,
+    decimal_scale,
+    is_whole,
+    per_label,
+    reported,
+    reported_array,
+    require_exact,
+)
 from nicholson.reductions.frozen import Frozen
 from nicholson.reductions.labels import Labels, counted
 from nicholson.reductions.precedence import in_order, task_table
@@ -43,7 +51,9 @@ class Project(Frozen):
             if not isinstance(link, tuple | list | np.ndarray) or len(link) not in (2, 3):
                 raise InputError(f"each precedence must be (earlier, later) or (earlier, later, lag), not {link!r}")
         earlier, later = (names.positions([link[side] for link in links], "precedences") for side in (0, 1))
-        lags = amounts([link[2] if len(link) == 3 else 0 for link in links], lambda at: f"the lag of {links[at]!r}", negative=True)
+        lags = amounts(
+            [link[2] if len(link) == 3 else 0 for link in links], lambda at: f"the lag of {links[at]!r}", negative=True
+        )
         times = per_label(names, given, 0, "the duration")
         self._activities = Activities(times, earlier, later, lags, in_order(names, earlier, later))
         self._whole, self._span = is_whole(times) and is_whole(lags), float(times.sum() + np.abs(lags).sum())
@@ -63,7 +73,9 @@ class Project(Frozen):
         budget, activities = Budget(time_limit), self._activities
         exact = decimal_scale(np.append(activities.durations, activities.lags), max(1, 1e14 / max(self._span, 1)))
         if exact:
-            activities = activities._replace(durations=np.rint(activities.durations * exact), lags=np.rint(activities.lags * exact))
+            activities = activities._replace(
+                durations=np.rint(activities.durations * exact), lags=np.rint(activities.lags * exact)
+            )
         timing, scale = timing_of(activities), exact or 1
         length = reported((timing.earliest + activities.durations).max() / scale, self._whole)
         timing = Timing(timing.earliest / scale, timing.latest / scale, timing.free_slack / scale, timing.critical_path)

@@ -22,7 +22,10 @@ def per_link(links: Links, values: Any, others: Array | float, what: str) -> Arr
     if isinstance(values, str):
         values, what = links.attribute(values), repr(values)
     elif hasattr(values, "index") and hasattr(values, "to_numpy"):
-        in_order = len(values) == len(links.ids) and values.index.tolist() in (list(links.ids), list(range(len(values))))
+        in_order = len(values) == len(links.ids) and values.index.tolist() in (
+            list(links.ids),
+            list(range(len(values))),
+        )
         values = values.to_numpy() if in_order and not _is_reordered(links, values) else dict(values.items())
     if isinstance(values, Mapping):
         numbers = np.broadcast_to(np.asarray(others, float), len(links.ids)).copy()
@@ -79,8 +82,12 @@ def with_turn_rules(links: Links, bans: Iterable[Any], penalties: Mapping[Any, f
         if isinstance(turn, str) or not hasattr(turn, "__len__") or len(turn) != 3:
             raise InputError(f"a turn is three nodes (from, via, to), not {turn!r}")
         start, via, end = links.nodes.positions(turn, f"turn {turn!r}").tolist()
-        pairs = [(a, b) for a in links.lanes_between(start, via).tolist() for b in links.lanes_between(via, end).tolist()]
+        pairs = [
+            (a, b) for a in links.lanes_between(start, via).tolist() for b in links.lanes_between(via, end).tolist()
+        ]
         if not pairs:
             raise InputError(f"turn {turn!r} does not follow two links of the network")
         turns.update(dict.fromkeys(pairs, amount(cost, f"the penalty of turn {turn!r}", infinite=True)))
-    return replace(links, turns=turns, u_turn=links.u_turn if u_turn is None else amount(u_turn, "u_turn", infinite=True))
+    return replace(
+        links, turns=turns, u_turn=links.u_turn if u_turn is None else amount(u_turn, "u_turn", infinite=True)
+    )

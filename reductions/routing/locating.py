@@ -13,7 +13,9 @@ _LEAST_SHARE = 0.02  # of the largest connected part; smaller ones are car parks
 def _on_globe(points: Array) -> Array:
     longitude, latitude = np.radians(points).T
     across = np.cos(latitude)
-    return geography.EARTH_RADIUS_M * np.stack([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)], -1)
+    return geography.EARTH_RADIUS_M * np.stack(
+        [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)], -1
+    )
 
 
 class Locator:
@@ -24,7 +26,9 @@ class Locator:
         if links.points is None:
             raise InputError("this network has no coordinates, so nodes must be named")
         size, ends = len(links.nodes), (links.lane_tails.astype(np.int32), links.lane_heads.astype(np.int32))
-        _, part = csgraph.connected_components(coo_array((np.ones(len(ends[0])), ends), (size, size)), connection="strong")
+        _, part = csgraph.connected_components(
+            coo_array((np.ones(len(ends[0])), ends), (size, size)), connection="strong"
+        )
         sizes = np.bincount(part)
         self._nodes = np.flatnonzero(sizes[part] >= _LEAST_SHARE * sizes.max())
         self._geographic = links.geographic

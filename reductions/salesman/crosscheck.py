@@ -91,7 +91,9 @@ class CircuitModel:
             self.model.add(starts[tail] + takes[tail][head] <= arrival).only_enforce_if(chosen)
 
 
-def reference(problem: "TravellingSalesman", time_limit: float, known_length: float | None, workers: int = 0) -> Reference:
+def reference(
+    problem: "TravellingSalesman", time_limit: float, known_length: float | None, workers: int = 0
+) -> Reference:
     if np.isfinite(problem.distances).sum() > MOST_ARCS:
         return Reference(note=f"a model of over {MOST_ARCS:,} arcs is too large for CP-SAT")
     # An arc that is longer than a whole valid tour cannot matter, and would coarsen the scale.

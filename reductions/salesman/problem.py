@@ -8,7 +8,15 @@ import numpy as np
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
 from nicholson.reductions import geography
-from nicholson.reductions.amounts import amounts, is_whole, per_label, read_only, require_amounts, require_exact, square_matrix
+from nicholson.reductions.amounts import (
+    amounts,
+    is_whole,
+    per_label,
+    read_only,
+    require_amounts,
+    require_exact,
+    square_matrix,
+)
 from nicholson.reductions.frozen import Frozen
 from nicholson.reductions.labels import Labels, counted
 from nicholson.reductions.precedence import precedence_pairs

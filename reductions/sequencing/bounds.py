@@ -112,7 +112,12 @@ def _one_machine_bound(shop: Shop, tables: Tables, row: Array, free: Array, cuto
     for _ in range(_MOST_ROUNDS):
         total = 0.0
         for job in range(jobs):
-            begin, end, head, tail = shop.first[job] + np.int64(row[job]), shop.first[job + 1], free[job], shop.delivery[job]
+            begin, end, head, tail = (
+                shop.first[job] + np.int64(row[job]),
+                shop.first[job + 1],
+                free[job],
+                shop.delivery[job],
+            )
             for step in range(end - begin):
                 early, late = begin + step, end - 1 - step
                 heads[early], tails[late] = max(heads[early], head), max(tails[late], tail)

@@ -9,7 +9,15 @@ from nicholson.core.budget import Budget
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
 from nicholson.core.incumbent import Incumbent
-from nicholson.reductions.amounts import amounts, decimal_scale, is_whole, per_label, reported, reported_array, require_exact
+from nicholson.reductions.amounts import (
+    amounts,
+    decimal_scale,
+    is_whole,
+    per_label,
+    reported,
+    reported_array,
+    require_exact,
+)
 from nicholson.reductions.frozen import Frozen
 from nicholson.reductions.labels import Labels, counted
 from nicholson.reductions.listing import listed_state_graph, require_listable
@@ -134,7 +142,9 @@ class JobShop(Frozen):
         require_listable(corners[0].node_count if corners else 10**9, 0)
         assert corners is not None
         graph, columns, rows = corners
-        x, y, weights = (reported_array(a, self._whole).tolist() for a in (plane.x[columns], plane.y[rows], graph.weights))
+        x, y, weights = (
+            reported_array(a, self._whole).tolist() for a in (plane.x[columns], plane.y[rows], graph.weights)
+        )
         names = list(zip(x, y))
         network = nx.DiGraph(source=names[0], target=names[-1])
         network.add_nodes_from((name, {"pos": name}) for name in names)

@@ -95,7 +95,9 @@ def _choose(shop: Shop, walk: _Walk, last: int, step: int, record: float, draw: 
             if shop.job[previous] != shop.job[operation]:
                 seen += 1
                 fallback = operation if int(draw * 1e6) % seen == 0 else fallback
-                at_block_start = _machine_head(shop, walk, previous) != walk.head[previous] or walk.previous[previous] < 0
+                at_block_start = (
+                    _machine_head(shop, walk, previous) != walk.head[previous] or walk.previous[previous] < 0
+                )
                 estimate = _estimate(shop, walk, previous, operation) if at_block_end or at_block_start else np.inf
                 banned = walk.banned_partner[operation] == previous and walk.banned_until[operation] > step
                 if estimate < least and (not banned or estimate < record):
@@ -136,7 +138,10 @@ def _tabu_run(shop: Shop, order: Array, draws: Array) -> Array:
     by_machine = order[np.argsort(shop.machine[order], kind="stable")]
     linked = shop.machine[by_machine[1:]] == shop.machine[by_machine[:-1]]
     previous, following, new_order, unmet, partner, until = np.full((6, len(order)), -1)
-    previous[by_machine[1:][linked]], following[by_machine[:-1][linked]] = by_machine[:-1][linked], by_machine[1:][linked]
+    previous[by_machine[1:][linked]], following[by_machine[:-1][linked]] = (
+        by_machine[:-1][linked],
+        by_machine[1:][linked],
+    )
     head, tail = np.zeros((2, len(order)))
     walk = _Walk(previous, following, new_order, unmet, head, tail, partner, until, order.copy())
     _run(shop, walk, draws)

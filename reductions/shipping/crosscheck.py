@@ -21,7 +21,9 @@ def fault(problem: "Transshipment", flow: Array, prices: Array, objective: float
         return f"{links.nodes[node]!r} sends out {sent[node]:g}, and its supply is {supplies[node]:g}"
     noise = 0 if problem._whole else 1e-9 * max(np.abs(prices).max(), np.abs(links.weights).max(initial=0))
     margin = links.weights + prices[links.tails] - prices[links.heads]
-    wasteful = (margin > noise) & (flow > problem._lower + slack) | (margin < -noise) & (flow < problem._capacities - slack)
+    wasteful = (margin > noise) & (flow > problem._lower + slack) | (margin < -noise) & (
+        flow < problem._capacities - slack
+    )
     for link in np.flatnonzero(wasteful):
         return f"the prices do not prove the flow on {links.describe(link)}"
     number = int if problem._whole else float
@@ -37,7 +39,9 @@ def _by_flow_solver(problem: "Transshipment") -> Reference | None:
     keepers, flow = np.flatnonzero(supplies > 0), min_cost_flow.SimpleMinCostFlow()
     room = np.minimum(problem._capacities - lower, problem._volume)
     flow.add_arcs_with_capacity_and_unit_cost(links.tails, links.heads, room.astype(int), links.weights.astype(int))
-    flow.add_arcs_with_capacity_and_unit_cost(keepers, np.full(len(keepers), size), supplies[keepers].astype(int), 0 * keepers)
+    flow.add_arcs_with_capacity_and_unit_cost(
+        keepers, np.full(len(keepers), size), supplies[keepers].astype(int), 0 * keepers
+    )
     net = supplies - np.bincount(links.tails, lower, size) + np.bincount(links.heads, lower, size)
     flow.set_nodes_supplies(np.arange(size + 1), np.append(net, -supplies.sum()).astype(int))
     status = flow.solve()
@@ -59,7 +63,10 @@ def _by_linear_programme(problem: "Transshipment", time_limit: float) -> Referen
     unit = (np.abs(problem._supplies).max() or problem._volume or 1) / 1000
     cost_unit = float(np.median(np.abs(links.weights[links.weights != 0]))) if links.weights.any() else 1
     balances = [solver.Constraint(min(supply, 0), supply) for supply in (problem._supplies / unit).tolist()]
-    flows = [solver.NumVar(*limits, "") for limits in zip((problem._lower / unit).tolist(), (problem._capacities / unit).tolist())]
+    flows = [
+        solver.NumVar(*limits, "")
+        for limits in zip((problem._lower / unit).tolist(), (problem._capacities / unit).tolist())
+    ]
     for flow, tail, head in zip(flows, links.tails, links.heads):
         if tail != head:
             balances[tail].SetCoefficient(flow, 1)

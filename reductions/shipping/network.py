@@ -26,54 +26,82 @@ class Depots(NamedTuple):
 
 
 class _Residual(NamedTuple):
-    """By slot of the forward adjacency, whose weights are the lifted costs of the moment."""
+    """Arrays by slot. A slot's `twin` is the same link in the other direction."""
 
-    arcs: Adjacency
+    first_out: Array
+    head: Array
     cost: Array
     room: Array
     twin: Array
 
 
+class _Work(NamedTuple):
+    is_tight: Array
+    level: Array
+    cursor: Array
+    queue: Array
+
+
 @kernel
-def _lift(residual: _Residual, prices: Array) -> None:
-    arcs = residual.arcs
+def _lift(residual: _Residual, prices: Array, horizon: float, near: Adjacency) -> None:
+    """Gather the usable arcs whose lifted cost is within the horizon; few are, which keeps the search short."""
+    count = np.uint64(0)
     for tail in range(len(prices)):
-        for slot in range(np.uint64(arcs.first_out[tail]), np.uint64(arcs.first_out[tail + 1])):
-            lifted = max(0.0, residual.cost[slot] + prices[tail] - prices[arcs.head[slot]])
-            arcs.weight[slot] = lifted if residual.room[slot] > 0 else np.inf
+        for slot in range(np.uint64(residual.first_out[tail]), np.uint64(residual.first_out[tail + 1])):
+            lifted = max(0.0, residual.cost[slot] + prices[tail] - prices[residual.head[slot]])
+            near.head[count], near.weight[count], near.arc[count] = residual.head[slot], lifted, slot
+            count += np.uint64((lifted <= horizon) & (residual.room[slot] > 0))
+        near.first_out[tail + 1] = count
 
 
 @kernel
-def _send(residual: _Residual, distance: Array, surplus: Array, cursor: Array, stack: Array, on_route: Array) -> float:
-    """Walk back from each shortage along arcs of shortest routes, and ship from the first surplus met."""
-    arcs, room, twin, sent = residual.arcs, residual.room, residual.twin, 0.0
-    for short in range(len(surplus)):
-        node, depth = short, 0
-        while surplus[short] < 0 and distance[short] < np.inf:
-            on_route[node] = True
-            if surplus[node] > 0:
-                amount = min(surplus[node], -surplus[short])
-                for slot in stack[:depth]:
-                    amount = min(amount, room[twin[slot]])
-                for slot in stack[:depth]:
-                    room[twin[slot]], room[slot] = room[twin[slot]] - amount, room[slot] + amount
-                    on_route[arcs.head[slot]] = False
-                surplus[node], surplus[short], sent = surplus[node] - amount, surplus[short] + amount, sent + amount
-                node, depth = short, 0
-            elif cursor[node] < arcs.first_out[node + 1]:
-                slot, before = cursor[node], np.int64(arcs.head[cursor[node]])
-                is_tight = distance[before] + arcs.weight[twin[slot]] == distance[node]
-                if is_tight and room[twin[slot]] > 0 and not on_route[before] and (surplus[before] > 0 or cursor[before] < arcs.first_out[before + 1]):
-                    stack[depth], depth, node = slot, depth + 1, before
+def _find_levels(residual: _Residual, surplus: Array, work: _Work) -> bool:
+    """Count the tight arcs from each node to a shortage. Returns whether any surplus can get there."""
+    count, taken, found = 0, 0, False
+    for node in range(len(surplus)):
+        work.level[node], work.cursor[node] = 0 if surplus[node] < 0 else -1, residual.first_out[node]
+        work.queue[count], count = node, count + (surplus[node] < 0)
+    while taken < count:
+        node, taken = work.queue[taken], taken + 1
+        found |= surplus[node] > 0
+        for slot in range(np.uint64(residual.first_out[node]), np.uint64(residual.first_out[node + 1])):
+            if work.is_tight[slot] and work.level[residual.head[slot]] < 0 and residual.room[residual.twin[slot]] > 0:
+                work.level[residual.head[slot]], work.queue[count], count = (
+                    work.level[node] + 1,
+                    residual.head[slot],
+                    count + 1,
+                )
+    return found
+
+
+@kernel
+def _send(residual: _Residual, near: Adjacency, distance: Array, surplus: Array, work: _Work) -> None:
+    """Dinic's method: ship all that the arcs of shortest routes can take."""
+    room, twin, route = residual.room, residual.twin, work.queue
+    for tail in range(len(surplus)):
+        for at in range(near.first_out[tail], near.first_out[tail + 1] if distance[tail] < np.inf else 0):
+            if distance[tail] + near.weight[at] == distance[near.head[at]]:
+                work.is_tight[near.arc[at]] = work.is_tight[twin[near.arc[at]]] = True
+    while _find_levels(residual, surplus, work):
+        for source in range(len(surplus)):
+            node, depth = source, 0
+            while surplus[source] > 0 and work.level[source] > 0:
+                slot = work.cursor[node]
+                if surplus[node] < 0:
+                    amount = min(surplus[source], -surplus[node])
+                    for slot in route[:depth]:
+                        amount = min(amount, room[slot])
+                    for slot in route[:depth]:
+                        room[slot], room[twin[slot]] = room[slot] - amount, room[twin[slot]] + amount
+                    surplus[source], surplus[node] = surplus[source] - amount, surplus[node] + amount
+                    node, depth = source, 0
+                elif slot == residual.first_out[node + 1] or work.level[node] == 0:
+                    work.level[node], depth = -2, depth - 1
+                    node = np.int64(residual.head[twin[route[max(depth, 0)]]]) if depth >= 0 else source
+                elif work.is_tight[slot] and room[slot] > 0 and work.level[residual.head[slot]] == work.level[node] - 1:
+                    route[depth], depth, node = slot, depth + 1, np.int64(residual.head[slot])
                 else:
-                    cursor[node] += 1
-            elif depth:
-                on_route[node], depth = False, depth - 1
-                node = np.int64(arcs.head[twin[stack[depth]]])
-            else:
-                break
-        on_route[short] = False
-    return sent
+                    work.cursor[node] += 1
 
 
 class Shipping:
@@ -81,38 +109,64 @@ class Shipping:
 
     def __init__(self, depots: Depots, prices: Array) -> None:
         tails, heads, costs, capacities, surplus = depots
-        size, count = len(surplus), len(tails)
-        flow = np.where((costs + prices[tails] - prices[heads] < 0) & np.isfinite(capacities), capacities, 0)
-        self.prices, self.surplus = prices.copy(), surplus + np.bincount(heads, flow, size) - np.bincount(tails, flow, size)
-        self._graph = Graph(size, np.append(tails, heads), np.append(heads, tails), np.append(costs, -costs))
-        arcs = self._graph.forward
-        self._slot_of = np.argsort(arcs.arc)
-        twin = self._slot_of[(arcs.arc + count) % max(1, 2 * count)]
-        self._residual = _Residual(arcs, arcs.weight.copy(), np.append(capacities - flow, flow)[arcs.arc], twin)
+        self._depots, self._first_prices, self._prices = depots, prices, np.zeros(len(prices))
+        lifted = costs + prices[tails] - prices[heads]
+        self._costs = np.where(np.isinf(capacities), np.maximum(lifted, 0), lifted)
+        self._graph = Graph(len(surplus), np.append(tails, heads), np.append(heads, tails), np.zeros(2 * len(tails)))
+        self._slot_of = np.argsort(self._graph.forward.arc)
+        self.flow, self.surplus = np.where(self._costs < 0, capacities, 0), surplus
 
     @property
-    def flow(self) -> Array:
-        return np.asarray(self._residual.room[self._slot_of[len(self._slot_of) // 2 :]])
+    def prices(self) -> Array:
+        return np.asarray(self._first_prices + self._prices)
 
     def run(self, budget: Budget) -> bool:
-        """Ship until no surplus can reach a shortage. False if a limit came first."""
-        arcs, size = self._residual.arcs, len(self.surplus)
-        (tree, heap), stack = make_tree(arcs), np.empty(size, np.int64)
+        """Ship until no surplus can reach a shortage. False if a limit came first.
+
+        Costs are first rounded down coarsely, so that many routes tie and are served together, and then refined.
+        """
+        (tails, heads, _, capacities, surplus), arc = self._depots, self._graph.forward.arc
+        twin = self._slot_of[(arc + len(tails)) % max(1, len(arc))].astype(np.uint32)
+        typical = float(np.median(np.abs(self._costs))) if len(tails) else 0
+        steps = 2.0 ** np.floor(np.log2(typical) - np.array([2, 5, 8, 11])) if typical > 1e-200 else []
+        for step in [*steps, 0]:
+            costs = np.floor(self._costs / step) * step if step else self._costs
+            flow = np.where(costs + self._prices[tails] - self._prices[heads] > 0, 0, self.flow)
+            self.surplus = surplus + np.bincount(heads, flow, len(surplus)) - np.bincount(tails, flow, len(surplus))
+            room = np.append(capacities - flow, flow)[arc]
+            residual = _Residual(*self._graph.forward[:2], np.append(costs, -costs)[arc], room, twin)
+            if not self._ship_all(residual, budget):
+                return False
+            self.flow = room[self._slot_of[len(tails) :]]
+            if np.array_equal(costs, self._costs):
+                break
+        return True
+
+    def _ship_all(self, residual: _Residual, budget: Budget) -> bool:
+        arcs, horizon = self._graph.forward, np.inf
+        near = Adjacency(np.zeros_like(arcs.first_out), *(np.zeros(len(part) + 1, part.dtype) for part in arcs[1:]))
+        tree, heap = make_tree(near)
+        work = _Work(np.zeros(len(arcs.head), bool), *np.empty((3, len(self.surplus) + 1), np.int64))
         while (self.surplus > 0).any():
             if budget.exhausted():
                 return False
-            _lift(self._residual, self.prices)
-            grow_tree(arcs, np.flatnonzero(self.surplus > 0), np.inf, tree, heap)
-            reached = np.isfinite(tree.distance)
-            budget.examined += int(reached.sum())
-            if not reached[self.surplus < 0].any():
+            _lift(residual, self._prices, horizon, near)
+            grow_tree(near, np.flatnonzero(self.surplus > 0), horizon, tree, heap)
+            budget.examined += int(np.isfinite(tree.distance).sum())
+            furthest = float(tree.distance.max(where=(self.surplus < 0) & np.isfinite(tree.distance), initial=-1))
+            if furthest >= 0:
+                work.is_tight[:] = False
+                _send(residual, near, tree.distance, self.surplus, work)
+                self._prices += np.minimum(tree.distance, furthest)
+                horizon = max(4 * furthest, 0.7 * horizon if horizon < np.inf else 0)
+            elif horizon < np.inf:
+                horizon = np.inf
+            else:
                 break
-            cursor = arcs.first_out[:-1].astype(np.int64)
-            _send(self._residual, tree.distance, self.surplus, cursor, stack, np.zeros(size, bool))
-            self.prices += np.minimum(tree.distance, tree.distance[reached].max())
         return True
 
     def connected_to(self, nodes: Array, *, upstream: bool) -> Array:
         """Which nodes could still ship to these nodes, or receive from them."""
-        graph = self._graph.with_weights(np.where(self._residual.room[self._slot_of] > 0, 0, np.inf))
+        is_open = np.append(self.flow < self._depots.capacities, self.flow > 0)
+        graph = self._graph.with_weights(np.where(is_open, 0, np.inf))
         return np.asarray(shortest_tree(graph.backward if upstream else graph.forward, nodes).distance == 0)

@@ -22,7 +22,9 @@ def _columns(links: Links, supplies: Array, used: Array) -> Array:
     y = np.zeros(len(x))
     for column in np.unique(x):
         members = np.flatnonzero(x == column)
-        pull = np.bincount(links.heads[used], y[links.tails[used]], len(x)) / np.maximum(1, np.bincount(links.heads[used], minlength=len(x)))
+        pull = np.bincount(links.heads[used], y[links.tails[used]], len(x)) / np.maximum(
+            1, np.bincount(links.heads[used], minlength=len(x))
+        )
         y[members[np.argsort(-pull[members], kind="stable")]] = 1 - (np.arange(len(members)) + 0.5) / len(members)
     return np.column_stack([x / (x.max() or 1), y])
 
@@ -40,17 +42,34 @@ def draw_shipment(ax: Axes, shipment: Shipment) -> None:
         plotting.draw_lines(ax, starts[used], ends[used], label=f"flow, up to {result.flow.max():,.6g}", **style)
     for link in used if few else ():
         box = {"facecolor": "white", "edgecolor": plotting.BLUE, "boxstyle": "round,pad=0.2"}
-        ax.annotate(f"{result.flow[link]:.4g}", 0.7 * starts[link] + 0.3 * ends[link], ha="center", va="center", fontsize=8, bbox=box)
+        ax.annotate(
+            f"{result.flow[link]:.4g}",
+            0.7 * starts[link] + 0.3 * ends[link],
+            ha="center",
+            va="center",
+            fontsize=8,
+            bbox=box,
+        )
         plotting.draw_arrows(ax, starts[[link]], ends[[link]], plotting.BLUE, 4)
     if len(result.culprits):
         label = "endless cycle" if shipment.status == "unbounded" else "blocking link"
-        plotting.draw_lines(ax, starts[result.culprits], ends[result.culprits], color=plotting.VERMILION, lw=2.5, label=label)
-    kinds = (("supply", supplies > 0, plotting.GREEN, "^"), ("depot", supplies == 0, "#777777", "o"), ("demand", supplies < 0, plotting.ORANGE, "v"))
+        plotting.draw_lines(
+            ax, starts[result.culprits], ends[result.culprits], color=plotting.VERMILION, lw=2.5, label=label
+        )
+    kinds = (
+        ("supply", supplies > 0, plotting.GREEN, "^"),
+        ("depot", supplies == 0, "#777777", "o"),
+        ("demand", supplies < 0, plotting.ORANGE, "v"),
+    )
     for label, mine, colour, marker in kinds:
         if mine.any():
-            ax.scatter(*points[mine].T, s=110 if len(points) <= 60 else 5, color=colour, marker=marker, label=label, zorder=3)
+            ax.scatter(
+                *points[mine].T, s=110 if len(points) <= 60 else 5, color=colour, marker=marker, label=label, zorder=3
+            )
     if result.shortfall.any():
-        ax.scatter(*points[result.shortfall != 0].T, s=330, facecolor="none", edgecolor=plotting.VERMILION, label="not met")
+        ax.scatter(
+            *points[result.shortfall != 0].T, s=330, facecolor="none", edgecolor=plotting.VERMILION, label="not met"
+        )
     names = [f"{str(node)[:18]} ({abs(supply):g})" if supply else node for node, supply in zip(links.nodes, supplies)]
     plotting.name_points(ax, points, names)
     ax.margins(0.15, 0.08)

@@ -46,7 +46,9 @@ def _from_tables(table: Table, supplies: Any) -> tuple[Links, Array, Array, Arra
         names, values = list(given.rows) if header is None else given.labels(header)[0], _net_supplies(given)
     elif hasattr(supplies, "items"):
         names = [name for name, _ in supplies.items()]
-        values = amounts([value for _, value in supplies.items()], lambda at: f"the supply of {names[at]!r}", negative=True)
+        values = amounts(
+            [value for _, value in supplies.items()], lambda at: f"the supply of {names[at]!r}", negative=True
+        )
     else:
         raise InputError("supplies must be a mapping from nodes to amounts, or a table of node and supply or demand")
     nodes = Labels([*nodes, *(name for name in Labels(names, "node") if nodes.find(name) is None)], "node")
@@ -67,7 +69,9 @@ class Transshipment(Frozen):
     10
     """
 
-    def __init__(self, links: "pd.DataFrame | Table", supplies: "Mapping[Hashable, float] | pd.DataFrame | Table") -> None:
+    def __init__(
+        self, links: "pd.DataFrame | Table", supplies: "Mapping[Hashable, float] | pd.DataFrame | Table"
+    ) -> None:
         self._set(*_from_tables(Table.of(links, "the links"), supplies))
 
     @classmethod
@@ -80,7 +84,9 @@ class Transshipment(Frozen):
         if not len(links.nodes):
             raise InputError("a trans-shipment problem needs at least one node")
         for link in np.flatnonzero(lower > capacities):
-            raise InputError(f"{links.describe(link)} must carry {lower[link]:g} but its capacity is {capacities[link]:g}")
+            raise InputError(
+                f"{links.describe(link)} must carry {lower[link]:g} but its capacity is {capacities[link]:g}"
+            )
         self._links, self._supplies, self._lower, self._capacities = links, supplies, lower, capacities
         self._whole_amounts = all(map(is_whole, (supplies, lower, capacities)))
         self._whole = self._whole_amounts and is_whole(links.weights)
@@ -95,7 +101,12 @@ class Transshipment(Frozen):
 
     @classmethod
     def from_networkx(
-        cls, graph: "nx.DiGraph", *, demand: Hashable = "demand", capacity: Hashable = "capacity", weight: Hashable = "weight"
+        cls,
+        graph: "nx.DiGraph",
+        *,
+        demand: Hashable = "demand",
+        capacity: Hashable = "capacity",
+        weight: Hashable = "weight",
     ) -> "Transshipment":
         """A directed graph in networkx's own terms: a negative `demand` is a supply. Edges may also have `lower`."""
         nodes, edges, tails, heads = sources.graph_edges(graph)
@@ -130,9 +141,15 @@ class Transshipment(Frozen):
         import networkx as nx
 
         links, network = self._links, nx.MultiDiGraph()
-        network.add_nodes_from((node, {"demand": reported(0 - s, self._whole)}) for node, s in zip(links.nodes, self._supplies))
+        network.add_nodes_from(
+            (node, {"demand": reported(0 - s, self._whole)}) for node, s in zip(links.nodes, self._supplies)
+        )
         for link, key in enumerate(links.ids):
-            values = {"weight": links.weights[link], "capacity": self._capacities[link], "lower": self._lower[link] or np.inf}
+            values = {
+                "weight": links.weights[link],
+                "capacity": self._capacities[link],
+                "lower": self._lower[link] or np.inf,
+            }
             data = {name: reported(value, self._whole) for name, value in values.items() if value < np.inf}
             network.add_edge(links.nodes[links.tails[link]], links.nodes[links.heads[link]], key, **data)
         return network

@@ -79,4 +79,8 @@ def cheapest_plan(problem: "Transshipment", budget: Budget) -> Result:
     shipping = Shipping(depots._replace(costs=np.zeros(len(depots.costs))), np.zeros(len(prices)))
     if not shipping.run(budget):
         return Result(Status.UNKNOWN)
-    return _diagnosis(problem, shipping, unit, noise) if unmet(shipping) else Result(Status.UNBOUNDED, culprits=unlimited[cycle])
+    return (
+        _diagnosis(problem, shipping, unit, noise)
+        if unmet(shipping)
+        else Result(Status.UNBOUNDED, culprits=unlimited[cycle])
+    )

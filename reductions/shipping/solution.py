@@ -28,7 +28,9 @@ class Shipment(Solution):
     @property
     def flows(self) -> dict[Any, float]:
         """The amount on each link, by id."""
-        return dict(zip(self.problem._links.ids, reported_array(self._result.flow, self.problem._whole_amounts).tolist()))
+        return dict(
+            zip(self.problem._links.ids, reported_array(self._result.flow, self.problem._whole_amounts).tolist())
+        )
 
     @property
     def prices(self) -> dict[Any, float]:
@@ -62,19 +64,28 @@ class Shipment(Solution):
             [{"node": node, key: value} for node, value in values.items()]
             for key, values in (("price", self.prices), ("amount", self.unmet))
         )
-        return {"flows": records(self._columns()), "prices": prices, "unmet": unmet, "blocking_links": self.blocking_links}
+        return {
+            "flows": records(self._columns()),
+            "prices": prices,
+            "unmet": unmet,
+            "blocking_links": self.blocking_links,
+        }
 
     def _describe(self) -> tuple[str, list[str]]:
         culprits = listed(f"{tail} → {head}" for tail, head in self.blocking_links)
         if self.status == Status.UNBOUNDED:
             return "Shipping plan", [f"shipping round {culprits} gains without limit"]
         if self.status == Status.INFEASIBLE:
-            needs = (f"{node} {'lacks' if n > 0 else 'cannot pass on'} {shown(abs(n))}" for node, n in self.unmet.items())
+            needs = (
+                f"{node} {'lacks' if n > 0 else 'cannot pass on'} {shown(abs(n))}" for node, n in self.unmet.items()
+            )
             cause = f"blocked by the limits of {culprits}" if culprits else "no link leads there from any spare supply"
             return "Shipping plan", [listed(needs), cause]
         columns = self._columns()
         used = zip(columns["flow"].tolist(), columns["source"], columns["target"])
-        return "Shipping plan", [listed(f"{tail} → {head}: {shown(n)}" for n, tail, head in used if n) or "nothing is shipped"]
+        return "Shipping plan", [
+            listed(f"{tail} → {head}: {shown(n)}" for n, tail, head in used if n) or "nothing is shipped"
+        ]
 
     def _fault(self) -> str | None:
         return crosscheck.fault(self.problem, self._result.flow, self._result.prices, self.objective or 0)

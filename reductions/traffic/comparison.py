@@ -53,7 +53,15 @@ class Study:
             change = self._change(outcome)
             row = {"scenario": outcome.name, "status": outcome.status, "total_travel_time": outcome.total_travel_time}
             row |= {"change": change, "change_percent": 100 * change / base if base and change is not None else None}
-            fields = ("unrouted_trips", "objective", "lower_bound", "gap", "source", "note", *["check"] * bool(outcome.check))
+            fields = (
+                "unrouted_trips",
+                "objective",
+                "lower_bound",
+                "gap",
+                "source",
+                "note",
+                *["check"] * bool(outcome.check),
+            )
             rows.append(row | {name: getattr(outcome, name) for name in fields})
         return rows
 
@@ -65,7 +73,9 @@ class Study:
             change = self._change(outcome)
             return name == BASE, outcome.unrouted_trips or 0, -np.inf if change is None else change
 
-        return Study(self._problem, {name: self._results[name] for name in sorted(self._results, key=harm, reverse=True)})
+        return Study(
+            self._problem, {name: self._results[name] for name in sorted(self._results, key=harm, reverse=True)}
+        )
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per scenario. `change` is in total travel time, against the base."""
@@ -93,7 +103,11 @@ class Study:
 
         problem, outcome, before = self._changed(scenario)
         links = problem._roads.links
-        ends = {"link": list(links.ids), "source": links.nodes.take(links.tails), "target": links.nodes.take(links.heads)}
+        ends = {
+            "link": list(links.ids),
+            "source": links.nodes.take(links.tails),
+            "target": links.nodes.take(links.heads),
+        }
         flows = {"base_flow": before, "flow": outcome.flow, "change": outcome.flow - before, "time": outcome.time}
         return pd.DataFrame(ends | flows)
 
@@ -116,7 +130,9 @@ class Study:
     def __repr__(self) -> str:
         table = self.to_frame().drop(columns=["lower_bound", "note"])
         notes = [f"{name}: {outcome.note}" for name, (_, outcome) in self._results.items() if outcome.note]
-        text = table.to_string(index=False, max_rows=40, na_rep="-", float_format="{:.8g}".format, formatters={"gap": "{:.0e}".format})
+        text = table.to_string(
+            index=False, max_rows=40, na_rep="-", float_format="{:.8g}".format, formatters={"gap": "{:.0e}".format}
+        )
         return "\n".join([text, *notes[:20]])
 
     def _repr_html_(self) -> str:

@@ -63,7 +63,9 @@ def _distances(links: Links, price: Array, scale: Scale, origin: int, destinatio
     usable = np.flatnonzero(np.isfinite(price) & (~np.isin(links.tails, links.zones) | (links.tails == origin)))
     flow, count = min_cost_flow.SimpleMinCostFlow(), len(destinations)
     costs = np.rint(price[usable] * scale.factor).astype(np.int64)
-    arcs = flow.add_arcs_with_capacity_and_unit_cost(links.tails[usable], links.heads[usable], np.full(len(usable), count), costs)
+    arcs = flow.add_arcs_with_capacity_and_unit_cost(
+        links.tails[usable], links.heads[usable], np.full(len(usable), count), costs
+    )
     others = [node for node in destinations if node != origin]
     flow.set_nodes_supplies([origin, *others], [len(others), *[-1] * len(others)])
     if others and flow.solve_max_flow_with_min_cost() != flow.OPTIMAL:

@@ -76,13 +76,17 @@ class _Search(NamedTuple):
 
 
 @kernel
-def _renew(search: _Search, pairs: Pairs, first_old: Array, old: Paths, new: Paths, shortest: Array, excess: Array) -> bool:
+def _renew(
+    search: _Search, pairs: Pairs, first_old: Array, old: Paths, new: Paths, shortest: Array, excess: Array
+) -> bool:
     """Keep each pair's open paths that carry flow, and add the shortest if it is new. False if `new` is too small."""
     count = filled = 0
     for pair in range(len(pairs.demand)):
         if pair == 0 or pairs.origin[pair] != pairs.origin[pair - 1]:
             grow_tree(search.arcs, pairs.origin[pair : pair + 1], np.inf, search.tree, search.heap)
-        if filled + old.first_link[first_old[pair + 1]] - old.first_link[first_old[pair]] + len(search.tree.distance) > len(new.links):
+        if filled + old.first_link[first_old[pair + 1]] - old.first_link[first_old[pair]] + len(
+            search.tree.distance
+        ) > len(new.links):
             return False
         least = shortest[pair] = search.tree.distance[pairs.target[pair]]
         cheapest, carried, excess[pair] = np.inf, 0.0, 0.0
@@ -100,7 +104,10 @@ def _renew(search: _Search, pairs: Pairs, first_old: Array, old: Paths, new: Pat
                 new.links[filled], filled = search.tree.via_arc[node], filled + 1
                 node = np.int64(search.tails[search.tree.via_arc[node]])
             for step in range((filled - start) // 2):
-                new.links[start + step], new.links[filled - 1 - step] = new.links[filled - 1 - step], new.links[start + step]
+                new.links[start + step], new.links[filled - 1 - step] = (
+                    new.links[filled - 1 - step],
+                    new.links[start + step],
+                )
             new.flow[count], new.first_link[count + 1], count = 0.0, filled, count + 1
         new.first_path[pair + 1] = count
         for path in range(new.first_path[pair], count):
@@ -117,7 +124,9 @@ def renewed(graph: Graph, pairs: Pairs, old: Paths, part: slice) -> tuple[Paths,
     room = 2 * (old.first_link[first_old[-1]] - old.first_link[first_old[0]]) + 20 * count + 2 * graph.node_count
     shortest, excess = np.empty((2, count))
     while True:
-        new = Paths(np.zeros(count + 1, np.int64), np.empty(paths), np.zeros(paths + 1, np.int64), np.empty(room, np.uint32))
+        new = Paths(
+            np.zeros(count + 1, np.int64), np.empty(paths), np.zeros(paths + 1, np.int64), np.empty(room, np.uint32)
+        )
         if _renew(search, some, first_old, old, new, shortest, excess):
             break
         room *= 8

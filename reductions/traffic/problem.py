@@ -128,7 +128,9 @@ class Traffic(Frozen):
         gap, roads = amount(gap, "the gap"), self._roads
         most = math.inf if max_iterations is None else whole_amount(max_iterations, "max_iterations", least=0)
         with watched(time_limit, None, progress) as budget:
-            run = Equilibration(roads, self._fleets, roads.curves.marginal() if system_optimum else roads.curves, budget)
+            run = Equilibration(
+                roads, self._fleets, roads.curves.marginal() if system_optimum else roads.curves, budget
+            )
             state = run.load(None if warm_start is None else self._inherited_paths(warm_start))
             answered = skip_unrouted or not (np.isinf(state.shortest) & (run.pairs.demand > 0)).any()
             state = run.settle(state, gap, most) if answered else state
@@ -137,7 +139,9 @@ class Traffic(Frozen):
             raise InputError(f"{roads.links.describe(link)} attracts traffic but has no capacity; give one, or inf")
         status = Status.INFEASIBLE if not answered else Status.OPTIMAL if state.gap <= gap else Status.FEASIBLE
         values = (state.objective, state.lower_bound) if answered else (None, None)
-        return Assignment(status, *values, Stats.of(budget, status != Status.FEASIBLE), self, system_optimum, gap, state)
+        return Assignment(
+            status, *values, Stats.of(budget, status != Status.FEASIBLE), self, system_optimum, gap, state
+        )
 
     def marginal_cost_tolls(self, *, gap: float = 1e-10) -> "pd.Series":
         """The toll on each link, for `Scenario(tolls=...)`, under which drivers choose the system optimum."""

@@ -50,14 +50,18 @@ class Scenario:
                     amount(value, f"scenario {self.name!r}: the {name} of link {link!r}", infinite=infinite)
         for link, properties in self.add.items():
             if not (isinstance(link, tuple) and len(link) == 2 and {"free_flow_time", "capacity"} <= set(properties)):
-                raise InputError(f"scenario {self.name!r}: new link {link!r} needs two ends, a free_flow_time and a capacity")
+                raise InputError(
+                    f"scenario {self.name!r}: new link {link!r} needs two ends, a free_flow_time and a capacity"
+                )
 
 
 def _extended(roads: Roads, added: Mapping[tuple[Any, Any], Mapping[str, float]]) -> tuple[Any, dict[str, Array]]:
     """New links come last and new nodes likewise, so that earlier routes keep their meaning."""
     links = roads.links
     columns = {name: getattr(roads, name) if name != "free_flow_time" else links.weights for name in PROPERTIES}
-    columns = {name: np.append(columns[name], [(_NEW_LINK | dict(new))[name] for new in added.values()]) for name in columns}
+    columns = {
+        name: np.append(columns[name], [(_NEW_LINK | dict(new))[name] for new in added.values()]) for name in columns
+    }
     if not added:
         return links, columns
     ends = [end for pair in added for end in pair]

@@ -38,7 +38,9 @@ def _add_flow(curves: Curves, load: _Load, link: int, more: float) -> None:
 
 
 @kernel
-def _strip_shared_links(paths: Paths, contested: Array, fleets: Array, fixed: Array, choices: _Choices, uses: Array) -> None:
+def _strip_shared_links(
+    paths: Paths, contested: Array, fleets: Array, fixed: Array, choices: _Choices, uses: Array
+) -> None:
     filled = 0
     for pair in contested:
         first, stop = paths.first_path[pair], paths.first_path[pair + 1]
@@ -94,7 +96,9 @@ def _move(curves: Curves, choices: _Choices, load: _Load, dear: int, cheap: int,
 
 
 @kernel
-def _sweep(curves: Curves, choices: _Choices, load: _Load, pairs: Array, worth: float, active: Array) -> tuple[int, float]:
+def _sweep(
+    curves: Curves, choices: _Choices, load: _Load, pairs: Array, worth: float, active: Array
+) -> tuple[int, float]:
     """Equalise each pair that wastes more than `worth`, and list those in `active`. Returns their count and all waste."""
     count, total = 0, 0.0
     for pair in pairs:
@@ -130,7 +134,9 @@ class Shifter:
     def __init__(self, curves: Curves, fixed: Array, pairs: Pairs, paths: Paths, flow: Array) -> None:
         self._curves, self._contested = curves, np.flatnonzero(np.diff(paths.first_path) > 1)
         start, stop = np.zeros((2, len(paths.flow)), np.int64)
-        self._choices = _Choices(paths.first_path, paths.flow, start, stop, np.empty_like(paths.links), np.zeros(len(start)))
+        self._choices = _Choices(
+            paths.first_path, paths.flow, start, stop, np.empty_like(paths.links), np.zeros(len(start))
+        )
         self._load = _Load(flow.copy(), np.empty(len(flow)), np.empty(len(flow)), np.zeros(len(flow), np.int32))
         _strip_shared_links(paths, self._contested, pairs.fleet, fixed, self._choices, self._load.mark)
         _price(curves, self._load)

@@ -107,7 +107,9 @@ class Assignment(Solution):
             "target": links.nodes.take(links.heads),
             "flow": flow,
             "time": self._time,
-            "volume_over_capacity": np.divide(flow, roads.capacity, out=np.full(len(flow), np.nan), where=roads.capacity > 0),
+            "volume_over_capacity": np.divide(
+                flow, roads.capacity, out=np.full(len(flow), np.nan), where=roads.capacity > 0
+            ),
         }
         if len(fleets) > 1:
             columns |= {f"vehicles_{fleet.name}": row / fleet.pce for fleet, row in zip(fleets, self._state.flows)}
@@ -135,7 +137,9 @@ class Assignment(Solution):
         if check.reference is None or self.objective is None:
             return check
         if self.objective - check.reference <= check.tolerance:
-            return replace(check, status=Verdict.AGREES, detail="flow is conserved, and OR-Tools' routes confirm the gap")
+            return replace(
+                check, status=Verdict.AGREES, detail="flow is conserved, and OR-Tools' routes confirm the gap"
+            )
         return replace(check, status=Verdict.DISAGREES, detail="OR-Tools' routes show a wider gap than was claimed")
 
     def _fault(self) -> str | None:

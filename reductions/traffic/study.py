@@ -38,7 +38,11 @@ class Settings:
 
     def solve(self, problem: Traffic, warm_start: Assignment | None) -> Assignment:
         return problem.solve(
-            gap=self.gap, system_optimum=self.system_optimum, time_limit=self.time_limit, warm_start=warm_start, progress=False
+            gap=self.gap,
+            system_optimum=self.system_optimum,
+            time_limit=self.time_limit,
+            warm_start=warm_start,
+            progress=False,
         )
 
 
@@ -78,7 +82,9 @@ def solve_scenario(base: Assignment, scenario: Scenario, settings: Settings) -> 
     return _outcome(scenario.name, settings.solve(base.problem.apply(scenario), base), settings.check)
 
 
-def _as_finished(executor: Executor, base: Assignment, todo: Sequence[Scenario], settings: Settings) -> Iterator[Outcome]:
+def _as_finished(
+    executor: Executor, base: Assignment, todo: Sequence[Scenario], settings: Settings
+) -> Iterator[Outcome]:
     waiting = iter(todo)
     running: dict[Future[Outcome], str] = {}
     try:
@@ -96,7 +102,11 @@ def _as_finished(executor: Executor, base: Assignment, todo: Sequence[Scenario],
                 try:
                     yield future.result()
                 except Exception as error:  # whatever one scenario or its worker does, the others go on
-                    yield Outcome(name, "invalid" if isinstance(error, InputError) else "failed", note=f"{type(error).__name__}: {error}")
+                    yield Outcome(
+                        name,
+                        "invalid" if isinstance(error, InputError) else "failed",
+                        note=f"{type(error).__name__}: {error}",
+                    )
     finally:
         for future in running:
             future.cancel()
@@ -138,6 +148,8 @@ def run_study(
             raise KeyboardInterrupt
         if BASE not in outcomes:
             finish(_outcome(BASE, base, settings.check))
-        for outcome in _as_finished(executor, base, [each for each in scenarios if each.name not in outcomes], settings):
+        for outcome in _as_finished(
+            executor, base, [each for each in scenarios if each.name not in outcomes], settings
+        ):
             finish(outcome)
     return Study(problem, {scenario.name: (scenario, outcomes[scenario.name]) for scenario in everything})

@@ -1,0 +1,83 @@
+import csv
+import json
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+import nicholson as nc
+from nicholson.cli import main
+
+matplotlib.use("Agg")
+
+# EXAMPLES=2000 pytest searches much harder than the quick default.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=int(os.environ.get("EXAMPLES", 60)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("NICHOLSON_DATA", ROOT.parent / "shared" / "data"))
+    if not (folder / "tsplib" / "optima.csv").exists():
+        pytest.skip("the public benchmark data is absent; set NICHOLSON_DATA to its folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def published(data):
+    def rows(name):
+        with (data / name).open() as file:
+            return list(csv.DictReader(file))
+
+    return rows
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(name, content, encoding="utf-8"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return save
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        with pytest.raises(SystemExit) as stop:
+            main([str(word) for word in words])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=stop.value.code, out=out, err=err, json=json.loads(out) if out[:1] == "{" else None)
+
+    return run
+
+
+@pytest.fixture
+def paper():
+    return nc.read_network(nc.datasets.example("paper.csv"), undirected=True)
+
+
+@pytest.fixture
+def braess():
+    return nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
