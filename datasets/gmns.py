@@ -111,4 +111,7 @@ def zone_nodes(path: FilePath) -> dict[str, list[Any]]:
     for node, zone, kind in zip(places.labels(places.require(_NODE_ID))[0], zones, _words(places, "node_type")):
         if zone is not None:
             (centroids if kind == "centroid" else members)[zone].append(node)
-    return dict(members | centroids)
+    # Where a centroid's own id is a zone's, it is that zone's centroid, whichever zone it is said to lie in.
+    by_id = {str(node): [node] for nodes in centroids.values() for node in nodes}
+    named = {zone: [node for node in nodes if str(node) == zone] or nodes for zone, nodes in centroids.items()}
+    return members | by_id | named

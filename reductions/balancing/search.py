@@ -16,7 +16,7 @@ from nicholson.reductions.balancing.network import Effort, LineGraph
 # A beam prefers little idle time, and then tasks that are long or have much work after them. How much varies by
 # round, since no one choice suits every line.
 _FOR_LENGTH, _FOR_TAIL = (0.1, 0.02, 0.3), (0.02, 0.0)
-_MOST_PACKING_WORK = 30_000  # tasks times cycle time, up to which bin packing is tried on every state
+_MOST_PACKING_WORK = 150_000  # tasks times distinct times times cycle time, up to which bin packing is tried on every state
 
 
 def in_priority_order(line: Line, cycle: int) -> Array:
@@ -36,7 +36,7 @@ class StationSearch:
         packing = station_shares(lines[0].times[np.argsort(lines[0].original)], cycle)
         self._measures = [measures_of(line, cycle, packing) for line in lines]
         self._rounds, self._spent = [0, 0], [0, 0]
-        self._packing_pays = len(packing[1]) > 0 and len(lines[0].times) * cycle <= _MOST_PACKING_WORK
+        self._packing_pays = 0 < len(packing[1]) * len(lines[0].times) * cycle <= _MOST_PACKING_WORK
         for end in (0, 1):
             graph = self.graph(end, Effort(1, 1))
             start = graph.start()

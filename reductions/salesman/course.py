@@ -70,6 +70,8 @@ def plain_course(problem: "TravellingSalesman") -> Course:
         costs[0, -1] = np.inf
     windows = None if problem._windows is None else _windows(problem, cities, costs)
     before = _before(problem, cities) if problem._precedences else None
+    if before is not None and (before[:, 0].any() or before[-1].any()):
+        costs[0] = np.inf  # nothing can come before the start or after the end
     symmetric = windows is None and before is None and np.array_equal(costs[1:-1, 1:-1], costs[1:-1, 1:-1].T)
     course = Course(costs, cities, 1.0, problem._whole, symmetric, before, windows)
     scale = None if course.whole else decimal_scale(costs, 1e9 / max(course.longest_possible(), 1))

@@ -21,6 +21,7 @@ from nicholson.reductions.traffic.shifting import Shifter
 
 _STALLED_ROUNDS = 30
 _MOST_SHIFTS = 100
+_TIGHT_GAP = 1e-9
 _ARCS_A_BATCH = 4_000_000
 
 
@@ -77,9 +78,8 @@ class Equilibration:
         return batches
 
     def _renew(self, paths: Paths, flows: Array, *, may_stop: bool) -> tuple[Paths, Array, Array] | None:
-        with np.errstate(over="ignore"):
-            times = self.curves.time(flows.sum(axis=0))
-        if (np.isinf(times) & np.isfinite(self.curves.base)).any() or paid(flows, times) > 1e200:
+        times = self.curves.time(flows.sum(axis=0))
+        if (times[np.isfinite(self.curves.base)] > 1e150).any():
             raise InputError("travel times overflow: demand is far beyond capacity; are their units the same?")
         graphs, results = [self.graph.with_weights(times + fixed) for fixed in self.fixed], []
         for fleet, parts in self._batches:
@@ -106,11 +106,12 @@ class Equilibration:
 
     def settle(self, state: State, gap: float, most_rounds: float) -> State:
         paths, since_best, best_gap = state.paths, 0, np.inf
+        good_enough: State | None = None
         while True:
             flows = self._flows(paths)
             result = self._renew(paths, flows, may_stop=bool(state.history))
             if result is None:
-                return state
+                return good_enough or state
             paths, shortest, excess = result
             total, waste = paid(flows, self.curves.time(flows.sum(axis=0)) + self.fixed), float(excess.sum())
             objective, reached = self._objective(flows), waste / total if total else 0.0
@@ -120,13 +121,17 @@ class Equilibration:
             state = State(paths._replace(flow=paths.flow.copy()), flows, shortest, objective, bound, reached, history)
             self.budget.standing = functools.partial(tuple, (objective, bound))  # type: ignore[assignment]
             since_best, best_gap = (0, reached) if reached < 0.98 * best_gap else (since_best + 1, best_gap)
-            if reached <= gap or self.budget.exhausted():
+            # Where times hardly rise, flows can be a vehicle out even at a tight gap. One more round settles them.
+            if reached <= gap and (gap > _TIGHT_GAP or reached <= gap / 1000 or good_enough):
                 return state
+            good_enough = state if reached <= gap else good_enough
+            if self.budget.exhausted():
+                return good_enough or state
             if since_best > _STALLED_ROUNDS or len(history) > most_rounds:
                 self.budget.stopped_by = "stalled" if since_best > _STALLED_ROUNDS else "iteration limit"
-                return state
+                return good_enough or state
             shifter = Shifter(self.curves, self.fixed, self.pairs, paths, flows.sum(axis=0))
-            enough = max(0.02 * waste, 0.1 * gap * total)
+            enough = waste / 1000 if good_enough else max(0.02 * waste, 0.1 * gap * total)
             for _ in range(_MOST_SHIFTS):
                 waste = shifter.shift(waste)
                 if waste <= enough or self.budget.exhausted():

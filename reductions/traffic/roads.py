@@ -30,7 +30,8 @@ class Curves(NamedTuple):
     power: Array
 
     def delay(self, flow: Array) -> Array:
-        return np.asarray(self.rise * (flow * self.per_capacity) ** self.power)
+        with np.errstate(over="ignore"):
+            return np.asarray(self.rise * (flow * self.per_capacity) ** self.power)
 
     def time(self, flow: Array) -> Array:
         return np.asarray(self.base + self.delay(flow))

@@ -37,7 +37,7 @@ def test_published_objectives_and_flows(data, stem, options, objective, has_flow
     if has_flows:
         flows = np.loadtxt(data / f"tntp/{stem}_flow.tntp", skiprows=1, usecols=2)
         rises = found.problem._roads.congestible
-        np.testing.assert_allclose(found.to_frame().flow[rises], flows[rises], rtol=1e-4, atol=0.5)
+        np.testing.assert_allclose(found.to_frame().flow[rises], flows[rises], rtol=1e-6, atol=0.01)
 
 
 def test_braess_paradox(data):
@@ -101,7 +101,7 @@ def test_results_do_not_depend_on_the_number_of_cores(monkeypatch):
 def test_a_warm_start_is_reused_and_repaired():
     traffic = nc.datasets.random_traffic()
     base = traffic.solve(gap=1e-11)
-    assert len(traffic.solve(gap=1e-10, warm_start=base).convergence) == 1
+    assert len(traffic.solve(gap=1e-8, warm_start=base).convergence) == 1
     busiest = int(base.to_frame().flow.idxmax())
     changed = traffic.apply(
         nc.Scenario("x", close=[busiest], add={(1, 100): {"free_flow_time": 1, "capacity": 500}}, demand_factor=1.2)
