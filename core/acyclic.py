@@ -38,7 +38,7 @@ def topological_order(graph: Graph) -> Array:
     # Every node left has an arc from another node left, so walking those backwards must come round.
     left = arcs_in[graph.tails] > 0
     previous = dict(zip(graph.heads[left].tolist(), graph.tails[left].tolist()))
-    node, seen = int(arcs_in.argmax()), {}
+    node, seen = int(arcs_in.argmax()), dict[int, int]()
     while node not in seen:
         seen[node], node = len(seen), previous[node]
     cycle = list(seen)[seen[node] :][::-1]

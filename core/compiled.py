@@ -6,12 +6,16 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.cpu import CPUTargetOptions
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts that give a kernel's variable one machine type, and the kernel one signature. To mypy these are all `int`.
+int64, uint32 = cast(Callable[[Any], int], np.int64), cast(Callable[[Any], int], np.uint32)
 
 _NOTICE = "nicholson: compiling the routines that this run needs; later runs reuse them."
 

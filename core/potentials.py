@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.graph import Graph
 
 
@@ -22,7 +22,7 @@ def _relax(ends: tuple[Array, Array, Array], noise: float, potential: Array, via
         for first in range(len(via)):
             node = first
             while seen_from[node] < 0 and via[node] >= 0:
-                seen_from[node], node = first, np.int64(tails[via[node]])
+                seen_from[node], node = first, int64(tails[via[node]])
             if seen_from[node] == first:
                 return node
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.states import States, blank_states, bytes_per_state, select
 
 _END, _DOMINATED = -1, -2
@@ -23,7 +23,7 @@ def _slot_of(entries: _Entries, row: Array) -> int:
         mixed = (mixed ^ word) * np.uint64(0x9E3779B97F4A7C15)
         mixed ^= mixed >> np.uint64(32)
     mask = len(entries.slots) - 1
-    slot = np.int64((mixed * np.uint64(0xD6E8FEB86659FD93)) >> np.uint64(33)) & mask
+    slot = int64((mixed * np.uint64(0xD6E8FEB86659FD93)) >> np.uint64(33)) & mask
     while entries.slots[slot] != _END:
         same = True
         for index in range(len(row)):
@@ -49,14 +49,14 @@ def _insert(entries: _Entries, count: int, batch: States) -> int:
     kept, next_alike, slots = entries
     for new in range(len(batch.costs)):
         slot = _slot_of(entries, batch.rows[new])
-        entry = np.int64(slots[slot])
+        entry = int64(slots[slot])
         while entry != _END and not _dominates(kept, entry, batch, new):
-            entry = np.int64(next_alike[entry])
+            entry = int64(next_alike[entry])
         if entry != _END:
             continue
-        last, entry = count, np.int64(slots[slot])
+        last, entry = count, int64(slots[slot])
         while entry != _END:
-            following = np.int64(next_alike[entry])
+            following = int64(next_alike[entry])
             if _dominates(batch, new, kept, entry):
                 next_alike[entry] = _DOMINATED
             else:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel, uint32
 from nicholson.core.graph import Adjacency, Graph
 from nicholson.core.heap import Heap, pop, push
 from nicholson.core.trees import Tree, make_tree
@@ -39,7 +39,7 @@ def _search(
 ) -> int:
     """Dijkstra's method on time taken. It runs forward only, since the time of arrival is what is unknown."""
     taken, examined = tree.distance, 0
-    taken[source], size = 0.0, push(heap, np.int64(0), 0.0, np.uint32(source))
+    taken[source], size = 0.0, push(heap, int64(0), 0.0, uint32(source))
     while size > 0 and heap.keys[0] < taken[target]:
         covered, tail = heap.keys[0], heap.items[0]
         size = pop(heap, size)

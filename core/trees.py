@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel, uint32
 from nicholson.core.graph import Adjacency
 from nicholson.core.heap import Heap, make_heap, pop, push
 from nicholson.core.threads import in_parallel, shares
@@ -29,10 +29,10 @@ def grow_tree(arcs: Adjacency, roots: Array, limit: float, tree: Tree, heap: Hea
     distance, via_arc = tree
     for node in range(len(distance)):
         distance[node], via_arc[node] = np.inf, -1
-    size = np.int64(0)
+    size = int64(0)
     for root in roots:
         distance[root] = 0.0
-        size = push(heap, size, 0.0, np.uint32(root))
+        size = push(heap, size, 0.0, uint32(root))
     while size > 0:
         covered, tail = heap.keys[0], heap.items[0]
         size = pop(heap, size)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.graph import Adjacency, Graph
 from nicholson.core.heap import Heap, make_heap, pop, push
 from nicholson.core.threads import ScratchPool, in_parallel, shares
@@ -60,7 +60,7 @@ def _extend(arcs: Adjacency, end: _End, opposite: Array, tally: _Tally) -> _Tall
                 touched += distance[head] == np.inf
                 distance[head], end.via_slot[head] = reach, slot
                 if reach + opposite[head] < best:
-                    best, meeting = reach + opposite[head], np.int64(head)
+                    best, meeting = reach + opposite[head], int64(head)
                 first, stop = arcs.first_out[head], arcs.first_out[head + 1]
                 if stop - first > 1 or (stop > first and arcs.head[first] != node):  # else a dead end
                     size = push(heap, size, reach, head)

@@ -11,7 +11,7 @@ from nicholson.reductions.programs.problem import ProgramFlow
 from nicholson.reductions.projects.problem import Project
 from nicholson.reductions.routing.links import Links
 from nicholson.reductions.routing.problem import Network
-from nicholson.reductions.salesman.problem import MOST_CITIES, TravellingSalesman
+from nicholson.reductions.salesman.problem import MOST_CITIES, Map, TravellingSalesman
 from nicholson.reductions.sequencing.problem import JobShop
 from nicholson.reductions.shipping.problem import Transshipment
 from nicholson.reductions.traffic.problem import Traffic
@@ -86,7 +86,7 @@ def random_traffic(network: Network | None = None, *, zones: int = 24, trips: fl
 
 
 def random_salesman(cities: int = 30, *, window: float | None = None, seed: int = 0) -> TravellingSalesman:
-    """Cities in a square, at rounded distances. With `window`, each has a window that wide, and some tour keeps them."""
+    """Cities in a square, at rounded distances. With `window`, each has one that wide, and some tour keeps them."""
     random = _random(seed)
     places = random.uniform(0, 1000, (_size(cities, "cities", most=MOST_CITIES), 2))
     distances, windows = np.rint([np.hypot(*(places - place).T) for place in places]), None
@@ -95,7 +95,7 @@ def random_salesman(cities: int = 30, *, window: float | None = None, seed: int 
         arrivals = np.cumsum(distances[np.append(0, order[:-1]), order])[np.argsort(order)]
         opens = np.maximum(0, np.ceil(arrivals - random.uniform(0, amount(window, "the window"), len(places))))
         windows = np.column_stack([opens, np.append(np.inf, opens[1:] + window)])
-    return TravellingSalesman(distances, windows=windows, _map=(places, False))
+    return TravellingSalesman(distances, windows=windows, _map=Map(places))
 
 
 def random_job_shop(jobs: int = 2, machines: int = 6, *, operations: int | None = None, seed: int = 0) -> JobShop:
@@ -121,7 +121,7 @@ def _random_tasks(count: int, seed: int) -> tuple[dict[int, int], list[tuple[int
 def random_line(
     tasks: int = 20, *, cycle_time: float | None = None, stations: int | None = None, seed: int = 0
 ) -> AssemblyLine:
-    """Tasks of 1 to 20 units with up to two predecessors each. The cycle time is 40 unless it or `stations` is given."""
+    """Tasks of 1 to 20 units with up to two predecessors each. By default the cycle time is 40."""
     cycle_time = 40 if cycle_time is None and stations is None else cycle_time
     return AssemblyLine(
         *_random_tasks(_size(tasks, "tasks", most=MOST_TASKS), seed), cycle_time=cycle_time, stations=stations

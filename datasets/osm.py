@@ -92,6 +92,8 @@ class _TurnBans:
         if not rule.kind.startswith(("no_", "only_")) or len(rule.ids("via", "n")) != 1:
             return "malformed"
         via = self.links.nodes.find(rule.ids("via", "n")[0])
+        if via is None:
+            return "not on usable ways"
         arriving = [link for link in self.entering[via] if self.ways[link] in rule.ids("from", "w")]
         onward = [link for link in self.leaving[via] if self.ways[link] in rule.ids("to", "w")] if arriving else []
         if not onward:

@@ -1,5 +1,6 @@
 """Reads a Python file as text. It is never imported or run."""
 
+import contextlib
 import io
 import tokenize
 from collections.abc import Mapping
@@ -13,9 +14,8 @@ def read_program(
 ) -> ProgramFlow:
     """Read one function of a Python file as a control-flow network."""
     data = read_bytes(path)
-    try:
+    # A file that is not what it declares is decoded like any other text.
+    with contextlib.suppress(SyntaxError, UnicodeError, LookupError):
         data = data.decode(tokenize.detect_encoding(io.BytesIO(data).readline)[0]).encode()
-    except (SyntaxError, UnicodeError, LookupError):
-        pass  # not what the file declares, so it is decoded like any other text
     with naming(path):
         return ProgramFlow(decode(data, path, has_names=True), function=function, costs=costs)

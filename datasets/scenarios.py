@@ -30,11 +30,10 @@ def read_scenarios(path: FilePath) -> list[Scenario]:
     table = read_table(path, _NAME, _ACTION)
     known = [_NAME, _ACTION, _LINK, _FACTOR, FROM, TO, *_PROPERTY_COLUMNS.values()]
     for header in table.columns:
-        if not any(column.among([header]) for column in known) and table.attribute(header).dtype != object:
-            if any(table.cells(header)):
-                raise InputError(
-                    f"{path}: the numbers in column {header!r} would be ignored; use {listed([*PROPERTIES, 'factor'])}"
-                )
+        has_numbers = any(table.cells(header)) and table.attribute(header).dtype != object
+        if has_numbers and not any(column.among([header]) for column in known):
+            usable = listed([*PROPERTIES, "factor"])
+            raise InputError(f"{path}: the numbers in column {header!r} would be ignored; use {usable}")
     (names,), (actions,) = table.labels(table.require(_NAME)), table.labels(table.require(_ACTION))
     ids, tails, heads = (_optional_cells(table, column) for column in (_LINK, FROM, TO))
     numbers = {

@@ -10,12 +10,12 @@ import numpy as np
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
 from nicholson.datasets.text import FilePath, Lines
+from nicholson.reductions.amounts import amounts
 from nicholson.reductions.geography import looks_geographic
 from nicholson.reductions.labels import Labels
 from nicholson.reductions.routing.links import MOST_NODES, Links
 from nicholson.reductions.routing.sources import WEIGHT
 from nicholson.reductions.table import Table, header_key
-from nicholson.reductions.amounts import amounts
 from nicholson.reductions.traffic.demand import Trips
 
 _FIXED_COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"]

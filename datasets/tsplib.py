@@ -13,7 +13,7 @@ from nicholson.datasets.text import FilePath, Lines
 from nicholson.datasets.writing import write_text
 from nicholson.reductions.amounts import amounts
 from nicholson.reductions.labels import Labels
-from nicholson.reductions.salesman.problem import MOST_CITIES, TravellingSalesman
+from nicholson.reductions.salesman.problem import MOST_CITIES, Map, TravellingSalesman
 from nicholson.reductions.salesman.solution import Tour
 
 _IGNORED_SECTIONS = ("DISPLAY_DATA_SECTION", "TOUR_SECTION")
@@ -126,11 +126,11 @@ def read_tsplib(lines: Lines, options: dict[str, Any]) -> TravellingSalesman:
     if measure == "EXPLICIT":
         matrix = file.matrix(kind == "SOP")
         if len(file.sections.get("DISPLAY_DATA_SECTION", ())) == file.size:
-            picture = (file.points("DISPLAY_DATA_SECTION", 2)[1], False)
+            picture = Map(file.points("DISPLAY_DATA_SECTION", 2)[1])
     elif re.fullmatch(r"(EUC|MAN|MAX)_[23]D|CEIL_2D|ATT|GEO", measure):
         labels, points = file.points("NODE_COORD_SECTION", 3 if measure.endswith("3D") else 2)
         matrix = np.array([_DISTANCES[measure.split("_")[0]](point, points) for point in points])
-        picture = (_degrees(points[:, ::-1]), True) if measure == "GEO" else (points[:, :2], False)
+        picture = Map(_degrees(points[:, ::-1]), True, "km") if measure == "GEO" else Map(points[:, :2])
     else:
         known = "EXPLICIT, EUC_2D, EUC_3D, CEIL_2D, MAN_2D, MAN_3D, MAX_2D, MAX_3D, ATT and GEO"
         raise lines.error(index, f"EDGE_WEIGHT_TYPE {measure} is not supported; these are: {known}")

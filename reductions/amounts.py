@@ -68,7 +68,7 @@ def whole_amount(value: Any, name: str, least: int = 1) -> int:
 
 
 def per_label(labels: Labels, values: Any, default: Any, what: str) -> Array:
-    """A number, or a pair if `default` is one, for each label: from a list in order, or a mapping or pandas by label."""
+    """A number, or a pair if `default` is one, for each label: from a list in order, or by label."""
     shape, width = (len(labels), *np.shape(default)), np.size(default)
     if hasattr(values, "to_numpy") and not list(values.index) == list(range(len(labels))) != list(labels):
         values = dict(zip(values.index, values.to_numpy()))
@@ -127,11 +127,13 @@ def read_only(array: Array) -> Array:
     return view
 
 
-def shown(value: float | None) -> str:
+def shown(value: float | None, digits: int = 12) -> str:
     """A number for people to read."""
     if value is None:
         return "none"
-    return str(value) if isinstance(value, int) else f"{value:.12g}"
+    if 10**digits <= abs(value) < 1e15:
+        return f"{value:.0f}"
+    return str(value) if isinstance(value, int) else f"{value:.{digits}g}"
 
 
 def square_matrix(data: Any, what: str, most: int) -> tuple[Array, list[Any] | None]:

@@ -95,6 +95,10 @@ def map_axes(ax: Axes, points: Array, kind: str | None) -> None:
         ax.locator_params(nbins=6)
 
 
+def draw_points(ax: Axes, points: Array, **style: Any) -> None:
+    ax.scatter(points[..., 0], points[..., 1], **style)
+
+
 def draw_lines(ax: Axes, starts: Array, ends: Array, **style: Any) -> LineCollection:
     lines = LineCollection(np.stack([starts, ends], axis=1), capstyle="round", **style)  # type: ignore[arg-type]
     ax.add_collection(lines)
@@ -106,14 +110,22 @@ def draw_arrows(ax: Axes, starts: Array, ends: Array, colour: str, width: float 
     step = max(1, len(starts) // most)
     for start, end in zip(starts[step // 2 :: step], ends[step // 2 :: step]):
         style = {"arrowstyle": "-|>", "color": colour, "lw": 0, "mutation_scale": 9 + 3 * width, "shrinkB": 0}
-        ax.annotate("", start + 0.6 * (end - start), start, arrowprops=style)
+        ax.annotate("", start + 0.66 * (end - start), start, arrowprops=style)
 
 
 def name_points(ax: Axes, points: Array, labels: Sequence[Any]) -> None:
     if len(points) <= MOST_NAMED:
         for point, label in zip(points, labels):
             box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
-            ax.annotate(literal(label), point, xytext=(6, 6), textcoords="offset points", fontsize=9, bbox=box)
+            ax.annotate(
+                literal(label), point, xytext=(6, 6), textcoords="offset points", fontsize=9, bbox=box, zorder=6
+            )
+
+
+def tag(ax: Axes, start: Array, end: Array, text: str) -> None:
+    """A number on a link, clear of the arrowhead and of the name at either end."""
+    box = {"facecolor": "white", "edgecolor": BLUE, "boxstyle": "round,pad=0.2"}
+    ax.annotate(text, 0.62 * start + 0.38 * end, ha="center", va="center", fontsize=8, bbox=box, zorder=5)
 
 
 def draw_boxes(ax: Axes, left: Array, bottom: Array, right: Array, top: Array, **style: Any) -> PolyCollection:
@@ -126,7 +138,8 @@ def draw_boxes(ax: Axes, left: Array, bottom: Array, right: Array, top: Array, *
 
 def draw_bars(ax: Axes, rows: Array, starts: Array, ends: Array, colour: str, **style: Any) -> PolyCollection:
     """Horizontal bars, outlined while they are few enough for outlines to help."""
-    outline = {"edgecolor": "white", "linewidth": 0.8} if len(rows) <= 300 else {"edgecolor": colour, "linewidth": 0.2}
+    few = len(rows) <= 300 and rows.max(initial=0) <= 100
+    outline = {"edgecolor": "white", "linewidth": 0.8} if few else {"edgecolor": colour, "linewidth": 0.2}
     return draw_boxes(ax, starts, rows - 0.38, ends, rows + 0.38, facecolor=colour, **(outline | style))
 
 

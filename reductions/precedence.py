@@ -53,7 +53,7 @@ def listed_in(cell: Any, labels: Labels) -> list[Any]:
         return [cell]
     if cell.strip().casefold() in _NONE or (cell == "0" and labels.find(0) is None):
         return []
-    names = []
+    names: list[str] = []
     for part in map(str.strip, re.split(r"[;|]" if re.search(r"[;|]", cell) else r"[,\n]", cell)):
         words = [word for word in re.split(r"[,\s]+", part) if word]
         is_several = labels.find(part) is None and all(

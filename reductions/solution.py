@@ -121,7 +121,7 @@ class Solution(ABC):
         """Draw the answer on `ax`, or on a new figure, and return the axes."""
         from nicholson.reductions.plotting import titled_axes
 
-        ax = titled_axes(ax, self._headline())
+        ax = titled_axes(ax, self._headline(digits=6))
         self._draw(ax)
         return ax
 
@@ -131,10 +131,14 @@ class Solution(ABC):
         fault = None if self.objective is None else self._fault()
         return judge(self.status, self.objective, self.lower_bound, fault, lambda: self._reference(seconds))
 
-    def _headline(self) -> str:
-        value = "" if self.objective is None else f"{shown(self.objective)}, "
+    def _measure(self) -> str:
+        """How the objective reads in a title, with `{}` for the number."""
+        return "{}"
+
+    def _headline(self, digits: int = 12) -> str:
+        value = "" if self.objective is None else self._measure().replace("{}", shown(self.objective, digits), 1) + ", "
         unproved = self.status in (Status.FEASIBLE, Status.UNKNOWN) and self.lower_bound is not None
-        bound = f" (lower bound {shown(self.lower_bound)})" if unproved else ""
+        bound = f" (lower bound {shown(self.lower_bound, digits)})" if unproved else ""
         return f"{self._describe()[0]}: {value}{self.status}{bound}"
 
     def _details(self) -> list[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.graph import Graph
 from nicholson.core.hierarchy.metric import Metric, customize
 from nicholson.core.hierarchy.shape import Climb, Shape, build_shape
@@ -44,13 +44,13 @@ def _relax(climb: Climb, weight: Array, node: int, direction: int, labels: Array
         for edge in range(np.uint64(climb.first_up[node]), np.uint64(climb.first_up[node + 1])):
             depth = climb.up_depth[edge]
             labels[depth] = min(labels[depth], covered + weight[edge + edge + np.uint64(direction)])
-    return np.int64(climb.parent[node])  # type: ignore[return-value]
+    return int64(climb.parent[node])
 
 
 @kernel
 def _meet(climb: Climb, weight: Array, labels: Array, source: int, target: int) -> float:
-    out, home, upward, downward = labels[0], labels[1], np.int64(0), np.int64(1)
-    ahead, behind, best = np.int64(climb.rank[source]), np.int64(climb.rank[target]), np.inf
+    out, home, upward, downward = labels[0], labels[1], int64(0), int64(1)
+    ahead, behind, best = int64(climb.rank[source]), int64(climb.rank[target]), np.inf
     _begin(climb, ahead, out)
     _begin(climb, behind, home)
     while ahead >= 0 and behind >= 0:
@@ -79,7 +79,7 @@ def _edges_down(climb: Climb, weight: Array, scratch: _Scratch, direction: int, 
     labels, ancestors, below = scratch.labels[direction], scratch.ancestors[direction], depth + 1
     while below < len(ancestors) and ancestors[below] >= 0:
         if labels[below] <= labels[depth]:
-            edge, stop = np.int64(climb.first_up[ancestors[below]]), np.int64(climb.first_up[ancestors[below] + 1])
+            edge, stop = int64(climb.first_up[ancestors[below]]), int64(climb.first_up[ancestors[below] + 1])
             while edge + 1 < stop and climb.up_depth[edge] > depth:
                 edge += 1
             if climb.up_depth[edge] == depth and labels[below] + weight[2 * edge + direction] == labels[depth]:
@@ -98,18 +98,18 @@ def _path(
         return best, 0, examined
     ancestors, stack, route = scratch.ancestors, scratch.stack, scratch.route
     for direction, end in enumerate((source, target)):
-        node = np.int64(climb.rank[end])
+        node = int64(climb.rank[end])
         if climb.depth[node] + 1 < ancestors.shape[1]:
             ancestors[direction, climb.depth[node] + 1] = -1
         while node >= 0:
-            ancestors[direction, climb.depth[node]], node = node, np.int64(climb.parent[node])
-    depth = np.int64(min(climb.depth[climb.rank[source]], climb.depth[climb.rank[target]]))
+            ancestors[direction, climb.depth[node]], node = node, int64(climb.parent[node])
+    depth = int64(min(climb.depth[climb.rank[source]], climb.depth[climb.rank[target]]))
     while ancestors[0, depth] != ancestors[1, depth] or scratch.labels[0, depth] + scratch.labels[1, depth] != best:
         depth -= 1
-    top = _edges_down(climb, metric.weight, scratch, np.int64(1), depth, np.int64(0))
+    top = _edges_down(climb, metric.weight, scratch, int64(1), depth, int64(0))
     for low in range(top // 2):
         stack[low], stack[top - 1 - low] = stack[top - 1 - low], stack[low]
-    top, length = _edges_down(climb, metric.weight, scratch, np.int64(0), depth, top), 0
+    top, length = _edges_down(climb, metric.weight, scratch, int64(0), depth, top), 0
     while top:
         parts = metric.made_of[stack[top - 1]]
         if parts >= 0:
@@ -127,10 +127,10 @@ def _path(
 @kernel
 def _label_targets(climb: Climb, weight: Array, labels: Array, targets: Array, table: Array) -> None:
     for column in range(len(targets)):
-        node = start = np.int64(targets[column])
+        node = start = int64(targets[column])
         _begin(climb, node, labels)
         while node >= 0:
-            node = _relax(climb, weight, node, np.int64(1), labels, np.inf)
+            node = _relax(climb, weight, node, int64(1), labels, np.inf)
         for depth in range(climb.depth[start] + 1):
             table[depth, column] = labels[depth]
 
@@ -140,7 +140,7 @@ def _fill_rows(shape: Shape, weight: Array, labels: Array, sources: Array, targe
     """With the targets in postorder, those beneath each ancestor of a source are one run of columns."""
     table, count_before = targets
     for index in range(len(sources)):
-        node = np.int64(sources[index])
+        node = int64(sources[index])
         _begin(shape.climb, node, labels)
         while node >= 0:
             depth, low, high = (
@@ -151,7 +151,7 @@ def _fill_rows(shape: Shape, weight: Array, labels: Array, sources: Array, targe
             covered, row, onward = labels[depth], rows[index, low:high], table[depth, low:high]
             for column in range(len(row) if covered < np.inf else 0):
                 row[column] = min(row[column], covered + onward[column])
-            node = _relax(shape.climb, weight, node, np.int64(0), labels, np.inf)
+            node = _relax(shape.climb, weight, node, int64(0), labels, np.inf)
 
 
 class HierarchySearch:

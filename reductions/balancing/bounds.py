@@ -92,7 +92,7 @@ def _packing_prices(sizes: Array, counts: Array, cycle: int, enough: float, best
 
 
 def station_shares(times: Array, cycle: int) -> tuple[Array, Array, Array]:
-    """The shares with the greatest totals among Fekete and Schepers' and bin packing's; the distinct times; each task's."""
+    """The strongest of Fekete and Schepers' shares and bin packing's; the distinct times; and each task's."""
     rounded = [
         np.where(times * (k + 1) % cycle == 0, times / cycle, times * (k + 1) // cycle / k) for k in range(1, 21)
     ]

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,7 +17,10 @@ from nicholson.reductions.balancing.network import Effort, LineGraph
 # A beam prefers little idle time, and then tasks that are long or have much work after them. How much varies by
 # round, since no one choice suits every line.
 _FOR_LENGTH, _FOR_TAIL = (0.1, 0.02, 0.3), (0.02, 0.0)
-_MOST_PACKING_WORK = 150_000  # tasks times distinct times times cycle time, up to which bin packing is tried on every state
+# Bin packing is tried on every state while tasks times distinct times times cycle time is at most this.
+_MOST_PACKING_WORK = 150_000
+_SCOUTING_SHARE = 0.5
+_STEPS_A_LAYER = 10_000  # what the Python round each batch costs, in a kernel's steps
 
 
 def in_priority_order(line: Line, cycle: int) -> Array:
@@ -35,7 +39,8 @@ class StationSearch:
         self._lines, self.best = lines, best
         packing = station_shares(lines[0].times[np.argsort(lines[0].original)], cycle)
         self._measures = [measures_of(line, cycle, packing) for line in lines]
-        self._rounds, self._spent = [0, 0], [0, 0]
+        self._rounds, self._spent, self._scouted = [0, 0], [0, 0], 0
+        self._random = np.random.default_rng(0)
         self._packing_pays = 0 < len(packing[1]) * len(lines[0].times) * cycle <= _MOST_PACKING_WORK
         for end in (0, 1):
             graph = self.graph(end, Effort(1, 1))
@@ -43,23 +48,38 @@ class StationSearch:
             graph.bound(start, graph.start_notes(), math.inf)
             best.raise_bound(start.bounds[0])
 
-    def graph(self, end: int, effort: Effort) -> LineGraph:
-        line, measures, turn = self._lines[end], self._measures[end], self._rounds[end]
+    def graph(self, end: int, effort: Effort, tastes: Sequence[float] = (0, 0), *, packing: bool = False) -> LineGraph:
+        line, measures = self._lines[end], self._measures[end]
         length, tail = (values / max(1, values.max()) for values in (line.times, measures.tails))
-        appeal = length * (1 + _FOR_LENGTH[turn % 3] * length + _FOR_TAIL[turn % 2] * tail)
-        return LineGraph(line, measures, effort, appeal, backward=bool(end), packing=self._packing_pays and turn > 1)
+        appeal = length * (1 + tastes[0] * length + tastes[1] * tail)
+        return LineGraph(line, measures, effort, appeal, backward=bool(end), packing=packing)
+
+    def _widen(self, budget: Budget) -> None:
+        """Give the next beam to the end that has cost less so far, which favours the narrower one."""
+        end = int(self._spent[1] < self._spent[0])
+        turn, width = self._rounds[end], 3 ** self._rounds[end]
+        effort = Effort(loads=int(40 * width**0.5), steps=int(5000 * width**0.5))
+        tastes = _FOR_LENGTH[turn % 3], _FOR_TAIL[turn % 2]
+        graph = self.graph(end, effort, tastes, packing=self._packing_pays and turn > 1)
+        search_from_one_end(graph, self.best, budget, width)
+        self._rounds[end] += 1
+        self._spent[end] += sum(graph.spent) + 1
+        tried, pruned = np.sum([(0, 0), *graph.packings], axis=0)
+        self._packing_pays &= tried < 200 or 10 * pruned > tried
+
+    def _scout(self, budget: Budget) -> None:
+        """A narrow beam with random tastes. Where a perfect fit is rare, many of these find it before a wide one."""
+        draw = self._random.uniform
+        width = int(10 ** draw(0.9, 2))
+        effort = Effort(loads=int(10 ** draw(1, 1.9)), steps=int(5000 * width**0.5))
+        graph = self.graph(int(draw(0, 2)), effort, (10 ** draw(-2, -0.4), 10 ** draw(-1.9, -0.6)))
+        search_from_one_end(graph, self.best, budget, width)
+        self._scouted += sum(graph.spent) + _STEPS_A_LAYER * len(graph.spent)
 
     def run(self, budget: Budget, effort: float = math.inf) -> None:
-        """Give the next beam to the end that has cost less so far, which favours the narrower one."""
         while not self.best.proved and not budget.exhausted() and min(self._spent) < effort:
-            end = int(self._spent[1] < self._spent[0])
-            width = 3 ** self._rounds[end]
-            graph = self.graph(end, Effort(loads=int(40 * width**0.5), steps=int(5000 * width**0.5)))
-            search_from_one_end(graph, self.best, budget, width)
-            self._rounds[end] += 1
-            self._spent[end] += sum(graph.spent) + 1
-            tried, pruned = np.sum([(0, 0), *graph.packings], axis=0)
-            self._packing_pays &= tried < 200 or 10 * pruned > tried
+            may_scout = min(self._rounds) > 3 and self._scouted < _SCOUTING_SHARE * sum(self._spent)
+            self._scout(budget) if may_scout else self._widen(budget)
 
 
 def fewest_stations(lines: tuple[Line, Line], cycle: int, best: Incumbent[Array], budget: Budget) -> None:

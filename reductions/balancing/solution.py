@@ -9,7 +9,7 @@ from nicholson.core.compiled import Array
 from nicholson.reductions.amounts import reported_array, shown
 from nicholson.reductions.balancing import crosscheck
 from nicholson.reductions.checking import Reference
-from nicholson.reductions.labels import listed
+from nicholson.reductions.labels import counted, listed
 from nicholson.reductions.precedence import in_order
 from nicholson.reductions.solution import Solution
 
@@ -73,13 +73,14 @@ class Balance(Solution):
 
     def _describe(self) -> tuple[str, list[str]]:
         given = self.problem.stations
-        title = (
-            f"Shortest cycle time on {given} stations" if given else f"Stations for a cycle time of {self.cycle_time}"
-        )
+        title = f"Line of {counted(given, 'station')}" if given else f"Line with a cycle time of {self.cycle_time}"
         stations = list(enumerate(zip(self.stations, self.loads), 1))
         lines = [f"station {number}, load {shown(load)}: {listed(tasks)}" for number, (tasks, load) in stations[:12]]
         totals = f"idle time {shown(self.idle_time)}, efficiency {self.efficiency:.1%}"
         return title, [*lines, *["..."] * (len(stations) > 12), totals]
+
+    def _measure(self) -> str:
+        return "cycle time {}" if self.problem.stations else "{} station" + "s" * (self.objective != 1)
 
     def _fault(self) -> str | None:
         return crosscheck.fault(self.problem, self._stations.tolist(), self.objective or 0)

@@ -67,7 +67,7 @@ class StateSpace(Frozen):
         value = self._bound(state) if self._bound else 0
         if not isinstance(value, numbers.Real) or value != value:
             raise InputError(f"bound({state!r}) gave {value!r}; it must be a number")
-        return plain(value)  # type: ignore[no-any-return]
+        return plain(value)
 
     def _steps(self, states: list[Any]) -> list[Move]:
         """The move behind each step. Functions that contradict each other along the route are an error."""

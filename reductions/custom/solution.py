@@ -45,6 +45,9 @@ class StateRoute(Solution):
             return "Route to the goal", ["none was found"]
         return f"Route of {counted(len(self._steps), 'move')}", [listed(self.moves, 20, " → ") or "the start is a goal"]
 
+    def _measure(self) -> str:
+        return "cost {}"
+
     def _fault(self) -> str | None:
         return crosscheck.fault(self.problem, self._steps, self.objective or 0)
 

@@ -51,7 +51,7 @@ def _always_matches(pattern: ast.pattern) -> bool:
 
 
 class ControlFlow:
-    """`lines` has each node's line, or None for a mere junction. `statement_at` maps each line to its statement's first."""
+    """`lines` has each node's line, or None for a junction. `statement_at` maps a line to its statement's first."""
 
     def __init__(self, function: Function) -> None:
         self.lines: list[int | None] = [function.lineno, None]

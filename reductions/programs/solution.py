@@ -59,6 +59,9 @@ class ProgramRoute(Solution):
             *["..."] * (len(conditions) > 12),
         ]
 
+    def _measure(self) -> str:
+        return "cost {}"
+
     def _fault(self) -> str | None:
         length = self._route.objective or 0
         return f"its lines cost {length}" if differs(self.objective or 0, length) else self._route._fault()

@@ -16,7 +16,8 @@ def fault(problem: "Project", earliest: Array, latest: Array, objective: float) 
     drift = 0 if problem._whole else 1e-11 * problem._span
     for name, starts in (("earliest", earliest), ("latest", latest)):
         for link in np.flatnonzero(starts[later] < starts[earlier] + durations[earlier] + lags - drift):
-            return f"the {name} start of {problem._names[later[link]]!r} is too soon after {problem._names[earlier[link]]!r}"
+            first, second = problem._names.take([earlier[link], later[link]])
+            return f"the {name} start of {second!r} is too soon after {first!r}"
         if starts.min() < 0 or differs(objective, (starts + durations).max()):
             return f"the {name} starts run from {starts.min():g} to a finish at {(starts + durations).max():g}"
     return None

@@ -43,6 +43,9 @@ class Plan(Solution):
         title = f"Project of {counted(len(self.problem._names), 'activity', 'activities')}"
         return title, [f"critical path: {listed(self.critical_path, 20, ' → ')}"]
 
+    def _measure(self) -> str:
+        return "duration {}"
+
     def _fault(self) -> str | None:
         return crosscheck.fault(self.problem, self._timing.earliest, self._timing.latest, self.objective or 0)
 

@@ -85,7 +85,7 @@ class Links:
             raise InputError(f"there is no link from {key[0]!r} to {key[1]!r}")
         return np.unique(lanes % len(self.ids))
 
-    def describe(self, link: int) -> str:
+    def describe(self, link: int | np.integer[Any]) -> str:
         return f"link {self.nodes[self.tails[link]]!r} → {self.nodes[self.heads[link]]!r}"
 
     def attribute(self, name: Any) -> Array:

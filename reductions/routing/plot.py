@@ -24,8 +24,11 @@ def draw_streets(ax: Axes, links: Links, points: Array) -> None:
     width = 1.2 if len(links.ids) < 500 else 0.5
     plotting.draw_lines(ax, points[links.tails], points[links.heads], color=plotting.GREY, lw=width, label="links")
     if len(points) <= plotting.MOST_NAMED:
-        ax.scatter(*points.T, s=25, color="#777777", zorder=2)
+        plotting.draw_points(ax, points, s=25, color="#777777", zorder=2)
         plotting.name_points(ax, points, list(links.nodes))
+        ends = set(zip(links.lane_tails.tolist(), links.lane_heads.tolist()))
+        tails, heads = np.array([pair for pair in ends if pair[::-1] not in ends], int).reshape(-1, 2).T
+        plotting.draw_arrows(ax, points[tails], points[heads], plotting.GREY, most=200)
 
 
 def zoom_to(ax: Axes, line: Array, points: Array) -> None:
@@ -53,11 +56,9 @@ def draw_route(ax: Axes, route: Route) -> None:
     line = _draw_line(ax, route, points, "route")
     if len(links.ids) <= plotting.MOST_NAMED:
         for tail, head, weight in zip(links.lane_tails[lanes], links.lane_heads[lanes], links.lane_weights[lanes]):
-            box = {"facecolor": "white", "edgecolor": plotting.BLUE, "boxstyle": "round,pad=0.2"}
-            place = 0.68 * points[tail] + 0.32 * points[head]
-            ax.annotate(shown(round(weight, 3)), place, ha="center", va="center", fontsize=8, bbox=box, zorder=5)
-    ax.scatter(*points[route._source], s=90, color=plotting.GREEN, marker="o", label="source", zorder=4)
-    ax.scatter(*points[route._target], s=90, color=plotting.VERMILION, marker="s", label="target", zorder=4)
+            plotting.tag(ax, points[tail], points[head], shown(weight, 4))
+    plotting.draw_points(ax, points[route._source], s=90, color=plotting.GREEN, label="source", zorder=4)
+    plotting.draw_points(ax, points[route._target], s=90, c=plotting.VERMILION, marker="s", label="target", zorder=4)
     zoom_to(ax, np.vstack([line, points[route._target]]), points)
     plotting.map_axes(ax, points, kind)
     plotting.legend(ax)
@@ -70,7 +71,7 @@ def draw_legs(ax: Axes, legs: Sequence[Route]) -> None:
     lines = [_draw_line(ax, leg, points, None if number else "streets driven") for number, leg in enumerate(legs)]
     stops = points[list(dict.fromkeys([legs[0]._source, *(leg._target for leg in legs)]))]
     few = len(stops) <= plotting.MOST_NAMED
-    ax.scatter(*stops.T, s=150 if few else 12, color=plotting.ORANGE, label="stops, in order", zorder=4)
+    plotting.draw_points(ax, stops, s=150 if few else 12, color=plotting.ORANGE, label="stops, in order", zorder=4)
     for number, stop in enumerate(stops if few else (), 1):
         ax.annotate(str(number), stop, ha="center", va="center", fontsize=8, zorder=5)
     zoom_to(ax, np.vstack(lines), points)

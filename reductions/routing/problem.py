@@ -14,18 +14,18 @@ from nicholson.core.compiled import Array, working_clock
 from nicholson.core.errors import InputError
 from nicholson.core.hierarchy.search import HierarchySearch
 from nicholson.core.trees import shortest_tree
-from nicholson.reductions.routing.locating import Locator
-from nicholson.reductions.routing.rounds import StreetTour
-from nicholson.reductions.routing.timetable import TimedNetwork
-from nicholson.reductions.salesman.problem import TravellingSalesman
 from nicholson.core.two_ended import Path, TwoEndedSearch
 from nicholson.reductions.amounts import amount, reported, reported_array, whole_amount
 from nicholson.reductions.frozen import Frozen
 from nicholson.reductions.labels import counted
 from nicholson.reductions.routing import changes, paper, sources
 from nicholson.reductions.routing.links import Links
+from nicholson.reductions.routing.locating import Locator
 from nicholson.reductions.routing.network import Reduction, as_networkx, reduce_to_graph
+from nicholson.reductions.routing.rounds import StreetTour
 from nicholson.reductions.routing.solution import Route
+from nicholson.reductions.routing.timetable import TimedNetwork
+from nicholson.reductions.salesman.problem import TravellingSalesman
 from nicholson.reductions.solution import Stats, Status
 from nicholson.reductions.table import Table
 
@@ -148,7 +148,7 @@ class Network(Frozen):
         began, (start, end) = working_clock(), self._ends(source, target)
         paths = itertools.islice(loopless_paths(self._search.graph, start, end), whole_amount(k, "k"))
         found = [self._route(path, start, end, began) for path in paths]
-        longer = {"status": Status.FEASIBLE, "lower_bound": found[0].objective} if found else {}
+        longer: dict[str, Any] = {"status": Status.FEASIBLE, "lower_bound": found[0].objective} if found else {}
         return [route if route.objective == found[0].objective else replace(route, **longer) for route in found]
 
     def distance(self, source: Any, target: Any) -> float:
@@ -240,7 +240,7 @@ class Network(Frozen):
     def with_turns(
         self, *, bans: Iterable[Any] = (), penalties: Mapping[Any, float] | None = None, u_turn: float | None = None
     ) -> "Network":
-        """A copy with more turn rules. A turn is (from, via, to). `u_turn` prices turning round, except at dead ends."""
+        """A copy with more turn rules. A turn is (from, via, to). `u_turn` prices turning round but at dead ends."""
         ruled = Network(changes.with_turn_rules(self._links, bans, penalties or {}, u_turn))
         return ruled.prepare() if isinstance(self._search, HierarchySearch) else ruled
 

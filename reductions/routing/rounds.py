@@ -29,6 +29,9 @@ class StreetTour(Tour):
     def _answer(self) -> dict[str, Any]:
         return super()._answer() | {"nodes": self.nodes}
 
+    def _measure(self) -> str:
+        return "{} by " + self.legs[0]._links.weight_name if self.legs else "{}"
+
     def _fault(self) -> str | None:
         for leg in self.legs:
             check = leg.cross_check()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.states import States
 
 _ROUNDING = 2e-15  # of the magnitudes summed; taken off each bound so that float error cannot prune an optimum
@@ -63,7 +63,7 @@ def make_work(arcs: Arcs) -> Work:
 @kernel
 def _gather(arcs: Arcs, row: Array, work: Work) -> int:
     """List the unvisited cities and the links among them. Returns how many, or -1 if one cannot be passed through."""
-    costs, here, end = arcs.costs, np.int64(row[-1]), len(arcs.costs) - 1
+    costs, here, end = arcs.costs, int64(row[-1]), len(arcs.costs) - 1
     count = filled = 0
     for city in range(1, end):
         if row[city >> 6] >> np.uint64(city & 63) & np.uint64(1):
@@ -72,7 +72,7 @@ def _gather(arcs: Arcs, row: Array, work: Work) -> int:
         count += 1
         for slot in range(arcs.first_near[city], arcs.first_near[city + 1]):
             other = work.near[filled] = arcs.near[slot]
-            filled += 1 - np.int64(row[other >> 6] >> np.uint64(other & 63) & np.uint64(1))
+            filled += 1 - int64(row[other >> 6] >> np.uint64(other & 63) & np.uint64(1))
         work.order[city] = filled - work.first_near[city]
         if work.order[city] + (costs[here, city] < np.inf) + (costs[city, end] < np.inf) < 2:
             return -1
@@ -130,7 +130,7 @@ def _cheapest_ends(arcs: Arcs, here: int, count: int, work: Work) -> float:
     best_in = second_in = best_out = second_out = np.inf
     first = first_spare = last = last_spare = 0
     for index in range(count):
-        city = np.int64(work.cities[index])
+        city = int64(work.cities[index])
         way_in = arcs.costs[here, city] + work.penalties[arcs.entering + city]
         way_out = arcs.costs[city, -1] + work.penalties[city]
         if way_in < best_in:
@@ -157,7 +157,7 @@ def _ascend(arcs: Arcs, row: Array, notes: Array, enough: float, target: float, 
 
     `notes` gets the best penalties and, in its last place, their bound without the two ends.
     """
-    here, entering, penalties, direction = np.int64(row[-1]), arcs.entering, work.penalties, work.direction
+    here, entering, penalties, direction = int64(row[-1]), arcs.entering, work.penalties, work.direction
     count = _gather(arcs, row, work)
     if count <= 0:
         return np.inf if count < 0 else 0.0 if here == len(arcs.costs) - 1 else float(arcs.costs[here, -1])
@@ -221,7 +221,7 @@ def drop_costly_arcs(arcs: Arcs, start: States, notes: Array, cutoff: float, wor
         heaviest[tail], city = -np.inf, tail
         while city != order[0]:
             heaviest[parent[city]] = max(heaviest[city], weight[city])
-            city = np.int64(parent[city])
+            city = int64(parent[city])
         for index in range(1, count):
             if heaviest[order[index]] == np.inf:
                 heaviest[order[index]] = max(heaviest[parent[order[index]]], weight[order[index]])

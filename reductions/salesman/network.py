@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.states import States, TwoEndedStateGraph, bit_rows, blank_states, collect, set_bits
 from nicholson.reductions.amounts import reported
 from nicholson.reductions.labels import Labels
@@ -38,7 +38,7 @@ def _has(row: Array, city: int) -> bool:
 @kernel
 def _arrival(rules: _Rules, row: Array, now: float, city: int) -> float:
     """When service can start at `city`; infinite if that is too late for it or for any city still to come."""
-    start = max(now + rules.travel[np.int64(row[-1]), city], rules.earliest[city])
+    start = max(now + rules.travel[int64(row[-1]), city], rules.earliest[city])
     for other in range(1, len(rules.latest)):
         if start + rules.quickest[city, other] > rules.latest[other] and not _has(row, other):
             return np.inf
@@ -49,7 +49,7 @@ def _arrival(rules: _Rules, row: Array, now: float, city: int) -> float:
 def _expand(rules: _Rules, states: States, notes: Array, cutoff: float, out: States) -> int:
     costs, end, count = rules.costs, len(rules.costs) - 1, 0
     for state in range(len(states.costs)):
-        row, penalties, here = states.rows[state], notes[state], np.int64(states.rows[state, -1])
+        row, penalties, here = states.rows[state], notes[state], int64(states.rows[state, -1])
         way_home, unvisited = np.inf, 0
         for city in range(1, end):
             if not _has(row, city):

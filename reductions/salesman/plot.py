@@ -19,7 +19,7 @@ def _placed_by_distance(distances: Array, order: list[int]) -> Array:
     return np.column_stack([np.sin(angles), np.cos(angles)])
 
 
-def _draw_timetable(ax: Axes, tour: Tour, windows: Array) -> None:
+def draw_timetable(ax: Axes, tour: Tour, windows: Array) -> None:
     stops, columns = tour._stops(), tour._columns()
     rows, (opens, closes) = np.arange(len(stops)), windows[stops].T
     closes = np.minimum(closes, 1.1 * columns["start"].max())
@@ -35,16 +35,17 @@ def _draw_timetable(ax: Axes, tour: Tour, windows: Array) -> None:
 def draw_tour(ax: Axes, tour: Tour) -> None:
     problem, stops = tour.problem, tour._stops()
     if problem._map is None and problem._windows is not None and stops:
-        _draw_timetable(ax, tour, problem._windows)
+        draw_timetable(ax, tour, problem._windows)
         return
-    points = _placed_by_distance(problem.distances, list(tour._order)) if problem._map is None else problem._map[0]
+    chart = problem._map
+    points = _placed_by_distance(problem.distances, list(tour._order)) if chart is None else chart.points
     few = len(points) <= 200
-    ax.scatter(*points.T, s=20 if few else 2, color="black", zorder=3, label="cities")
+    plotting.draw_points(ax, points, s=min(28, 3000 / len(points)), lw=0, color="black", zorder=3, label="cities")
     if stops:
-        ax.plot(*points[stops].T, color=plotting.BLUE, lw=1.8 if few else 0.7, label="tour")
+        ax.plot(*points[stops].T, color=plotting.BLUE, lw=1.8 if few else 0.9, label="tour")
         if few:
             plotting.draw_arrows(ax, points[stops[:-1]], points[stops[1:]], plotting.BLUE)
-        ax.scatter(*points[stops[0]], s=100, color=plotting.VERMILION, marker="s", zorder=4, label="start")
+        plotting.draw_points(ax, points[stops[0]], s=100, color=plotting.VERMILION, marker="s", zorder=4, label="start")
     plotting.name_points(ax, points, problem.cities)
-    plotting.map_axes(ax, points, None if problem._map is None else "geographic" if problem._map[1] else "plane")
-    plotting.legend(ax, title="sketch, not a map" if problem._map is None else None)
+    plotting.map_axes(ax, points, None if chart is None else "geographic" if chart.geographic else "plane")
+    plotting.legend(ax, title="sketch, not a map" if chart is None else None)

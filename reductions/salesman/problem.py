@@ -1,7 +1,7 @@
 """The travelling salesman problem and its variants."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,14 @@ LATEST = Column("close of each window", "latest close closes due due_date due_ti
 SERVICE = Column("service time", "service service_time")
 
 
+class Map(NamedTuple):
+    """Where to draw the cities, and the unit of the distances if that is known."""
+
+    points: Array
+    geographic: bool = False
+    unit: str = ""
+
+
 class TravellingSalesman(Frozen):
     """Visit every city once, over the least distance.
 
@@ -64,7 +72,7 @@ class TravellingSalesman(Frozen):
         windows: Any = None,
         service: Any = None,
         precedences: Iterable[tuple[Hashable, Hashable]] = (),
-        _map: tuple[Array, bool] | None = None,
+        _map: Map | None = None,
     ) -> None:
         matrix, own_labels = square_matrix(distances, "distance", MOST_CITIES)
         size = len(matrix)
@@ -130,13 +138,13 @@ class TravellingSalesman(Frozen):
         places = amounts(points, lambda at: f"a coordinate of point {at // 2}", negative=True)
         if geographic:
             for row, place in enumerate(places):
-                geography.require_on_earth(*place, what=f"point {row}")
+                geography.require_on_earth(place[0], place[1], f"point {row}")
             places = places[:, ::-1]
             distances = np.array([geography.great_circle_metres(place, places) / 1000 for place in places])
             distances = np.minimum(distances, distances.T)
         else:
             distances = np.array([np.hypot(*(places - place).T) for place in places])
-        return cls(distances, _map=(places, geographic), **options)
+        return cls(distances, _map=Map(places, geographic, "km" if geographic else ""), **options)
 
     @property
     def cities(self) -> list[Any]:
@@ -169,12 +177,12 @@ def _table_points(table: Table) -> tuple[Array, bool, dict[str, Any]]:
     headers = [table.require(column) for column in ((LATITUDE, LONGITUDE) if geographic else (X, Y))]
     points = np.column_stack([table.numbers(header, negative=True) for header in headers])
     for row, point in enumerate(points if geographic else ()):
-        geography.require_on_earth(*point, what=table.row(row))
+        geography.require_on_earth(point[0], point[1], table.row(row))
     name = next(iter(NAME.among(list(table.columns))), None)
     if name is None and table.notation is not None and table.attribute(next(iter(table.columns))).dtype == object:
         name = next(iter(table.columns))
     unnamed = range(len(table)) if table.notation else table.rows
-    options = {"labels": unnamed if name is None else table.labels(name)[0]}
+    options: dict[str, Any] = {"labels": unnamed if name is None else table.labels(name)[0]}
     if table.find(EARLIEST) is not None or table.find(LATEST) is not None:
         opens, closes = table.optional_numbers(EARLIEST, 0), table.optional_numbers(LATEST, np.inf, infinite=True)
         options["windows"] = np.column_stack([opens, closes])

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nicholson.core.errors import InputError
 from nicholson.reductions.amounts import reported_array
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.labels import counted, listed
@@ -29,13 +30,24 @@ class Tour(Solution):
         """Each city once, in order. A closed tour then returns to the first."""
         return self.problem._cities.take(self._order)
 
+    def plot_timetable(self, ax: "Axes | None" = None) -> "Axes":
+        """With time windows: each stop's window, and when the tour gets there."""
+        from nicholson.reductions.plotting import titled_axes
+        from nicholson.reductions.salesman.plot import draw_timetable
+
+        if self.problem._windows is None or self.objective is None:
+            raise InputError("a timetable needs time windows, and a tour that keeps them")
+        ax = titled_axes(ax, self._headline(digits=6))
+        draw_timetable(ax, self, self.problem._windows)
+        return ax
+
     def _stops(self) -> list[int]:
         return [*self._order, *self._order[: self.problem.closed]]
 
     def _columns(self) -> dict[str, Any]:
         problem, stops = self.problem, self._stops()
         legs = np.append(0, problem.distances[stops[:-1], stops[1:]])[: len(stops)]
-        columns = {"stop": range(len(stops)), "city": problem._cities.take(stops)}
+        columns: dict[str, Any] = {"stop": range(len(stops)), "city": problem._cities.take(stops)}
         for name, values in (("distance", legs), ("total", legs.cumsum())):
             columns[name] = reported_array(values, problem._whole)
         if problem._windows is not None:
@@ -56,6 +68,9 @@ class Tour(Solution):
         cities = self.problem._cities
         title = f"{'Tour of' if self.problem.closed else 'Path through'} {counted(len(cities), 'city', 'cities')}"
         return title, [listed(cities.take(self._stops()), 20, " → ") or "no tour was found"]
+
+    def _measure(self) -> str:
+        return f"length {{}} {self.problem._map.unit}".strip() if self.problem._map else "length {}"
 
     def _fault(self) -> str | None:
         return crosscheck.fault(self.problem, self._order, self.objective or 0)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.incumbent import Incumbent
 from nicholson.core.threads import in_parallel
 from nicholson.reductions.salesman.course import Course
@@ -64,7 +64,7 @@ def _reverse(walk: _Walk, start: int, length: int) -> None:
 @kernel
 def _exchange(walk: _Walk, a: int, b: int, c: int, d: int) -> None:
     """Replace the links a-b and c-d, which run the same way round, by a-c and b-d."""
-    forward = np.int64(1)
+    forward = int64(1)
     if _next(walk, a, forward) != b:
         a, b, c, d = d, c, b, a
     inside = _steps(walk, b, c, forward) + 1
@@ -77,7 +77,7 @@ def _exchange(walk: _Walk, a: int, b: int, c: int, d: int) -> None:
 @kernel
 def _swap_segments(walk: _Walk, a: int, b: int, c: int) -> None:
     """Cut before three points, given in tour order, and swap the two shorter pieces without turning them."""
-    forward = np.int64(1)
+    forward = int64(1)
     first, second, third = _steps(walk, a, b, forward), _steps(walk, b, c, forward), _steps(walk, c, a, forward)
     while third < max(first, second):
         a, b, c, first, second, third = b, c, a, second, third, first

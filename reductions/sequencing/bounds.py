@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nicholson.core.acyclic import acyclic_tree
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.graph import Graph, group_by
 from nicholson.core.states import States
 from nicholson.reductions.sequencing.shop import Shop, backwards, work_before
@@ -70,7 +70,7 @@ def tables_of(shop: Shop) -> Tables:
 
 @kernel
 def _edge_finding(duration: Array, heads: Array, tails: Array, group: Array, cutoff: float, scratch: Array) -> float:
-    """Jackson's bound for one machine. Delays any operation that cannot meet `cutoff` unless it follows a set of others."""
+    """Jackson's bound for one machine. Delays operations that can only meet `cutoff` after a set of others."""
     for index in range(1, len(group)):
         operation, at = group[index], index
         while at > 0 and heads[group[at - 1]] > heads[operation]:
@@ -113,7 +113,7 @@ def _one_machine_bound(shop: Shop, tables: Tables, row: Array, free: Array, cuto
         total = 0.0
         for job in range(jobs):
             begin, end, head, tail = (
-                shop.first[job] + np.int64(row[job]),
+                shop.first[job] + int64(row[job]),
                 shop.first[job + 1],
                 free[job],
                 shop.delivery[job],
@@ -130,7 +130,7 @@ def _one_machine_bound(shop: Shop, tables: Tables, row: Array, free: Array, cuto
             count = 0
             for operation in tables.on[tables.first_on[machine] : tables.first_on[machine + 1]]:
                 group[count] = operation
-                count += operation - shop.first[shop.job[operation]] >= np.int64(row[shop.job[operation]])
+                count += operation - shop.first[shop.job[operation]] >= int64(row[shop.job[operation]])
             bound = max(bound, _edge_finding(shop.duration, heads, tails, group[:count], cutoff, scratch))
             bound = max(bound, _edge_finding(shop.duration, tails, heads, group[:count], cutoff, scratch))
             if bound > cutoff:
@@ -144,7 +144,7 @@ def raise_bounds(shop: Shop, tables: Tables, states: States, cutoff: float, work
         row, free, bound = states.rows[state], states.resources[state], states.bounds[state]
         for a in range(len(row) if len(tables.two_jobs) else 0):
             for b in range(a):
-                rest = tables.two_jobs[shop.first[a] + np.int64(row[a]) + a, shop.first[b] + np.int64(row[b]) + b]
+                rest = tables.two_jobs[shop.first[a] + int64(row[a]) + a, shop.first[b] + int64(row[b]) + b]
                 bound = max(bound, min(free[a], free[b]) + rest)
         if bound <= cutoff:
             bound = max(bound, _one_machine_bound(shop, tables, row, free, cutoff, work))

@@ -6,7 +6,7 @@ free. An arc places one operation, chosen by Giffler and Thompson's rule, which 
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.states import StateGraph, States, blank_states, collect
 from nicholson.reductions.sequencing.bounds import make_work, raise_bounds, tables_of
 from nicholson.reductions.sequencing.shop import Shop, backwards
@@ -17,13 +17,13 @@ def _settle(shop: Shop, row: Array, free: Array, wanted_at: Array) -> None:
     """Forget differences that cannot matter, so that more states dominate each other."""
     jobs = len(row)
     for job in range(jobs):
-        operation = shop.first[job] + np.int64(row[job])
+        operation = shop.first[job] + int64(row[job])
         free[job] = max(free[job], free[jobs + shop.machine[operation]]) if operation < shop.first[job + 1] else 0.0
     for machine in range(shop.machine_count):
         wanted_at[machine] = np.inf
     for job in range(jobs):
         time = free[job]
-        for operation in range(shop.first[job] + np.int64(row[job]), shop.first[job + 1]):
+        for operation in range(shop.first[job] + int64(row[job]), shop.first[job + 1]):
             wanted_at[shop.machine[operation]] = min(wanted_at[shop.machine[operation]], time)
             time += shop.duration[operation]
     for machine in range(shop.machine_count):
@@ -36,11 +36,11 @@ def _expand(shop: Shop, states: States, wanted_at: Array, out: States) -> int:
     for state in range(len(states.costs)):
         row, free, soonest, machine = states.rows[state], states.resources[state], np.inf, -1
         for job in range(jobs):
-            operation = shop.first[job] + np.int64(row[job])
+            operation = shop.first[job] + int64(row[job])
             if operation < shop.first[job + 1] and free[job] + shop.duration[operation] < soonest:
                 soonest, machine = free[job] + shop.duration[operation], shop.machine[operation]
         for job in range(jobs):
-            operation = shop.first[job] + np.int64(row[job])
+            operation = shop.first[job] + int64(row[job])
             if operation == shop.first[job + 1] or shop.machine[operation] != machine:
                 continue
             end = free[job] + shop.duration[operation]

@@ -1,6 +1,7 @@
 """A schedule as a Gantt chart, and two jobs as their plane."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from nicholson.reductions import plotting
@@ -13,17 +14,20 @@ def draw_gantt(ax: Axes, schedule: Schedule) -> None:
     problem, shop, starts = schedule.problem, schedule.problem._shop, schedule._starts
     styles = [(colour, hatch) for hatch in plotting.HATCHES for colour in plotting.COLOURS]
     groups = min(len(problem._jobs), len(styles) if len(problem._jobs) <= len(styles) else len(plotting.COLOURS))
-    handles = []
+    machines = list(problem._machines)
+    machines = sorted(machines) if all(isinstance(name, int) for name in machines) else machines
+    rows = np.argsort(problem._machines.positions(machines))[shop.machine]
+    handles: list[Artist] = []
     for group, (colour, hatch) in enumerate(styles[:groups]):
         mine = (shop.job % groups == group) & (shop.duration > 0)
         ends = starts[mine] + shop.duration[mine]
         style = {"hatch": hatch, "edgecolor": "white"} if hatch else {}
-        handles.append(plotting.draw_bars(ax, shop.machine[mine], starts[mine], ends, colour, **style))
+        handles.append(plotting.draw_bars(ax, rows[mine], starts[mine], ends, colour, **style))
     names = [plotting.literal(name) for name in problem._jobs]
     if len(names) > groups:
         names = [f"{name}, {names[group + groups]}, …" for group, name in enumerate(names[:groups])]
     handles.append(ax.axvline(schedule.objective or 0, color="black", ls="--", lw=1))
-    plotting.name_rows(ax, list(problem._machines), "machine")
+    plotting.name_rows(ax, machines, "machine")
     ax.set_xlabel("time")
     ax.set_xlim(left=0)
     plotting.legend(ax, handles, [f"job {name}" for name in names] + ["makespan"])
@@ -37,7 +41,8 @@ def draw_plane(ax: Axes, schedule: Schedule) -> None:
     for row, machine in enumerate(shop.machine[jobs[1]].tolist()):
         rows_on.setdefault(machine, []).append(row)
     clashes = [rows_on.get(machine, []) for machine in shop.machine[jobs[0]].tolist()]
-    if sum(map(len, clashes)) <= _MOST_RECTANGLES:
+    count = sum(map(len, clashes))
+    if count <= _MOST_RECTANGLES:
         i, k = np.array([(column, row) for column, rows in enumerate(clashes) for row in rows], int).reshape(-1, 2).T
         style = {"facecolor": "#F6DDA6", "edgecolor": plotting.ORANGE, "lw": 0.8 if len(i) < 2000 else 0.2}
         plotting.draw_boxes(ax, x[i], y[k], x[i + 1], y[k + 1], label="both need one machine", **style)
@@ -55,4 +60,4 @@ def draw_plane(ax: Axes, schedule: Schedule) -> None:
     ax.set_xlabel(f"work done on job {plotting.literal(problem._jobs[0])}")
     ax.set_ylabel(f"work done on job {plotting.literal(problem._jobs[1])}")
     ax.set_aspect("equal" if 0.2 * y[-1] < x[-1] < 5 * y[-1] else "auto")
-    plotting.legend(ax)
+    plotting.legend(ax, title=None if count <= _MOST_RECTANGLES else f"{count:,} rectangles\nare too small to draw")

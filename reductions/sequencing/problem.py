@@ -50,8 +50,9 @@ class JobShop(Frozen):
     """
 
     def __init__(self, jobs: Iterable[Any] | Mapping[Hashable, Any], *, release: Any = None) -> None:
+        given: Iterable[Any] = jobs.values() if isinstance(jobs, Mapping) else jobs
         try:
-            routes = [list(route) for route in (jobs.values() if isinstance(jobs, Mapping) else jobs)]
+            routes = [list(route) for route in given]
             machines = [machine for route in routes for machine, _ in route]
             durations = [duration for route in routes for _, duration in route]
         except (TypeError, ValueError):

@@ -39,7 +39,7 @@ class Schedule(Solution):
 
         if len(self.problem._jobs) != 2:
             raise InputError("the plane shows two jobs; choose them with select([a, b])")
-        ax = titled_axes(ax, self._headline())
+        ax = titled_axes(ax, self._headline(digits=6))
         draw_plane(ax, self)
         return ax
 
@@ -59,6 +59,9 @@ class Schedule(Solution):
         jobs = list(self.starts.items())
         lines = [f"job {name} starts its operations at {listed(map(shown, starts))}" for name, starts in jobs[:10]]
         return f"Schedule of {counted(len(jobs), 'job')}", lines + ["..."] * (len(jobs) > 10)
+
+    def _measure(self) -> str:
+        return "makespan {}"
 
     def _fault(self) -> str | None:
         return crosscheck.fault(self.problem, self.starts, self.objective or 0)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.graph import Adjacency, Graph
 from nicholson.core.trees import grow_tree, make_tree, shortest_tree
 
@@ -97,9 +97,9 @@ def _send(residual: _Residual, near: Adjacency, distance: Array, surplus: Array,
                     node, depth = source, 0
                 elif slot == residual.first_out[node + 1] or work.level[node] == 0:
                     work.level[node], depth = -2, depth - 1
-                    node = np.int64(residual.head[twin[route[max(depth, 0)]]]) if depth >= 0 else source
+                    node = int64(residual.head[twin[route[max(depth, 0)]]]) if depth >= 0 else source
                 elif work.is_tight[slot] and room[slot] > 0 and work.level[residual.head[slot]] == work.level[node] - 1:
-                    route[depth], depth, node = slot, depth + 1, np.int64(residual.head[slot])
+                    route[depth], depth, node = slot, depth + 1, int64(residual.head[slot])
                 else:
                     work.cursor[node] += 1
 

@@ -12,7 +12,7 @@ from nicholson.reductions.shipping.solution import Shipment
 
 
 def _columns(links: Links, supplies: Array, used: Array) -> Array:
-    """Depots stand by their number of links from a supplier, and each node near those that ship to it."""
+    """Depots stand by their number of links from a supplier, and each node near the one that ships most to it."""
     graph = Graph(len(supplies), links.tails, links.heads, np.ones(len(links.tails)))
     hops = shortest_tree(graph.forward, np.flatnonzero(supplies > 0)).distance
     if not (supplies > 0).any():
@@ -22,34 +22,27 @@ def _columns(links: Links, supplies: Array, used: Array) -> Array:
     y = np.zeros(len(x))
     for column in np.unique(x):
         members = np.flatnonzero(x == column)
-        pull = np.bincount(links.heads[used], y[links.tails[used]], len(x)) / np.maximum(
-            1, np.bincount(links.heads[used], minlength=len(x))
-        )
+        pull = np.zeros(len(x))
+        pull[links.heads[used]] = y[links.tails[used]]
+        np.add.at(pull, links.heads[used], 1e-3 * (y[links.tails[used]] - pull[links.heads[used]]))
         y[members[np.argsort(-pull[members], kind="stable")]] = 1 - (np.arange(len(members)) + 0.5) / len(members)
     return np.column_stack([x / (x.max() or 1), y])
 
 
 def draw_shipment(ax: Axes, shipment: Shipment) -> None:
     links, supplies, result = shipment.problem._links, shipment.problem._supplies, shipment._result
-    used = np.flatnonzero(result.flow)
+    used = np.argsort(result.flow, kind="stable")[(result.flow == 0).sum() :]
     points, few = _columns(links, supplies, used), len(links.ids) <= plotting.MOST_NAMED
     starts, ends = points[links.tails], points[links.heads]
     if len(links.ids) <= 500:
         plotting.draw_lines(ax, starts, ends, color=plotting.GREY, lw=0.6, label="unused link", zorder=1)
     if len(used):
-        widths = 0.3 + (5 if few else 2) * result.flow[used] / result.flow.max()
+        used = used[::-1]  # the legend shows the first line
+        widths = (0.3 if len(used) < 500 else 0.08) + (5 if few else 2) * result.flow[used] / result.flow.max()
         style = {"color": plotting.BLUE, "lw": widths, "alpha": 1 if few else 0.5}
         plotting.draw_lines(ax, starts[used], ends[used], label=f"flow, up to {result.flow.max():,.6g}", **style)
     for link in used if few else ():
-        box = {"facecolor": "white", "edgecolor": plotting.BLUE, "boxstyle": "round,pad=0.2"}
-        ax.annotate(
-            f"{result.flow[link]:.4g}",
-            0.7 * starts[link] + 0.3 * ends[link],
-            ha="center",
-            va="center",
-            fontsize=8,
-            bbox=box,
-        )
+        plotting.tag(ax, starts[link], ends[link], f"{result.flow[link]:.4g}")
         plotting.draw_arrows(ax, starts[[link]], ends[[link]], plotting.BLUE, 4)
     if len(result.culprits):
         label = "endless cycle" if shipment.status == "unbounded" else "blocking link"
@@ -63,12 +56,12 @@ def draw_shipment(ax: Axes, shipment: Shipment) -> None:
     )
     for label, mine, colour, marker in kinds:
         if mine.any():
-            ax.scatter(
-                *points[mine].T, s=110 if len(points) <= 60 else 5, color=colour, marker=marker, label=label, zorder=3
+            plotting.draw_points(
+                ax, points[mine], s=110 if mine.sum() <= 25 else 12, color=colour, marker=marker, label=label, zorder=3
             )
     if result.shortfall.any():
-        ax.scatter(
-            *points[result.shortfall != 0].T, s=330, facecolor="none", edgecolor=plotting.VERMILION, label="not met"
+        plotting.draw_points(
+            ax, points[result.shortfall != 0], s=330, facecolor="none", edgecolor=plotting.VERMILION, label="not met"
         )
     names = [f"{str(node)[:18]} ({abs(supply):g})" if supply else node for node, supply in zip(links.nodes, supplies)]
     plotting.name_points(ax, points, names)

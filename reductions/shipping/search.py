@@ -59,7 +59,8 @@ def cheapest_plan(problem: "Transshipment", budget: Budget) -> Result:
     cost_unit = decimal_scale(links.weights, max(1, 2.0**50 / max(np.abs(links.weights).sum(), 1)))
     depots = _depots(problem, unit, cost_unit)
 
-    unlimited, prices, cycle = np.flatnonzero(np.isinf(depots.capacities)), np.zeros(len(depots.surplus)), []
+    unlimited, prices = np.flatnonzero(np.isinf(depots.capacities)), np.zeros(len(depots.surplus))
+    cycle: list[int] = []
     if (depots.costs[unlimited] < 0).any():
         graph = Graph(len(prices), depots.tails[unlimited], depots.heads[unlimited], depots.costs[unlimited])
         prices, cycle = lifting_potentials(graph, 0.0 if cost_unit else 1e-13 * np.abs(graph.weights).max())

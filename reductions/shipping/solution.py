@@ -34,7 +34,7 @@ class Shipment(Solution):
 
     @property
     def prices(self) -> dict[Any, float]:
-        """What a unit is worth at each node. A link is full if it costs less than its rise in price, and idle if more."""
+        """A unit's worth at each node. A link is full if it costs less than its rise in price, and idle if more."""
         return dict(zip(self.problem._links.nodes, reported_array(self._result.prices, self.problem._whole).tolist()))
 
     @property
@@ -86,6 +86,9 @@ class Shipment(Solution):
         return "Shipping plan", [
             listed(f"{tail} → {head}: {shown(n)}" for n, tail, head in used if n) or "nothing is shipped"
         ]
+
+    def _measure(self) -> str:
+        return "cost {}"
 
     def _fault(self) -> str | None:
         return crosscheck.fault(self.problem, self._result.flow, self._result.prices, self.objective or 0)

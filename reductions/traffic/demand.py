@@ -21,7 +21,7 @@ PCE = Column("car equivalent", "pce pcu car_equivalent")
 
 @dataclass(frozen=True, eq=False)
 class VehicleClass:
-    """One kind of vehicle: its demand, how many cars it counts as, the links that it may not use, and its own weights."""
+    """One kind of vehicle: its demand, how many cars it counts as, the links closed to it, and its own weights."""
 
     demand: Any
     _: KW_ONLY
@@ -73,8 +73,8 @@ def split_by_class(table: Table) -> dict[Any, VehicleClass]:
     for name, rows in rows_of.items():
         if len(set(pce[rows])) > 1:
             raise InputError(f"{table.name}: class {name!r} has more than one car equivalent")
-        ends = ([column[row] for row in rows] for column in (trips.origins, trips.destinations))
-        classes[name] = VehicleClass(Trips(*ends, trips.volumes[rows], table.name), pce=pce[rows[0]])  # type: ignore[call-arg]
+        origins, ends = ([column[row] for row in rows] for column in (trips.origins, trips.destinations))
+        classes[name] = VehicleClass(Trips(origins, ends, trips.volumes[rows], table.name), pce=pce[rows[0]])
     return classes or {"all": VehicleClass(trips)}
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, int64, kernel
 from nicholson.core.graph import Adjacency, Graph
 from nicholson.core.heap import Heap
 from nicholson.core.trees import Tree, grow_tree, make_tree
@@ -102,7 +102,7 @@ def _renew(
             node, start = pairs.target[pair], filled
             while search.tree.via_arc[node] >= 0:
                 new.links[filled], filled = search.tree.via_arc[node], filled + 1
-                node = np.int64(search.tails[search.tree.via_arc[node]])
+                node = int64(search.tails[search.tree.via_arc[node]])
             for step in range((filled - start) // 2):
                 new.links[start + step], new.links[filled - 1 - step] = (
                     new.links[filled - 1 - step],

@@ -138,10 +138,9 @@ class Traffic(Frozen):
         for link in np.flatnonzero(np.isnan(roads.capacity) & roads.congestible & (flow > 0)):
             raise InputError(f"{roads.links.describe(link)} attracts traffic but has no capacity; give one, or inf")
         status = Status.INFEASIBLE if not answered else Status.OPTIMAL if state.gap <= gap else Status.FEASIBLE
-        values = (state.objective, state.lower_bound) if answered else (None, None)
-        return Assignment(
-            status, *values, Stats.of(budget, status != Status.FEASIBLE), self, system_optimum, gap, state
-        )
+        objective, bound = (state.objective, state.lower_bound) if answered else (None, None)
+        stats = Stats.of(budget, status != Status.FEASIBLE)
+        return Assignment(status, objective, bound, stats, self, system_optimum, gap, state)
 
     def marginal_cost_tolls(self, *, gap: float = 1e-10) -> "pd.Series":
         """The toll on each link, for `Scenario(tolls=...)`, under which drivers choose the system optimum."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from nicholson.core.compiled import Array, kernel, uint32
 from nicholson.reductions.traffic.paths import Pairs, Paths
 from nicholson.reductions.traffic.roads import Curves
 
@@ -99,7 +99,7 @@ def _move(curves: Curves, choices: _Choices, load: _Load, dear: int, cheap: int,
 def _sweep(
     curves: Curves, choices: _Choices, load: _Load, pairs: Array, worth: float, active: Array
 ) -> tuple[int, float]:
-    """Equalise each pair that wastes more than `worth`, and list those in `active`. Returns their count and all waste."""
+    """Equalise pairs that waste more than `worth`, listing those in `active`. Returns their count and all waste."""
     count, total = 0, 0.0
     for pair in pairs:
         first, stop = choices.first_path[pair], choices.first_path[pair + 1]
@@ -125,7 +125,7 @@ def _sweep(
 @kernel
 def _price(curves: Curves, load: _Load) -> None:
     for link in range(len(load.flow)):
-        _add_flow(curves, load, np.uint32(link), 0.0)  # type: ignore[arg-type]
+        _add_flow(curves, load, uint32(link), 0.0)
 
 
 class Shifter:

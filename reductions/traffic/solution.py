@@ -113,7 +113,7 @@ class Assignment(Solution):
         }
         if len(fleets) > 1:
             columns |= {f"vehicles_{fleet.name}": row / fleet.pce for fleet, row in zip(fleets, self._state.flows)}
-        return {name: values[:shown] for name, values in columns.items()}  # type: ignore[index]
+        return {name: values[:shown] for name, values in columns.items()}
 
     def _answer(self) -> dict[str, Any]:
         totals = {"gap": self.gap, "total_travel_time": self.total_travel_time, "system_optimum": self.system_optimum}
@@ -141,6 +141,9 @@ class Assignment(Solution):
                 check, status=Verdict.AGREES, detail="flow is conserved, and OR-Tools' routes confirm the gap"
             )
         return replace(check, status=Verdict.DISAGREES, detail="OR-Tools' routes show a wider gap than was claimed")
+
+    def _measure(self) -> str:
+        return "total cost {}" if self.system_optimum else "Beckmann value {}"
 
     def _fault(self) -> str | None:
         return crosscheck.fault(self)
