@@ -59,7 +59,7 @@ def _extract(path: FilePath, mode: osm_tags.Mode) -> _Extract:
     except ImportError:
         raise InputError(f"{path}: reading OpenStreetMap needs the `osm` extra; run: pip install osmium") from None
     data, extract = read_bytes(path), _Extract()
-    source = osmium.io.FileBuffer(data, "pbf" if b"OSMHeader" in data[:30] else "osm")
+    source = osmium.io.FileBuffer(*((data, "pbf") if b"OSMHeader" in data[:30] else (data.lstrip(), "osm")))
     try:
         # Two passes, since a file need not list its nodes before its ways.
         wanted = osmium.filter.KeyFilter("highway", "type")

@@ -10,7 +10,7 @@ from nicholson.reductions.table import FROM, TO, Table
 
 def read_transshipment(path: FilePath, supplies_path: FilePath | None = None) -> Transshipment:
     """Read DIMACS `.min`, a table of links and one of supplies, or one table where a row with no `to` is a supply."""
-    with naming(path):
+    with naming(path, supplies_path):
         if supplies_path is not None:
             return Transshipment(read_table(path, FROM, TO, COST), read_table(supplies_path, NODE, SUPPLY, DEMAND))
         if suffix_of(path) not in TABLE_SUFFIXES:

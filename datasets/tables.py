@@ -3,12 +3,15 @@
 import csv
 import io
 import itertools
+import math
 import re
+import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from nicholson.core.errors import InputError
+from nicholson.core.errors import InputError, InputWarning
 from nicholson.datasets.text import FilePath, decode, read_bytes, suffix_of
 from nicholson.datasets.workbooks import workbook_rows
 from nicholson.reductions.notation import Notation
@@ -19,6 +22,8 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
 _DELIMITERS = "\t;,|"
 _ROWS_SEARCHED = 40
 _INVISIBLE = " \t\n\u00a0\u200b\ufeff\u202f\u3000"
+
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|somme|suma)\s*:?", re.IGNORECASE)
 
 Row = tuple[int, list[str]]
 
@@ -48,8 +53,23 @@ class Sheet(NamedTuple):
         header = self.rows[position]
         return self._table(header, [row for row in self.rows[position + 1 :] if row[1] != header[1]])
 
+    def _is_total(self, row: list[str], above: list[list[str]]) -> bool:
+        """Whether a row is called a total and is one, since a place may be called Total too."""
+        for index in range(len(row)) if _TOTAL.fullmatch(next(filter(None, row), "")) else ():
+            try:
+                column = [cells[index] for cells in above if index < len(cells) and cells[index]]
+                total, *parts = self.notation.parse([row[index], *column], str)
+            except InputError:
+                continue
+            if math.isclose(total, sum(parts), rel_tol=0.01):
+                return True
+        return False
+
     def _table(self, top: Row, body: list[Row]) -> Table:
         line, header = top
+        if len(body) > 1 and self._is_total(body[-1][1], [cells for _, cells in body[:-1]]):
+            warnings.warn(f"{self.name}, line {body[-1][0]} holds totals and is skipped", InputWarning, stacklevel=2)
+            body = body[:-1]
         if not body:
             raise InputError(f"{self.name} has a header on line {line} but no rows beneath it")
         for number, cells in body:
@@ -68,17 +88,32 @@ class Sheet(NamedTuple):
         return Table(self.name, columns, [number for number, _ in body], self.notation)
 
     def square(self) -> Table | None:
-        """The table, if its first column names its rows and most of its other headers are among those names."""
+        """The table, if one column names its rows and most other headers are among those names. That comes first."""
         for position, (line, cells) in enumerate(self.rows[: min(_ROWS_SEARCHED, len(self.rows) - 1)]):
-            below = [row for _, row in self.rows[position + 1 :]]
-            start = min(next(at for at, cell in enumerate(row) if cell) for row in below)
-            if len(cells) + 1 == len(below[0]) and cells[0] == below[0][0]:
+            below, first = self.rows[position + 1 :], self.rows[position + 1][1]
+            if len(cells) + 1 == len(first) and cells[0] == first[0]:
                 cells = ["", *cells]  # R leaves the corner out
-            names = {cell for cell in cells[start + 1 :] if cell}
-            if 2 * len(names & {row[start] for row in below}) > len(names) and below[0][start]:
-                rows = [(number, row[start:]) for number, row in self.rows[position + 1 :]]
-                return self._table((line, ["\0", *cells[start + 1 :]]), rows)
+            known = {cell.casefold() for cell in cells}
+            leftmost = next(at for at, cell in enumerate(first) if cell)
+            worded = [at for at, cell in enumerate(first) if cell.casefold() in known and re.match(r"[^\W\d]", cell)]
+            for at in [leftmost, *worded[:1]]:
+                names = {row[at] for _, row in below if at < len(row)} - {""}
+                spelt = {name.casefold(): name for name in sorted(names)}
+                others = cells[:at] + cells[at + 1 :]
+                headers = [cell if cell in names else spelt.get(cell.casefold(), cell) for cell in others]
+                if 2 * len(names.intersection(headers)) > len(set(headers) - {""}):
+                    rows = [(number, row[at : at + 1] + row[:at] + row[at + 1 :]) for number, row in below]
+                    return _without_margins(self._table((line, ["\0", *headers]), rows))
         return None
+
+
+def _without_margins(square: Table) -> Table:
+    """Drop columns of totals or remarks."""
+    corner, *headers = square.columns
+    for header in set(headers) - set(square.columns[corner]):
+        if _TOTAL.fullmatch(header) or not any(re.match(r"[-+.]?\d|inf", cell) for cell in square.columns[header]):
+            del square.columns[header]
+    return square
 
 
 def _records(text: str, delimiter: str, path: FilePath, most: int | None = None) -> list[Row]:
@@ -94,14 +129,14 @@ def _delimiter(text: str, path: FilePath) -> str:
 
     def regularity(delimiter: str) -> tuple[int, int]:
         rows = _records(text[:100_000], delimiter, path, _ROWS_SEARCHED)
-        widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
+        widths = Counter(len(cells) for _, cells in rows if sum(bool(cell.strip()) for cell in cells) > 1)
         return widths.total(), max(widths.values(), default=0)
 
     return max(_DELIMITERS, key=regularity)
 
 
 def _clean(cell: str) -> str:
-    cell = cell.strip(_INVISIBLE)
+    cell = unicodedata.normalize("NFC", cell.strip(_INVISIBLE))  # macOS spells ü as u and a mark
     # Undo the guards that keep a spreadsheet from taking text for a formula or a number.
     if cell.startswith(("'=", "'+", "'-", "'@")):
         return cell[1:]

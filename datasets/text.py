@@ -29,8 +29,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gbk", "cp949"]
-# Runs of accents, or symbols inside words, are what other alphabets look like when read as Western European.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\s]{3}|[£¥³¹¼½¾¿ƒ†‡ˆ‰Ÿ][^\W\d_]|[^\W\d_][£¥¹¼½¾¿ƒ†‡ˆ‰Ÿ]")
+# Runs of accents, or symbols inside words, are what text looks like when read in the wrong code page.
+_GARBLED = re.compile(r"[\u00a1-\u017f]{3}|[£¥³¹¼½¾¿ƒ†‡ˆ‰Ÿ][^\W\d_]|[^\W\d_][£¥¹¼½¾¿ƒ†‡ˆ‰Ÿ]")
 
 
 def suffix_of(path: FilePath) -> str:
@@ -47,12 +47,12 @@ def existing(path: FilePath) -> Path:
 
 
 @contextlib.contextmanager
-def naming(path: FilePath) -> Iterator[None]:
-    """Put the file's name on errors that come from validating what it holds."""
+def naming(path: FilePath, other: FilePath | None = None) -> Iterator[None]:
+    """Put the file's name on errors that come from validating what it holds, unless they name it or the other."""
     try:
         yield
     except InputError as error:
-        if str(path) in str(error):
+        if str(path) in str(error) or str(other or path) in str(error):
             raise
         raise InputError(f"{path}: {error}") from None
 
@@ -94,12 +94,24 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= 2 * damaged
+
+
+def _strangeness(text: str) -> int:
+    """Names are capitalised words in most alphabets, and seldom look so when misread."""
+    return len(_GARBLED.findall(text)) - sum(word.istitle() for word in re.findall(r"\b[\u0386-\u04ff]{4,}\b", text))
+
+
 def _legacy_text(data: bytes) -> tuple[str, str]:
     western = data.decode("cp1252", "replace")
-    if "\ufffd" in western or _NOT_WESTERN.search(western):
+    if "\ufffd" in western or _GARBLED.search(western):
         from charset_normalizer import from_bytes
 
-        match = from_bytes(data, cp_isolation=_CODE_PAGES[1:]).best()
+        likeliest_first = from_bytes(data, cp_isolation=_CODE_PAGES)
+        match = min(likeliest_first, key=lambda each: _strangeness(str(each)[:100_000]), default=None)
         if match is not None:
             return str(match), match.encoding
     return western, "cp1252"
@@ -113,6 +125,9 @@ def decode(data: bytes, path: FilePath, *, has_names: bool) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{path} is damaged at byte {error.start}: it is not valid {encoding}") from None
+        if has_names and _is_mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line} has a byte that is not UTF-8, unlike the rest; retype it") from None
         text, assumed = _legacy_text(data) if has_names else (data.decode("latin-1"), "")
         if assumed and "\0" not in text:
             advice = f"{path} is not UTF-8 and was read as {assumed}; if names look wrong, save it as UTF-8"

@@ -39,7 +39,7 @@ def read_traffic(
         links = Network(tntp.read_net(network_path, None))
     else:
         links = read_table(network_path, FROM, TO)
-    with naming(network_path):
+    with naming(network_path, demand_path):
         return Traffic(links, classes, toll_weight=toll_weight, distance_weight=distance_weight)
 
 

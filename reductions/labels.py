@@ -31,7 +31,8 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 
 def as_whole_number(text: str) -> int | None:
-    """The integer that prints as exactly this text. `007` is a name, not a number."""
+    """The integer that prints as this text, or with `.0` as pandas writes it. `007` is a name, not a number."""
+    text = text.removesuffix(".0")
     digits = text.removeprefix("-")
     return int(text) if digits.isascii() and digits.isdigit() and len(text) < 19 and str(int(text)) == text else None
 

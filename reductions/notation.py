@@ -11,11 +11,12 @@ _WRITTEN_WITH = {
     ".": re.compile(r"[+-]?(?=\.?\d)(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][+-]?\d+)?"),
     ",": re.compile(r"[+-]?(?=,?\d)(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][+-]?\d+)?"),
 }
+_AS_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}  # minus; full-width digits
 _WORDS = {"inf": "inf", "+inf": "inf", "infinity": "inf", "∞": "inf", "-inf": "-inf", "nan": "nan"}
 
 
 def _tidy(text: str) -> str:
-    return _GROUPING_SPACE.sub("", text.replace("\u2212", "-"))
+    return _GROUPING_SPACE.sub("", text.translate(_AS_ASCII))
 
 
 def _evident_marks(cells: Iterable[str]) -> set[str]:

@@ -1,16 +1,17 @@
 """The trans-shipment problem."""
 
 import math
+import warnings
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
+from nicholson.core.errors import InputError, InputWarning
 from nicholson.reductions.amounts import amounts, is_whole, reported, require_exact
 from nicholson.reductions.frozen import Frozen
-from nicholson.reductions.labels import Labels, counted
+from nicholson.reductions.labels import Labels, counted, listed
 from nicholson.reductions.progress import ProgressOption, watched
 from nicholson.reductions.routing import sources
 from nicholson.reductions.routing.changes import CAPACITY
@@ -51,7 +52,10 @@ def _from_tables(table: Table, supplies: Any) -> tuple[Links, Array, Array, Arra
         )
     else:
         raise InputError("supplies must be a mapping from nodes to amounts, or a table of node and supply or demand")
-    nodes = Labels([*nodes, *(name for name in Labels(names, "node") if nodes.find(name) is None)], "node")
+    isolated = [name for name in Labels(names, "node") if nodes.find(name) is None]
+    if isolated:
+        warnings.warn(f"no link touches {listed(map(repr, isolated))}; is a name misspelt?", InputWarning, stacklevel=3)
+    nodes = Labels([*nodes, *isolated], "node")
     links = Links(nodes, sources.link_ids(table), tails, heads, costs, "cost")
     net = np.bincount(nodes.positions(names), values, len(nodes)).astype(float)
     return links, net, table.optional_numbers(LOWER, 0), table.optional_numbers(UPPER, np.inf, infinite=True)
