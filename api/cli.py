@@ -1,6 +1,7 @@
 """The command line."""
 
 import io
+import re
 import sys
 import warnings
 from typing import Annotated
@@ -37,10 +38,12 @@ def _overview(
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # A place south of the equator begins with a minus sign, and a space keeps it from being taken for an option.
+    words = [re.sub(r"^(?=-[\d.]+,)", " ", word) for word in (sys.argv[1:] if arguments is None else arguments)]
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
         try:
-            app(arguments, prog_name="nicholson")
+            app(words, prog_name="nicholson")
         except InputError as error:
             complain(f"error: {error}")
             sys.exit(BAD_INPUT)

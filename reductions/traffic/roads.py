@@ -10,6 +10,7 @@ import numpy as np
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError, InputWarning
 from nicholson.core.graph import Graph
+from nicholson.reductions.amounts import LARGEST
 from nicholson.reductions.routing.changes import ALPHA, BETA, CAPACITY, USUAL_ALPHA, USUAL_BETA
 from nicholson.reductions.routing.links import Links
 from nicholson.reductions.routing.network import Reduction, reduce_to_graph
@@ -57,7 +58,7 @@ class Roads:
     toll: Array
 
     def __post_init__(self) -> None:
-        for link in np.flatnonzero(self.congestible & (self.capacity == 0)):
+        for link in np.flatnonzero(self.congestible & (self.capacity < 1 / LARGEST)):
             raise InputError(f"{self.links.describe(link)} has a capacity of 0; give it some, or close it")
         for link in np.flatnonzero(self.power > MOST_POWER):
             raise InputError(f"{self.links.describe(link)} has power {self.power[link]:g}; the limit is {MOST_POWER}")
