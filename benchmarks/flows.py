@@ -1,0 +1,28 @@
+"""Trans-shipment beside networkx and OR-Tools, and a large project."""
+
+from collections.abc import Iterator
+
+import networkx as nx
+
+import nicholson as nc
+from benchmarks.measuring import duration, require_same, table, timed, times
+from nicholson.reductions.shipping import crosscheck
+
+
+def _shipping() -> Iterator[tuple[str, str]]:
+    benchmark = nc.datasets.load("netgen_8_13a")
+    problem, graph = benchmark.problem, benchmark.problem.to_networkx()
+    runs = {
+        "nicholson": timed(lambda: problem.solve().objective, repeat=5),
+        "OR-Tools": timed(lambda: crosscheck.reference(problem, 60).objective, repeat=5),
+        "networkx": timed(lambda: nx.network_simplex(graph)[0]),
+    }
+    for name, (seconds, cost) in runs.items():
+        require_same(cost, benchmark.optimum, name)
+        yield name, f"{duration(seconds)} ({times(seconds / runs['nicholson'][0])})"
+
+
+def run() -> None:
+    table("Trans-shipment: netgen_8_13a", ["Solver", "Time"], _shipping())
+    seconds = timed(lambda: nc.datasets.random_project(100_000).solve(), repeat=2)[0]
+    print(f"\nA project of 100,000 activities is generated, validated and solved in {duration(seconds)}.")
