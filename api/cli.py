@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import io
 import re
 import sys
@@ -36,6 +38,10 @@ def _overview(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        # As a program of its own, it need never collect what its imports made, which saves a sixth of a short run.
+        gc.freeze()
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # A place south of the equator begins with a minus sign, and a space keeps it from being taken for an option.

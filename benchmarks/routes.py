@@ -39,12 +39,10 @@ def _libraries(roads: road_networks.Roads, graph: nx.DiGraph) -> Iterator[tuple[
     kit = networkit.Graph(roads.size, weighted=True, directed=True)
     for arc in arcs:
         kit.addEdge(*arc)
-    search = networkit.distance.BidirectionalDijkstra(kit, 0, 1, True)
 
     def by_networkit(source: int, target: int) -> list[int]:
-        search.setSource(source)
-        search.setTarget(target)
-        return [source, *search.run().getPath(), target]
+        # A search that is reused now and then gives a path that does not exist.
+        return [source, *networkit.distance.BidirectionalDijkstra(kit, source, target, True).run().getPath(), target]
 
     def by_scipy(source: int, target: int) -> list[int]:
         previous, nodes = dijkstra(matrix, indices=source, return_predecessors=True)[1], [target]

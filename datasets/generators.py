@@ -1,5 +1,7 @@
 """Random problems. The same seed gives the same problem, and global random state is left alone."""
 
+from typing import Any
+
 import numpy as np
 
 from nicholson.core.compiled import Array
@@ -66,8 +68,10 @@ def random_town(side: int = 10, *, seed: int = 0) -> Network:
     return Network(_numbered(tails, heads, minutes, "minutes", side * side, attributes=columns, points=places))
 
 
-def random_traffic(network: Network | None = None, *, zones: int = 24, trips: float = 20_000, seed: int = 0) -> Traffic:
-    """Trips among nodes that can all reach each other, on a network with capacities: by default a `random_town`."""
+def random_traffic(
+    network: Network | None = None, *, zones: int = 24, trips: float = 20_000, capacity: Any = None, seed: int = 0
+) -> Traffic:
+    """Trips among nodes that all reach each other, by default in a `random_town`. `capacity` is as for `Traffic`."""
     network, random = network or random_town(seed=seed), _random(seed)
     nodes = network.nodes
     sample = [nodes[at] for at in random.permutation(len(nodes))[: 4 * _size(zones, "zones", least=2, most=1000)]]
@@ -80,9 +84,8 @@ def random_traffic(network: Network | None = None, *, zones: int = 24, trips: fl
         * mutual[np.ix_(chosen, chosen)]
     )
     volumes *= amount(trips, "trips") / (volumes.sum() or 1)
-    return Traffic(
-        network, {(sample[a], sample[b]): volumes[i, j] for i, a in enumerate(chosen) for j, b in enumerate(chosen)}
-    )
+    demand = {(sample[a], sample[b]): volumes[i, j] for i, a in enumerate(chosen) for j, b in enumerate(chosen)}
+    return Traffic(network, demand, capacity=capacity)
 
 
 def random_salesman(cities: int = 30, *, window: float | None = None, seed: int = 0) -> TravellingSalesman:

@@ -12,7 +12,6 @@ from nicholson.datasets import osm_tags
 from nicholson.datasets.text import FilePath, read_bytes
 from nicholson.reductions.geography import great_circle_metres
 from nicholson.reductions.labels import Labels
-from nicholson.reductions.routing.crosscheck import lanes_leaving
 from nicholson.reductions.routing.links import Links
 
 _WEIGHTS = {"minutes": "minutes", "time": "minutes", "seconds": "seconds", "travel_time": "seconds"}
@@ -76,7 +75,7 @@ def _extract(path: FilePath, mode: osm_tags.Mode) -> _Extract:
 
 class _TurnBans:
     def __init__(self, links: Links) -> None:
-        self.links, self.leaving, self.entering = links, lanes_leaving(links), defaultdict(list)
+        self.links, self.leaving, self.entering = links, links.lanes_leaving(), defaultdict(list)
         self.tails, self.heads, self.ways = (a.tolist() for a in (links.tails, links.heads, links.attributes["way"]))
         for link, head in enumerate(self.heads):
             self.entering[head].append(link)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from nicholson.core.errors import InputError
-from nicholson.datasets.tables import TABLE_SUFFIXES, Sheet, read_sheet
+from nicholson.datasets.sheets import Sheet
+from nicholson.datasets.tables import TABLE_SUFFIXES, read_sheet
 from nicholson.datasets.text import FilePath, Lines, naming, suffix_of
 from nicholson.datasets.time_windows import read_time_windows
 from nicholson.datasets.tsplib import read_tsplib
@@ -33,7 +34,7 @@ def read_tsp(path: FilePath, **options: Any) -> TravellingSalesman:
 
 
 def _from_matrix(sheet: Sheet, options: dict[str, Any]) -> TravellingSalesman:
-    table = sheet.square()
+    table = sheet.square() or sheet.bare_square()
     if table is None:
         raise InputError(
             "expected columns x and y, or latitude and longitude, or a square matrix whose top row and first column "
@@ -43,6 +44,8 @@ def _from_matrix(sheet: Sheet, options: dict[str, Any]) -> TravellingSalesman:
     names = table.columns[corner]
     if sorted(names) != sorted(headers):
         raise InputError(f"the matrix is not square: it has {len(names)} rows and {len(headers)} columns")
+    if sheet.square() is None and len({table.columns[name][row] for row, name in enumerate(names)}) > 1:
+        raise InputError("without names on its rows, a matrix must have one value all along its diagonal")
     for row, name in enumerate(names):
         table.columns[name][row] = "0"  # people leave the diagonal blank, or put a dash there
     matrix = np.column_stack([table.numbers(name, blank=np.nan, infinite=True) for name in names])

@@ -1,7 +1,6 @@
 """OR-Tools' view of a route: one unit shipped from source to target at least cost."""
 
 import math
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -32,16 +31,9 @@ def _node_model(links: Links, source: int) -> tuple[Array, Array, Array]:
     return links.lane_tails[usable], links.lane_heads[usable], links.lane_weights[usable]
 
 
-def lanes_leaving(links: Links) -> dict[int, list[int]]:
-    leaving = defaultdict(list)
-    for lane, tail in enumerate(links.lane_tails.tolist()):
-        leaving[tail].append(lane)
-    return leaving
-
-
 def _lane_model(links: Links, source: int, target: int) -> tuple[Array, Array, Array]:
     """Flow passes from lane to lane, so that each turn has its own price. Lanes are numbered after the nodes."""
-    first, zones, leaving = len(links.nodes), set(links.zones.tolist()), lanes_leaving(links)
+    first, zones, leaving = len(links.nodes), set(links.zones.tolist()), links.lanes_leaving()
     moves = [(source, first + lane, links.lane_weights[lane]) for lane in leaving[source]]
     for lane, head in enumerate(links.lane_heads.tolist()):
         if head == target:

@@ -1,5 +1,6 @@
 """The data behind a network, in the user's terms."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -74,6 +75,12 @@ class Links:
         keys, order = self._lanes_by_ends
         key = tail * len(self.nodes) + head
         return order[np.searchsorted(keys, key) : np.searchsorted(keys, key, "right")]
+
+    def lanes_leaving(self) -> dict[int, list[int]]:
+        leaving = defaultdict(list)
+        for lane, tail in enumerate(self.lane_tails.tolist()):
+            leaving[tail].append(lane)
+        return leaving
 
     def named(self, key: Any) -> Array:
         """The links that an id, or a (from, to) pair of nodes, stands for."""

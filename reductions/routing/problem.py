@@ -189,7 +189,8 @@ class Network(Frozen):
     def tour(self, stops: Iterable[Any], *, time_limit: float | None = None, **options: Any) -> StreetTour:
         """The shortest round of some stops, with the streets driven. Options are those of `TravellingSalesman`."""
         nodes = self._links.nodes.take(list(dict.fromkeys(self._positions(stops).tolist())))
-        ends = {end: self._links.nodes[self._position(options[end])] for end in ("start", "end") if end in options}
+        named = [end for end in ("start", "end") if options.get(end) is not None]
+        ends = {end: self._links.nodes[self._position(options[end])] for end in named}
         found = TravellingSalesman(self.matrix(nodes), **(options | ends)).solve(time_limit=time_limit)
         order = [nodes[stop] for stop in found._stops()]
         return StreetTour(**vars(found), legs=tuple(self.route(*pair) for pair in zip(order, order[1:])))

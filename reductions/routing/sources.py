@@ -8,8 +8,9 @@ import numpy as np
 
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import amounts, as_floats, square_matrix
+from nicholson.reductions.amounts import amounts, as_floats
 from nicholson.reductions.labels import Labels, listed
+from nicholson.reductions.matrices import square_matrix
 from nicholson.reductions.routing.links import MOST_NODES, Links
 from nicholson.reductions.table import FROM, TO, Column, Table
 

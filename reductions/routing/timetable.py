@@ -112,7 +112,7 @@ class TimedRoute(Route):
 
     def _reference(self, time_limit: float) -> Reference:
         """Find each lane's earliest entry by plain repetition, and let OR-Tools route on the times that hold then."""
-        links, leaving = self._links, crosscheck.lanes_leaving(self._links)
+        links, leaving = self._links, self._links.lanes_leaving()
         entries, zones = dict.fromkeys(leaving[self._source], self.departure), set(links.zones.tolist())
         waiting = deque(entries)
         while waiting:

@@ -8,17 +8,10 @@ import numpy as np
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
 from nicholson.reductions import geography
-from nicholson.reductions.amounts import (
-    amounts,
-    is_whole,
-    per_label,
-    read_only,
-    require_amounts,
-    require_exact,
-    square_matrix,
-)
+from nicholson.reductions.amounts import amounts, is_whole, per_label, read_only, require_amounts, require_exact
 from nicholson.reductions.frozen import Frozen
 from nicholson.reductions.labels import Labels, counted
+from nicholson.reductions.matrices import square_matrix
 from nicholson.reductions.precedence import precedence_pairs
 from nicholson.reductions.progress import ProgressOption, watched
 from nicholson.reductions.salesman.course import plain_course

@@ -37,7 +37,8 @@ class Traffic(Frozen):
 
     `links` is a DataFrame of from, to, free_flow_time, capacity and perhaps b, power, length and toll; or a `Network`
     weighted by free-flow time that has such columns. `demand` is a list or a square table of trips, or a mapping from
-    names to `VehicleClass`. Drivers minimise time + toll_weight * toll + distance_weight * length.
+    names to `VehicleClass`. Drivers minimise time + toll_weight * toll + distance_weight * length. `capacity`
+    serves a network that has none, such as a map: one number, or one for each link.
 
     >>> import pandas as pd
     >>> links = pd.DataFrame({"from": "A", "to": "B", "free_flow_time": [10, 10], "capacity": [100, 300]})
@@ -53,13 +54,14 @@ class Traffic(Frozen):
         toll_weight: float | None = None,
         distance_weight: float = 0.0,
         zones: Iterable[Hashable] = (),
+        capacity: Any = None,
     ) -> None:
         classes = as_classes(demand)
         table = None if isinstance(links, Network) else Table.of(links, "the links")
         read = links._links if table is None else from_table(table, None, None, table.require(FREE_FLOW), False)  # type: ignore[union-attr]
         read = replace(read, zones=np.union1d(read.zones, read.nodes.positions(zones, "zones")).astype(np.int64))
         tolls_count = toll_weight is not None or any(each.toll_weight is not None for each in classes.values())
-        self._roads = roads_of(read, tolls_count=tolls_count, table=table)
+        self._roads = roads_of(read, tolls_count=tolls_count, table=table, capacity=capacity)
         # With no weight given, a scenario's tolls are in units of time.
         usual_weight = float(not tolls_count) if toll_weight is None else amount(toll_weight, "the toll weight")
         weights = usual_weight, amount(distance_weight, "the distance weight")

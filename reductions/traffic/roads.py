@@ -1,9 +1,9 @@
 """Links whose travel time rises with flow."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError, InputWarning
 from nicholson.core.graph import Graph
 from nicholson.reductions.amounts import LARGEST
-from nicholson.reductions.routing.changes import ALPHA, BETA, CAPACITY, USUAL_ALPHA, USUAL_BETA
+from nicholson.reductions.routing.changes import ALPHA, BETA, CAPACITY, USUAL_ALPHA, USUAL_BETA, checked_per_link
 from nicholson.reductions.routing.links import Links
 from nicholson.reductions.routing.network import Reduction, reduce_to_graph
 from nicholson.reductions.table import Column, Table
@@ -81,12 +81,21 @@ class Roads:
         return reduce_to_graph(self.links)
 
 
-def roads_of(links: Links, *, tolls_count: bool, table: Table | None = None) -> Roads:
+def roads_of(links: Links, *, tolls_count: bool, table: Table | None, capacity: Any) -> Roads:
     """Read the curve of each link from `table`, or from the columns that the links carry."""
-    if links.two_way or links.turns or links.u_turn:
-        raise InputError("traffic is assigned to one-way links without turn rules; list each direction as a link")
+    if links.two_way:
+        raise InputError("traffic is assigned to one-way links; list each direction as a link")
+    if links.turns or links.u_turn:
+        warnings.warn(
+            "the network's turn rules and barriers are ignored in assigning traffic", InputWarning, stacklevel=3
+        )
+        links = replace(links, turns={}, u_turn=0.0)
     table = table or Table("the network", links.attributes, list(links.ids), None, "link")
-    capacity = table.numbers(table.require(CAPACITY), blank=np.nan, infinite=True)
+    if capacity is None:
+        capacity = table.numbers(table.require(CAPACITY), blank=np.nan, infinite=True)
+    else:
+        own = table.optional_numbers(CAPACITY, np.nan, infinite=True)
+        capacity = checked_per_link(links, capacity, own, "the capacity", infinite=True)
     toll = table.optional_numbers(TOLL, 0)
     if toll.any() and not tolls_count:
         warnings.warn("the network's tolls are ignored, since no toll weight was given", InputWarning, stacklevel=3)

@@ -132,3 +132,14 @@ def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(saved):
 def test_a_supplier_that_no_link_touches_is_pointed_out(saved):
     with pytest.warns(nc.InputWarning, match="no link touches 'Hul'"):
         nc.read_transshipment(saved("a.csv", "from,to,cost\nHull,York,1\n"), saved("b.csv", "node,supply\nHul,1\n"))
+
+
+@pytest.mark.parametrize(("top", "diagonal"), [("", "0"), ("", "-"), ("", "inf"), ("0,1,2\n", "0"), ("A,B,C\n", "0")])
+def test_a_matrix_without_row_names_loses_no_city(saved, top, diagonal):
+    path = saved("a.csv", top + f"{diagonal},3,4\n3,{diagonal},5\n4,5,{diagonal}\n")
+    assert nc.read_tsp(path).distances.tolist() == [[0, 3, 4], [3, 0, 5], [4, 5, 0]]
+
+
+def test_points_without_a_header_are_not_taken_for_a_matrix(saved):
+    with pytest.raises(nc.InputError, match="diagonal"):
+        nc.read_tsp(saved("a.csv", "1,0,0\n2,3,4\n3,6,8\n"))

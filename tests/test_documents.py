@@ -1,0 +1,78 @@
+"""The manual's examples and the notebooks run, with no network and no benchmark data."""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+
+import nicholson as nc
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return "\n".join(
+        re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    )
+
+
+@pytest.fixture
+def among_examples(tmp_path, monkeypatch):
+    shutil.copytree(nc.datasets.example("roads.csv").parent, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
+def test_python_examples(page, among_examples):
+    examples = doctest.DocTestParser().get_doctest(blocks(page, "pycon"), {}, page.name, str(page), 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted and not failed
+
+
+def test_the_readme_example_prints_what_its_comments_say(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    source = blocks(PAGES[0], "python")
+    exec(source, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", source, re.MULTILINE) != []
+
+
+@pytest.mark.parametrize("command", blocks(ROOT / "docs/command-line.md", "console").splitlines())
+def test_commands(command, among_examples, cli):
+    assert cli(*shlex.split(command.removeprefix("$ nicholson"))).code == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("api.md", "datasets.md"))
+    assert [name for name in nc.__all__ + nc.datasets.__all__ if not re.search(rf"[`.]{name}[`(]", manual)] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks(path, tmp_path, monkeypatch):
+    def outputs(kind):
+        return [
+            out["data"][kind]
+            for cell in notebook.cells
+            for out in cell.get("outputs", ())
+            if kind in out.get("data", ())
+        ]
+
+    monkeypatch.delenv("NICHOLSON_DATA", raising=False)
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(path, as_version=4)
+    committed_pictures = len(outputs("image/png"))
+    nbclient.execute(notebook, cwd=str(tmp_path), timeout=300)
+    checks = [text for text in outputs("text/plain") if text.startswith("Cross-check")]
+    assert checks and all(check.startswith("Cross-check agrees") for check in checks)
+    assert len(outputs("image/png")) == committed_pictures > 0
