@@ -14,7 +14,7 @@ _SPARE_NODES = 1_000_000
 
 def _open(path: FilePath, kind: str, letters: str) -> tuple[Lines, Labels, list[int]]:
     """The lines, the nodes that the problem line promises, and the positions of the arc lines."""
-    lines = Lines(path, comments=("c", "C"))
+    lines = Lines(path, comments="cC")
     words = lines.texts[0].lower().split()
     if len(words) != 4 or words[:2] != ["p", kind]:
         raise lines.error(0, f"expected 'p {kind} NODES ARCS', not {lines.texts[0][:60]!r}")

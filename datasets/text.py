@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import gzip
+import itertools
 import os
 import re
 import warnings
@@ -143,12 +144,13 @@ def decode(data: bytes, path: FilePath, *, has_names: bool) -> str:
 class Lines:
     """The lines of a benchmark file that are not blank, stripped, with their numbers for messages."""
 
-    def __init__(self, path: FilePath, *, comments: str | tuple[str, ...] = ()) -> None:
+    def __init__(self, path: FilePath, *, comments: str = "") -> None:
+        """A line that begins with any character of `comments` is skipped."""
         self.path = path
-        stripped = [line.strip() for line in decode(read_bytes(path), path, has_names=False).split("\n")]
+        stripped = list(map(str.strip, decode(read_bytes(path), path, has_names=False).split("\n")))
         self.ends_with_newline = not stripped[-1]
-        wanted = [bool(line) and not line.startswith(comments) for line in stripped]
-        self.texts = [line for line, keep in zip(stripped, wanted) if keep]
+        wanted = [line[:1] not in comments for line in stripped]
+        self.texts = list(itertools.compress(stripped, wanted))
         self.line_numbers = np.flatnonzero(wanted) + 1
         if not self.texts:
             raise InputError(f"{path} holds nothing but comments")
@@ -183,15 +185,14 @@ class Lines:
 
     def grid(self, indices: Sequence[int], width: int, layout: str, *, skip: int = 0) -> Array:
         """`width` numbers from each of these lines, after their first `skip` characters."""
-        texts = [self.texts[index][skip:] for index in indices]
         try:
             with warnings.catch_warnings(action="ignore"):
-                values = np.loadtxt(texts, ndmin=2, comments=None)
-            if values.shape == (len(texts), width):
+                values = np.loadtxt((self.texts[index][skip:] for index in indices), ndmin=2, comments=None)
+            if values.shape == (len(indices), width):
                 return values
         except ValueError:
             pass
-        rows = [self.numbers(index, text.split()) for index, text in zip(indices, texts)]
+        rows = [self.numbers(index, self.texts[index][skip:].split()) for index in indices]
         for index, row in zip(indices, rows):
             if len(row) != width:
                 raise self.error(index, f"expected {layout}, not {self.texts[index][:60]!r}")

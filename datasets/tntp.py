@@ -83,7 +83,7 @@ def _points_beside(path: Path, nodes: Labels) -> Array | None:
     """Coordinates from the `_node` file next to a `_net` file. They only serve pictures, so a poor file is skipped."""
     beside = path.with_name(path.name.replace("_net", "_node"))
     try:
-        lines = Lines(beside, comments=("~", "<", "n", "N")) if beside != path else None
+        lines = Lines(beside, comments="~<nN") if beside != path else None
         if lines is None:
             return None
         lines.texts = [text.rstrip("; \t") for text in lines.texts]

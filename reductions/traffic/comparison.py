@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nicholson.core.errors import InputError
+from nicholson.reductions.amounts import shown
 from nicholson.reductions.labels import Labels
 from nicholson.reductions.solution import json_ready
 from nicholson.reductions.traffic.problem import Traffic
@@ -123,7 +124,9 @@ class Study:
             say(ax, "No scenario has flows to compare with the base.")
             return ax
         problem, outcome, before = self._changed(max(sizes, key=sizes.__getitem__) if scenario is None else scenario)
-        ax = titled_axes(ax, f"{outcome.name}: total travel time {self._change(outcome):+,.6g} against the base")
+        change = self._change(outcome) or 0
+        title = f"{outcome.name}: total travel time {'falls' if change < 0 else 'rises'} by {shown(abs(change), 4)}"
+        ax = titled_axes(ax, title)
         draw_difference(ax, problem._roads.links, outcome.flow - before)
         return ax
 

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 import nicholson as nc
 
+pytestmark = pytest.mark.filterwarnings("ignore:no link touches")
+
 NODE = st.integers(0, 5)
 LINKS = st.tuples(NODE, NODE, st.integers(-3, 40), st.none() | st.integers(0, 9), st.sampled_from([0, 0, 0, 0, 1]))
 
