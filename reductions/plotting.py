@@ -125,7 +125,7 @@ def name_points(ax: Axes, points: Array, labels: Sequence[Any]) -> None:
 def tag(ax: Axes, start: Array, end: Array, text: str) -> None:
     """A number on a link, clear of the arrowhead and of the name at either end."""
     box = {"facecolor": "white", "edgecolor": BLUE, "boxstyle": "round,pad=0.2"}
-    ax.annotate(text, 0.62 * start + 0.38 * end, ha="center", va="center", fontsize=8, bbox=box, zorder=5)
+    ax.annotate(text, tuple(0.62 * start + 0.38 * end), ha="center", va="center", fontsize=8, bbox=box, zorder=5)
 
 
 def draw_boxes(ax: Axes, left: Array, bottom: Array, right: Array, top: Array, **style: Any) -> PolyCollection:
