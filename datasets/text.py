@@ -77,7 +77,7 @@ def read_bytes(path: FilePath) -> bytes:
             file.seek(0)
             with gzip.open(file) as packed:
                 while packed.read(1 << 20):  # measure first, holding nothing
-                    require_unpackable(path, size, packed.tell())
+                    require_unpackable(path, file.tell(), packed.tell())
             return gzip.decompress(data)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError(f"{path} is a truncated or damaged gzip file") from None

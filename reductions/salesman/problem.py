@@ -87,8 +87,10 @@ class TravellingSalesman(Frozen):
 
     def _set_ends(self, closed: bool | None, start: Hashable, end: Hashable) -> None:
         first, last = (None if city is None else self._cities.position(city) for city in (start, end))
-        if len(self._cities) == 1 or (closed is None and last in (None, first)):
+        if closed is None and last in (None, first):
             closed = True
+        elif len(self._cities) == 1:
+            first, last = 0, None
         elif closed and None not in (first, last) and first != last:
             raise InputError(f"a closed tour ends where it starts, so it cannot run from {start!r} to {end!r}")
         elif not closed and first == last and first is not None:

@@ -199,3 +199,9 @@ def test_labels_and_windows_by_name():
 def test_bad_input_is_named(distances, options, message):
     with pytest.raises(nc.InputError, match=message):
         nc.TravellingSalesman(distances, **options)
+
+
+@pytest.mark.parametrize("ends", [{}, {"start": 0}, {"start": 0, "end": 0}])
+def test_an_open_path_through_one_city_need_not_return_within_its_window(ends):
+    tour = nc.TravellingSalesman([[0]], closed=False, windows=[(0, 0)], service=1, **ends).solve()
+    assert (tour.status, tour.tour, tour.cross_check().status) == ("optimal", [0], "agrees")
