@@ -33,6 +33,13 @@ def read_tsp(path: FilePath, **options: Any) -> TravellingSalesman:
         return _from_matrix(sheet, options)
 
 
+def _could_be_distances(sheet: Sheet, names: list[str]) -> bool:
+    """Whether the top row is an empty corner and then numbers that do not simply count the cities."""
+    counts = [list(map(str, range(first, first + len(names)))) for first in (0, 1)]
+    is_numeric = all(re.fullmatch(r"(?!0\d)[\d.,]+", name) for name in names)
+    return is_numeric and names not in counts and any(cells[:2] == ["", names[0]] for _, cells in sheet.rows)
+
+
 def _from_matrix(sheet: Sheet, options: dict[str, Any]) -> TravellingSalesman:
     table = sheet.square() or sheet.bare_square()
     if table is None:
@@ -46,6 +53,8 @@ def _from_matrix(sheet: Sheet, options: dict[str, Any]) -> TravellingSalesman:
         raise InputError(f"the matrix is not square: it has {len(names)} rows and {len(headers)} columns")
     if sheet.square() is None and len({table.columns[name][row] for row, name in enumerate(names)}) > 1:
         raise InputError("without names on its rows, a matrix must have one value all along its diagonal")
+    if _could_be_distances(sheet, names) and not any(table.columns[name][row] for row, name in enumerate(names)):
+        raise InputError("the top row could be cities' numbers or the first city's distances; write 0 on the diagonal")
     for row, name in enumerate(names):
         table.columns[name][row] = "0"  # people leave the diagonal blank, or put a dash there
     matrix = np.column_stack([table.numbers(name, blank=np.nan, infinite=True) for name in names])

@@ -143,3 +143,10 @@ def test_a_matrix_without_row_names_loses_no_city(saved, top, diagonal):
 def test_points_without_a_header_are_not_taken_for_a_matrix(saved):
     with pytest.raises(nc.InputError, match="diagonal"):
         nc.read_tsp(saved("a.csv", "1,0,0\n2,3,4\n3,6,8\n"))
+
+
+def test_an_empty_diagonal_beneath_numbers_is_ambiguous_unless_they_count(saved):
+    with pytest.raises(nc.InputError, match="write 0 on the diagonal"):
+        nc.read_tsp(saved("a.csv", ",3,4\n3,,5\n4,5,\n"))
+    assert nc.read_tsp(saved("b.csv", ",3,4\n3,0,5\n4,5,0\n")).cities == [3, 4]
+    assert nc.read_tsp(saved("c.csv", ",1,2\n1,,5\n2,5,\n")).cities == [1, 2]
