@@ -37,8 +37,7 @@ def _column(name: str) -> Column:
 
 
 def _words(table: Table, name: str) -> list[str]:
-    header = table.find(_column(name))
-    return [""] * len(table) if header is None else [str(cell or "").casefold() for cell in table.cells(header)]
+    return [str(cell or "").casefold() for cell in table.optional_cells(_column(name))]
 
 
 def _length_in_speed_units(folder: Path) -> float:
@@ -106,8 +105,7 @@ def zone_nodes(path: FilePath) -> dict[str, list[Any]]:
     places = read_table(existing(path) / "node.csv", _NODE_ID)
     members: dict[str, list[Any]] = defaultdict(list)
     centroids: dict[str, list[Any]] = defaultdict(list)
-    header = places.find(_column("zone_id"))
-    zones = [None] * len(places) if header is None else places.cells(header)
+    zones = places.optional_cells(_column("zone_id"))
     for node, zone, kind in zip(places.labels(places.require(_NODE_ID))[0], zones, _words(places, "node_type")):
         if zone is not None:
             (centroids if kind == "centroid" else members)[zone].append(node)

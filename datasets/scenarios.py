@@ -10,7 +10,7 @@ from nicholson.datasets.tables import read_table
 from nicholson.datasets.text import FilePath, naming
 from nicholson.reductions.labels import listed
 from nicholson.reductions.routing.changes import ALPHA, BETA, CAPACITY
-from nicholson.reductions.table import FROM, TO, Column, Table
+from nicholson.reductions.table import FROM, TO, Column
 from nicholson.reductions.traffic.roads import FREE_FLOW, LENGTH, TOLL
 from nicholson.reductions.traffic.scenario import PROPERTIES, Scenario
 
@@ -18,11 +18,6 @@ _NAME, _ACTION = Column("scenario's name", "scenario name"), Column("action", "a
 _LINK, _FACTOR = Column("link", "link link_id"), Column("demand factor", "factor demand_factor scale")
 _PROPERTY_COLUMNS = dict(zip(PROPERTIES, (FREE_FLOW, CAPACITY, ALPHA, BETA, LENGTH, TOLL)))
 _ACTIONS = ("close", "change", "add", "toll", "scale")
-
-
-def _optional_cells(table: Table, column: Column) -> list[Any]:
-    header = table.find(column)
-    return [None] * len(table) if header is None else table.cells(header)
 
 
 def read_scenarios(path: FilePath) -> list[Scenario]:
@@ -35,7 +30,7 @@ def read_scenarios(path: FilePath) -> list[Scenario]:
             usable = listed([*PROPERTIES, "factor"])
             raise InputError(f"{path}: the numbers in column {header!r} would be ignored; use {usable}")
     (names,), (actions,) = table.labels(table.require(_NAME)), table.labels(table.require(_ACTION))
-    ids, tails, heads = (_optional_cells(table, column) for column in (_LINK, FROM, TO))
+    ids, tails, heads = map(table.optional_cells, (_LINK, FROM, TO))
     numbers = {
         name: table.optional_numbers(column, np.nan, infinite=True) for name, column in _PROPERTY_COLUMNS.items()
     }

@@ -107,7 +107,7 @@ class Sheet(NamedTuple):
         if len(body) < size or any(len(cells) != size for _, cells in body) or len(self.rows) > size + 1:
             return None
         names = above[0][1] if above and len(above[0][1]) == size else list(map(str, range(size)))
-        if not any(map(_NUMBER.fullmatch, body[-1][1][:1])) or len(set(names) - {""}) < size:
+        if not _NUMBER.fullmatch(body[-1][1][0]) or len(set(names) - {""}) < size:
             return None
         return self._table((1, ["\0", *names]), [(line, [name, *cells]) for name, (line, cells) in zip(names, body)])
 

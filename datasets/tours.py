@@ -12,6 +12,7 @@ from nicholson.datasets.text import FilePath, Lines, naming, suffix_of
 from nicholson.datasets.time_windows import read_time_windows
 from nicholson.datasets.tsplib import read_tsplib
 from nicholson.reductions.salesman.problem import LATITUDE, LONGITUDE, MOST_CITIES, TravellingSalesman, X, Y
+from nicholson.reductions.table import Table
 
 
 def read_tsp(path: FilePath, **options: Any) -> TravellingSalesman:
@@ -26,11 +27,12 @@ def read_tsp(path: FilePath, **options: Any) -> TravellingSalesman:
         sheet = read_sheet(path)
         if len(sheet.rows) > MOST_CITIES + 50:
             raise InputError(f"there are {len(sheet.rows):,} rows; the limit is {MOST_CITIES:,} cities")
-        if sheet.square() is None:
+        named = sheet.square()
+        if named is None:
             for axes in ((LATITUDE, LONGITUDE), (X, Y)):
                 if sheet.has(*axes):
                     return TravellingSalesman.from_coordinates(sheet.table(*axes), **options)
-        return _from_matrix(sheet, options)
+        return _from_matrix(sheet, named, options)
 
 
 def _could_be_distances(sheet: Sheet, names: list[str]) -> bool:
@@ -40,8 +42,8 @@ def _could_be_distances(sheet: Sheet, names: list[str]) -> bool:
     return is_numeric and names not in counts and any(cells[:2] == ["", names[0]] for _, cells in sheet.rows)
 
 
-def _from_matrix(sheet: Sheet, options: dict[str, Any]) -> TravellingSalesman:
-    table = sheet.square() or sheet.bare_square()
+def _from_matrix(sheet: Sheet, named: Table | None, options: dict[str, Any]) -> TravellingSalesman:
+    table = named or sheet.bare_square()
     if table is None:
         raise InputError(
             "expected columns x and y, or latitude and longitude, or a square matrix whose top row and first column "
@@ -51,9 +53,10 @@ def _from_matrix(sheet: Sheet, options: dict[str, Any]) -> TravellingSalesman:
     names = table.columns[corner]
     if sorted(names) != sorted(headers):
         raise InputError(f"the matrix is not square: it has {len(names)} rows and {len(headers)} columns")
-    if sheet.square() is None and len({table.columns[name][row] for row, name in enumerate(names)}) > 1:
+    diagonal = {table.columns[name][row] for row, name in enumerate(names)}
+    if named is None and len(diagonal) > 1:
         raise InputError("without names on its rows, a matrix must have one value all along its diagonal")
-    if _could_be_distances(sheet, names) and not any(table.columns[name][row] for row, name in enumerate(names)):
+    if not any(diagonal) and _could_be_distances(sheet, names):
         raise InputError("the top row could be cities' numbers or the first city's distances; write 0 on the diagonal")
     for row, name in enumerate(names):
         table.columns[name][row] = "0"  # people leave the diagonal blank, or put a dash there

@@ -119,11 +119,14 @@ class Solution(ABC):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the answer on `ax`, or on a new figure, and return the axes."""
-        from nicholson.reductions.plotting import titled_axes
-
-        ax = titled_axes(ax, self._headline(digits=6))
+        ax = self._titled(ax)
         self._draw(ax)
         return ax
+
+    def _titled(self, ax: "Axes | None") -> "Axes":
+        from nicholson.reductions.plotting import titled_axes
+
+        return titled_axes(ax, self._headline(digits=6))
 
     def cross_check(self, *, time_limit: float | None = 60) -> CrossCheck:
         """Validate the answer against the problem, then solve the problem again with OR-Tools and compare."""

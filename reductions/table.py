@@ -109,6 +109,11 @@ class Table:
         """A column as it stands, with None for a blank."""
         return [None if _is_blank(cell) else plain(cell) for cell in self.columns[header]]
 
+    def optional_cells(self, column: Column) -> list[Any]:
+        """A column that may be absent, and is then all blank."""
+        header = self.find(column)
+        return [None] * len(self) if header is None else self.cells(header)
+
     def labels(self, *headers: Any) -> list[list[Any]]:
         """Columns of names. Text becomes integers only if every name in all of them is a plain integer."""
         columns = [self.cells(header) for header in headers]

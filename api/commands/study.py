@@ -5,7 +5,7 @@ import functools
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -16,7 +16,6 @@ from nicholson.core.errors import InputError
 from nicholson.datasets.scenarios import read_scenarios
 from nicholson.datasets.traffic import read_traffic
 from nicholson.datasets.writing import write_picture, write_table
-from nicholson.reductions.traffic.comparison import Study
 from nicholson.reductions.traffic.problem import DEFAULT_GAP
 
 
@@ -37,8 +36,7 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
         yield client.get_executor(pure=False)
 
 
-def _exit_status(result: Study) -> int:
-    rows = result.to_dict()["scenarios"]
+def _exit_status(rows: list[dict[str, Any]]) -> int:
     statuses = {row["status"] for row in rows}
     if any(row.get("check") == "disagrees" for row in rows):
         return reporting.CHECK_DISAGREES
@@ -84,15 +82,16 @@ def study(
             executor=executor,
             folder=folder,
         )
+    summary = result.to_dict()
     if flags.as_json:
-        reporting.say_json(result.to_dict())
+        reporting.say_json(summary)
     else:
         reporting.say(f"{result}\nFinished scenarios are kept in {folder}")
-    for row in result.to_dict()["scenarios"]:
+    for row in summary["scenarios"]:
         if row["status"] in ("invalid", "failed"):
             reporting.complain(f"error: scenario {row['scenario']!r}: {row['note']}")
     if flags.output is not None:
         write_table(result.to_frame(), flags.output)
     if flags.plot is not None:
         write_picture(result.plot, flags.plot)
-    raise typer.Exit(_exit_status(result))
+    raise typer.Exit(_exit_status(summary["scenarios"]))

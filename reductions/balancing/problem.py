@@ -1,6 +1,7 @@
 """The simple assembly-line balancing problem."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -63,6 +64,7 @@ class AssemblyLine(Frozen):
         self._tasks = Labels(given.keys() if hasattr(given, "keys") else range(len(given)), "task")
         self._times = per_label(self._tasks, given, 0, "the time")
         self._precedences = precedence_pairs(self._tasks, precedences)
+        self._earlier, self._later = np.array(self._precedences, np.int64).reshape(-1, 2).T
         self.stations = None if stations is None else whole_amount(stations, "the number of stations")
         cycle = 0.0 if cycle_time is None else amount(cycle_time, "the cycle time")
         if cycle_time is not None and cycle == 0:
@@ -102,9 +104,13 @@ class AssemblyLine(Frozen):
         limit = f"a cycle time of {self.cycle_time}" if self.stations is None else counted(self.stations, "station")
         return f"AssemblyLine of {counted(len(self._tasks), 'task')} for {limit}"
 
+    @cached_property
+    def _workable_order(self) -> Array:
+        return in_order(self._tasks, self._earlier, self._later)
+
     def _both_ends(self) -> tuple[Line, Line]:
-        earlier, later = np.array(self._precedences, np.int64).reshape(-1, 2).T
-        times, order = np.rint(self._times * self._scale).astype(np.int64), in_order(self._tasks, earlier, later)
+        earlier, later, order = self._earlier, self._later, self._workable_order
+        times = np.rint(self._times * self._scale).astype(np.int64)
         return line_of(times, earlier, later, order), line_of(times, later, earlier, order[::-1])
 
     def _cycle_units(self, cycle_time: float) -> int:

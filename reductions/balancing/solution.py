@@ -10,7 +10,6 @@ from nicholson.reductions.amounts import reported_array, shown
 from nicholson.reductions.balancing import crosscheck
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.labels import counted, listed
-from nicholson.reductions.precedence import in_order
 from nicholson.reductions.solution import Solution
 
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ class Balance(Solution):
 
     def _order(self) -> Array:
         """The tasks by station, and within each in an order that can be worked."""
-        order = in_order(self.problem._tasks, *np.array(self.problem._precedences, np.int64).reshape(-1, 2).T)
+        order = self.problem._workable_order
         return order[np.argsort(self._stations[order], kind="stable")]
 
     @property

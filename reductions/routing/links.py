@@ -12,7 +12,7 @@ from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
 from nicholson.reductions.amounts import LARGEST_EXACT, is_whole, require_exact
 from nicholson.reductions.labels import Labels, listed
-from nicholson.reductions.table import header_key
+from nicholson.reductions.table import Table, header_key
 
 MOST_NODES = 20_000_000
 
@@ -94,6 +94,10 @@ class Links:
 
     def describe(self, link: int | np.integer[Any]) -> str:
         return f"link {self.nodes[self.tails[link]]!r} → {self.nodes[self.heads[link]]!r}"
+
+    def table(self) -> Table:
+        """The columns that came with the links."""
+        return Table("the network", self.attributes, list(self.ids), None, "link")
 
     def attribute(self, name: Any) -> Array:
         for known, values in self.attributes.items():

@@ -241,7 +241,7 @@ class Network(Frozen):
     def with_turns(
         self, *, bans: Iterable[Any] = (), penalties: Mapping[Any, float] | None = None, u_turn: float | None = None
     ) -> "Network":
-        """A copy with more turn rules. A turn is (from, via, to). `u_turn` prices turning round but at dead ends."""
+        """A copy with more rules for turns (from, via, to). `u_turn` prices turning round, except at dead ends."""
         ruled = Network(changes.with_turn_rules(self._links, bans, penalties or {}, u_turn))
         return ruled.prepare() if isinstance(self._search, HierarchySearch) else ruled
 

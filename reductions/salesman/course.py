@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 _MOST_TIGHTENED = 500
 
 
+def dearest_tour(costs: Array) -> float:
+    """No tour costs more than leaving every point by its dearest open arc."""
+    return float(costs.max(axis=1, where=np.isfinite(costs), initial=0).sum())
+
+
 @dataclass(frozen=True)
 class Windows:
     travel: Array  # service at the tail and travel to the head
@@ -53,7 +58,7 @@ class Course:
         return float(self.costs[path[:-1], path[1:]].sum())
 
     def longest_possible(self) -> float:
-        return float(self.costs.max(axis=1, where=np.isfinite(self.costs), initial=0).sum())
+        return dearest_tour(self.costs)
 
 
 def plain_course(problem: "TravellingSalesman") -> Course:
@@ -83,7 +88,7 @@ def _windows(problem: "TravellingSalesman", cities: Array, costs: Array) -> Wind
     earliest, latest = np.vstack([problem._windows, [0, np.inf]])[cities].T
     travel = costs + np.append(problem._service, 0)[cities, None]
     # Arithmetic in negated time needs a finite horizon.
-    horizon = earliest.max() + 2 * travel.max(axis=1, where=np.isfinite(travel), initial=0).sum() + 1
+    horizon = earliest.max() + 2 * dearest_tour(travel) + 1
     latest = np.minimum(latest + problem._grace, horizon)
     return Windows(travel, np.zeros_like(travel), earliest.copy(), latest)
 

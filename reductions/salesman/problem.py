@@ -14,7 +14,7 @@ from nicholson.reductions.labels import Labels, counted
 from nicholson.reductions.matrices import square_matrix
 from nicholson.reductions.precedence import precedence_pairs
 from nicholson.reductions.progress import ProgressOption, watched
-from nicholson.reductions.salesman.course import plain_course
+from nicholson.reductions.salesman.course import dearest_tour, plain_course
 from nicholson.reductions.salesman.network import labelled_network
 from nicholson.reductions.salesman.search import shortest_path_through
 from nicholson.reductions.salesman.solution import Tour
@@ -79,7 +79,7 @@ class TravellingSalesman(Frozen):
         self.distances = read_only(matrix)
         self._whole = is_whole(matrix)
         if self._whole:
-            require_exact(4 * matrix.max(axis=1, where=np.isfinite(matrix), initial=0).sum(), "the distances")
+            require_exact(4 * dearest_tour(matrix), "the distances")
         self._map = _map
         self._set_ends(closed, start, end)
         self._set_timing(windows, service)
@@ -111,8 +111,7 @@ class TravellingSalesman(Frozen):
         self._grace = 0.0 if self._whole_times else 1e-12 * scale
 
     def _longest(self) -> float:
-        legs = self.distances.max(axis=1, where=np.isfinite(self.distances), initial=0)
-        return float(legs.sum() + self._service.sum())
+        return dearest_tour(self.distances) + float(self._service.sum())
 
     @classmethod
     def from_coordinates(cls, points: Any, *, geographic: bool = False, **options: Any) -> "TravellingSalesman":

@@ -32,12 +32,11 @@ class Tour(Solution):
 
     def plot_timetable(self, ax: "Axes | None" = None) -> "Axes":
         """With time windows: each stop's window, and when the tour gets there."""
-        from nicholson.reductions.plotting import titled_axes
         from nicholson.reductions.salesman.plot import draw_timetable
 
         if self.problem._windows is None or self.objective is None:
             raise InputError("a timetable needs time windows, and a tour that keeps them")
-        ax = titled_axes(ax, self._headline(digits=6))
+        ax = self._titled(ax)
         draw_timetable(ax, self, self.problem._windows)
         return ax
 

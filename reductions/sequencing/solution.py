@@ -34,12 +34,11 @@ class Schedule(Solution):
 
     def plot_plane(self, ax: "Axes | None" = None) -> "Axes":
         """For two jobs: the plane of their progress, with the forbidden rectangles and the route."""
-        from nicholson.reductions.plotting import titled_axes
         from nicholson.reductions.sequencing.plot import draw_plane
 
         if len(self.problem._jobs) != 2:
             raise InputError("the plane shows two jobs; choose them with select([a, b])")
-        ax = titled_axes(ax, self._headline(digits=6))
+        ax = self._titled(ax)
         draw_plane(ax, self)
         return ax
 

@@ -76,9 +76,8 @@ class Traffic(Frozen):
     def _banned(self, name: Any, names: Labels, given: Iterable[Any]) -> Array:
         links = self._roads.links
         banned = [link for key in given for link in links.named(key)]
-        table = Table("the network", links.attributes, list(links.ids), None, "link")
-        header = table.find(BANNED)
-        for link, cell in enumerate([] if header is None else table.cells(header)):
+        table = links.table()
+        for link, cell in enumerate(table.optional_cells(BANNED)):
             if cell is not None and names.position(name) in names.positions(listed_in(cell, names), table.row(link)):
                 banned.append(link)
         return np.unique(np.array(banned, np.int64))

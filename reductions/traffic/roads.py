@@ -90,7 +90,7 @@ def roads_of(links: Links, *, tolls_count: bool, table: Table | None, capacity: 
             "the network's turn rules and barriers are ignored in assigning traffic", InputWarning, stacklevel=3
         )
         links = replace(links, turns={}, u_turn=0.0)
-    table = table or Table("the network", links.attributes, list(links.ids), None, "link")
+    table = table or links.table()
     if capacity is None:
         capacity = table.numbers(table.require(CAPACITY), blank=np.nan, infinite=True)
     else:
