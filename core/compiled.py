@@ -11,6 +11,8 @@ from numba.core import event
 from numba.core.cpu import CPUTargetOptions
 from numpy.typing import NDArray
 
+from nicholson.core.kernel_cache import KernelCache, cache_folder
+
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,11 +20,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 int64, uint32 = cast(Callable[[Any], int], np.int64), cast(Callable[[Any], int], np.uint32)
 
 _NOTICE = "nicholson: compiling the routines that this run needs; later runs reuse them."
+_NOTICE_WITHOUT_CACHE = (
+    "nicholson: compiling in memory, since the cache cannot be written to; "
+    "set NUMBA_CACHE_DIR to a folder that can, and later runs will start sooner."
+)
 
 
 def _compile(function: Function, *, count_references: bool) -> Function:
     options = {"_nrt": count_references} if hasattr(CPUTargetOptions, "_nrt") else {}
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
@@ -50,7 +58,7 @@ class _CompileWatch(event.Listener):
     def on_start(self, compilation: Any) -> None:
         if self._is_ours(compilation):
             if self._began is None:
-                print(_NOTICE, file=sys.stderr, flush=True)
+                print(_NOTICE if cache_folder() else _NOTICE_WITHOUT_CACHE, file=sys.stderr, flush=True)
             if self._depth == 0:
                 self._began = time.perf_counter()
             self._depth += 1

@@ -1,0 +1,66 @@
+"""Compiled code follows the source. Each test works on a copy of the package, in a process of its own."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+PUSH = (
+    "import numba; from nicholson.core import heap; "
+    "print(heap.push(heap.make_heap(3), 0, 1.0, 1), repr(numba.config.CACHE_DIR))"
+)
+
+
+@pytest.fixture
+def installed(root, tmp_path):
+    def install(site):
+        package = shutil.copytree(root / "api", tmp_path / site / "nicholson", ignore=shutil.ignore_patterns("__py*"))
+        shutil.copytree(root / "core", package / "core", ignore=shutil.ignore_patterns("__py*"))
+        return package
+
+    return install
+
+
+def run(package, **variables):
+    own = {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(package.parents[1] / "cache")}
+    environment = {"PATH": os.environ["PATH"], "HOME": str(package.parents[1] / "cache")} | own | variables
+    done = subprocess.run(
+        [sys.executable, "-c", PUSH], env=environment, cwd=package.parent, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip(), done.stderr
+
+
+def keys(folder):
+    return {claim.parent.name for claim in folder.rglob("*.claim")}
+
+
+def test_an_upgrade_compiles_afresh_and_clears_only_its_own_old_key(installed, tmp_path):
+    package, other = installed("site"), installed("other site")
+    leftover = package / "core" / "__pycache__" / "heap.push-20.py311.nbi"
+    leftover.parent.mkdir()
+    leftover.touch()
+    assert run(package)[0] == "1 ''" and run(package) == run(other) == ("1 ''", "")
+    (first,) = keys(tmp_path / "cache")
+    heap = next(package.rglob("heap.py"))
+    for change in (2, 3):
+        heap.write_text(heap.read_text().replace(f"return size + {change - 1}", f"return size + {change}"))
+        assert run(package)[0] == f"{change} ''"
+        assert len(keys(tmp_path / "cache")) == 2 and first in keys(tmp_path / "cache")
+    assert not list(package.rglob("*.nb[ic]"))
+
+
+def test_numbas_variable_is_honoured_and_a_damaged_file_is_made_again(installed, tmp_path):
+    package, chosen = installed("site"), tmp_path / "chosen"
+    run(package, NUMBA_CACHE_DIR=str(chosen))
+    next(chosen.rglob("*.nbi")).write_bytes(b"damaged")
+    assert "compiling" in run(package, NUMBA_CACHE_DIR=str(chosen))[1] and not keys(tmp_path / "cache")
+    assert run(package, NUMBA_CACHE_DIR=str(chosen))[1] == ""
+
+
+def test_with_nowhere_to_write_it_compiles_in_memory_and_says_so(installed, tmp_path):
+    (tmp_path / "cache").write_text("a file, in which no folder can be made")
+    answer, notice = run(installed("site"))
+    assert answer == "1 ''" and "in memory" in notice
