@@ -94,3 +94,10 @@ def test_every_catalogued_file_has_its_checksum_and_each_kind_its_optimum(data, 
     for name in ("SiouxFalls", "gr17", "n20w20.001", "ft06", "netgen_8_08a", "j301_1"):
         benchmark = nc.datasets.load(name)
         assert benchmark.problem.solve().objective == pytest.approx(benchmark.optimum, rel=1e-7)
+
+
+def test_ottos_lines_are_fetched_from_the_folder_of_their_size():
+    folders = {"50": "medium", "100": "large", "1000": "verylarge"}
+    paths = [entry["path"] for entry in benchmarks._rows("files").values() if entry["source"] == "otto"]
+    assert len(paths) == 63
+    assert all(path.startswith(f"otto/{folders[path.split('=')[1].split('_')[0]]}/") for path in paths)
