@@ -1,64 +1,25 @@
 """Solve problems by reducing them to shortest routes, and have OR-Tools check the answers."""
 
-from nicholson import datasets
-from nicholson.core.errors import InputError, InputWarning
-from nicholson.datasets.assembly_lines import read_line
-from nicholson.datasets.job_shops import read_job_shop
-from nicholson.datasets.networks import read_network
-from nicholson.datasets.programs import read_program
-from nicholson.datasets.projects import read_project
-from nicholson.datasets.scenarios import read_scenarios
-from nicholson.datasets.shipments import read_transshipment
-from nicholson.datasets.tours import read_tsp
-from nicholson.datasets.traffic import read_traffic
-from nicholson.datasets.tsplib import write_tour
-from nicholson.datasets.writing import write_table
-from nicholson.reductions.balancing.problem import AssemblyLine
-from nicholson.reductions.checking import CrossCheck
-from nicholson.reductions.custom.problem import StateSpace
-from nicholson.reductions.programs.problem import ProgramFlow
-from nicholson.reductions.projects.problem import Project
-from nicholson.reductions.routing.problem import Network
-from nicholson.reductions.salesman.problem import TravellingSalesman
-from nicholson.reductions.sequencing.problem import JobShop
-from nicholson.reductions.shipping.problem import Transshipment
-from nicholson.reductions.solution import Solution, Status
-from nicholson.reductions.traffic.demand import VehicleClass
-from nicholson.reductions.traffic.problem import Traffic
-from nicholson.reductions.traffic.scenario import Scenario
-from nicholson.studies import rank_closures, study
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
-__all__ = [
-    "AssemblyLine",
-    "CrossCheck",
-    "InputError",
-    "InputWarning",
-    "JobShop",
-    "Network",
-    "ProgramFlow",
-    "Project",
-    "Scenario",
-    "Solution",
-    "StateSpace",
-    "Status",
-    "Traffic",
-    "Transshipment",
-    "TravellingSalesman",
-    "VehicleClass",
-    "datasets",
-    "rank_closures",
-    "read_job_shop",
-    "read_line",
-    "read_network",
-    "read_program",
-    "read_project",
-    "read_scenarios",
-    "read_traffic",
-    "read_transshipment",
-    "read_tsp",
-    "study",
-    "write_table",
-    "write_tour",
-]
+if TYPE_CHECKING:
+    from nicholson.public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> Any:
+        """Loading waits for the first use, so that the command line can take Ctrl-C while it starts."""
+        if name.startswith("_") and name != "__all__":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name in ("cli", "commands", "core", "datasets", "public", "reductions", "studies"):
+            return importlib.import_module(f"{__name__}.{name}")
+        public = importlib.import_module(f"{__name__}.public")
+        globals().update({each: getattr(public, each) for each in ["__all__", *public.__all__]})
+        if name not in globals():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return ["__version__", *__getattr__("__all__")]

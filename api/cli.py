@@ -1,55 +1,52 @@
-"""The command line."""
+"""The command line's entry: it readies the process, and only then loads the libraries."""
 
 import atexit
 import gc
 import io
-import re
+import os
+import signal
 import sys
-import warnings
-from typing import Annotated
+import threading
+from typing import Any
 
-import typer
-
-from nicholson import __version__
-from nicholson.commands import assign, balance, demo, matrix, plan, route, sequence, ship, study, tour
-from nicholson.commands.reporting import BAD_INPUT, complain
-from nicholson.core.errors import InputError
-
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-
-for module in (route, matrix, tour, sequence, balance, assign, study, ship, plan, demo):
-    app.command()(getattr(module, module.__name__.rsplit(".")[-1]))
+INTERRUPTED = 130
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"nicholson {__version__}")
-        raise typer.Exit
+class _Pipe(io.FileIO):
+    """Standard output whose reader may leave, as `head` does, while the command goes on to write its files."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            return len(data)
 
 
-@app.callback()
-def _overview(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
-) -> None:
-    """Solve problems by reducing them to shortest routes.
-
-    Exit status: 0 with an answer, 1 without, 2 for bad input, 3 when the check disagrees.
-    """
+def _outlasting_its_reader(stream: Any) -> Any:
+    if stream is None or stream not in (sys.__stdout__, sys.__stderr__) or stream.isatty():
+        return stream
+    pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+    return io.TextIOWrapper(pipe, stream.encoding, "backslashreplace", line_buffering=True)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:
-        # As a program of its own, it need never collect what its imports made, which saves a sixth of a short run.
+    is_a_program = arguments is None and threading.current_thread() is threading.main_thread()
+    takes_interrupts = is_a_program and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if takes_interrupts:
+        # An import turns Ctrl-C into any kind of error, and there is nothing to save yet.
+        signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
+    from nicholson.commands.app import run
+
+    if is_a_program:
+        sys.stdout, sys.stderr = _outlasting_its_reader(sys.stdout), _outlasting_its_reader(sys.stderr)
+        # It need never collect what its imports made, which saves a sixth of a short run.
         gc.freeze()
         atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    # A place south of the equator begins with a minus sign, and a space keeps it from being taken for an option.
-    words = [re.sub(r"^(?=-[\d.]+,)", " ", word) for word in (sys.argv[1:] if arguments is None else arguments)]
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
-        try:
-            app(words, prog_name="nicholson")
-        except InputError as error:
-            complain(f"error: {error}")
-            sys.exit(BAD_INPUT)
+    try:
+        if takes_interrupts:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        run(sys.argv[1:] if arguments is None else arguments)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

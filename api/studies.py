@@ -20,6 +20,13 @@ from nicholson.reductions.traffic.scenario import Scenario
 from nicholson.reductions.traffic.study import Settings, run_study
 
 
+def _as_executor(given: Any) -> Executor:
+    executor: Executor = given.get_executor(pure=False) if hasattr(given, "get_executor") else given
+    if not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a Dask client or come from concurrent.futures, not {type(given).__name__}")
+    return executor
+
+
 def study(
     traffic: Traffic,
     scenarios: Iterable[Scenario],
@@ -34,7 +41,7 @@ def study(
 ) -> Study:
     """Solve the base and each scenario, each within `time_limit`, and compare them.
 
-    `executor` is any from `concurrent.futures`, or a Dask client's `get_executor()`; by default, local threads.
+    `executor` is any from `concurrent.futures`, or a Dask client; by default, local threads.
     Results are saved in `folder` as they end, and reused while their inputs stay the same.
     """
     chosen = list(scenarios)
@@ -45,7 +52,7 @@ def study(
     store = None if folder is None else StudyFolder(folder)
     with contextlib.ExitStack() as stack:
         show = stack.enter_context(status_line(progress))
-        workers = executor or stack.enter_context(ThreadPoolExecutor(WORKERS))
+        workers = stack.enter_context(ThreadPoolExecutor(WORKERS)) if executor is None else _as_executor(executor)
         return run_study(
             traffic, chosen, settings, workers, store, lambda done, count: show(f"{done} of {count} solved")
         )

@@ -3,6 +3,7 @@
 import heapq
 import itertools
 from collections.abc import Iterator
+from typing import Protocol
 
 import numpy as np
 
@@ -10,7 +11,17 @@ from nicholson.core.graph import Graph
 from nicholson.core.two_ended import Path, TwoEndedSearch
 
 
-def loopless_paths(graph: Graph, source: int, target: int) -> Iterator[Path]:
+class Restrictions(Protocol):
+    """What a reduction forbids besides repeating a node."""
+
+    def sound_steps(self, arcs: list[int]) -> int:
+        """How many of a route's first arcs are acceptable."""
+
+    def ruled_out_after(self, arcs: list[int], step: int) -> list[int]:
+        """Arcs that no acceptable route takes once it has followed this one as far as `arcs[step]`."""
+
+
+def loopless_paths(graph: Graph, source: int, target: int, restrictions: Restrictions | None = None) -> Iterator[Path]:
     """Routes in order of length. Routes that differ only in a parallel arc count as different."""
     private = graph.with_weights(graph.weights)
     search, serial = TwoEndedSearch(private), itertools.count()
@@ -27,9 +38,11 @@ def loopless_paths(graph: Graph, source: int, target: int) -> Iterator[Path]:
         waiting.append((first.distance, next(serial), first.arcs.tolist(), 0, [], first.examined))
     while waiting:
         length, _, arcs, kept, barred, examined = heapq.heappop(waiting)
-        yield Path(length, np.array(arcs, np.int32), examined)
+        sound = restrictions.sound_steps(arcs) if restrictions else len(arcs)
+        if sound == len(arcs):
+            yield Path(length, np.array(arcs, np.int32), examined)
         closed, covered = [], 0.0
-        for step, arc in enumerate(arcs):
+        for step, arc in enumerate(arcs[: sound + 1]):
             tail = int(graph.tails[arc])
             if step >= kept:
                 avoided = [*barred, arc] if step == kept else [arc]
@@ -41,6 +54,7 @@ def loopless_paths(graph: Graph, source: int, target: int) -> Iterator[Path]:
                         waiting, (covered + spur.distance, next(serial), route, step, avoided, spur.examined)
                     )
             leaving = graph.forward.arc[graph.forward.first_out[tail] : graph.forward.first_out[tail + 1]].tolist()
+            leaving += restrictions.ruled_out_after(arcs, step) if restrictions else []
             set_weights(leaving, closed=True)
             closed += leaving
             covered += graph.weights[arc]

@@ -14,7 +14,7 @@ class Incumbent(Generic[Answer]):
 
     def __init__(self, *, whole: bool, ceiling: float = math.inf) -> None:
         self.whole = whole
-        self.cost = ceiling
+        self.cost = float(ceiling)
         self.answer: Answer | None = None
         self.lower_bound = 0.0
 
@@ -27,7 +27,7 @@ class Incumbent(Generic[Answer]):
 
     @property
     def proved(self) -> bool:
-        return self.lower_bound > self.cutoff
+        return bool(self.lower_bound > self.cutoff)
 
     def offer(self, cost: float, answer: Answer) -> None:
         if cost < self.cost:
@@ -39,4 +39,4 @@ class Incumbent(Generic[Answer]):
         if bound > self.cutoff:
             self.lower_bound = self.cost
         elif bound > self.lower_bound:
-            self.lower_bound = float(math.ceil(bound)) if self.whole else bound
+            self.lower_bound = float(math.ceil(bound)) if self.whole else float(bound)

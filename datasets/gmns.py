@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
+from nicholson.core.errors import InputError, warn
 from nicholson.datasets.tables import read_table
 from nicholson.datasets.text import FilePath, existing
 from nicholson.reductions.geography import looks_geographic
@@ -98,6 +98,14 @@ def read_gmns(path: FilePath, weight: str | None, avoid_centroids: bool) -> Link
     axes = [places.optional_numbers(_column(axis), np.nan, negative=True) for axis in ("x_coord", "y_coord")]
     points = np.column_stack(axes)
     return links if np.isnan(points).any() else replace(links, points=points, geographic=looks_geographic(points))
+
+
+def warn_without_centroids(links: Links | None, path: FilePath) -> None:
+    if links is None or not len(links.zones):
+        warn(
+            f"{path}: avoid_centroids has no effect, since no centroid is recognised; "
+            "in GMNS they are the nodes whose node_type is 'centroid'"
+        )
 
 
 def zone_nodes(path: FilePath) -> dict[str, list[Any]]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from nicholson.core.errors import InputError
+from nicholson.core.errors import InputError, warn
 from nicholson.datasets import dimacs, gmns, graphml, osm, tntp
 from nicholson.datasets.tables import read_table
 from nicholson.datasets.text import FilePath, existing, naming, suffix_of
@@ -29,6 +29,9 @@ def read_network(
     """
     suffix = suffix_of(path)
     with naming(path):
+        is_table = suffix not in (".osm", ".pbf", *_READERS) and not existing(path).is_dir()
+        if not is_table and (source is not None or target is not None):
+            warn(f"{path}: source and target are ignored, since this format says itself where links begin and end")
         if suffix in (".osm", ".pbf"):
             links = osm.read_osm(path, weight, mode or "car")
             if undirected:
@@ -41,6 +44,8 @@ def read_network(
             links = _READERS[suffix](path, weight)
         else:
             links = _read_links_table(path, source, target, weight)
+        if avoid_centroids:
+            gmns.warn_without_centroids(links, path)
         return Network(replace(links, two_way=True) if undirected else links)
 
 

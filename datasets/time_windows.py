@@ -15,4 +15,4 @@ def read_time_windows(lines: Lines, options: dict[str, Any]) -> TravellingSalesm
     if len(values) != wanted:
         raise lines.truncated(f"{size} points need a matrix and windows of {wanted:,} numbers, not {len(values):,}")
     matrix, windows = values[: size * size].reshape(size, size), values[size * size :].reshape(size, 2)
-    return TravellingSalesman(matrix, **({"windows": windows} | options))
+    return TravellingSalesman(matrix, **{"windows": windows, **options})

@@ -67,4 +67,4 @@ def _from_matrix(sheet: Sheet, named: Table | None, options: dict[str, Any]) -> 
             matrix, blank = np.where(blank, matrix.T, matrix), blank & False
     for row, column in np.argwhere(blank):
         raise InputError(f"{table.cell(row, names[column])} is empty; write a distance, or inf if there is no way")
-    return TravellingSalesman(matrix, **({"labels": table.labels(corner)[0]} | options))
+    return TravellingSalesman(matrix, **{"labels": table.labels(corner)[0], **options})

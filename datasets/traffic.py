@@ -33,12 +33,17 @@ def read_traffic(
     demand_path = demand_path or existing(network_path) / "demand.csv"
     classes = _read_demand(demand_path)
     links: Any
+    read = None
     if is_folder:
-        links, classes = _with_zones(gmns.read_gmns(network_path, None, avoid_centroids), network_path, classes)
+        read = gmns.read_gmns(network_path, None, avoid_centroids)
+        links, classes = _with_zones(read, network_path, classes)
     elif suffix_of(network_path) == ".tntp":
-        links = Network(tntp.read_net(network_path, None))
+        read = tntp.read_net(network_path, None)
+        links = Network(read)
     else:
         links = read_table(network_path, FROM, TO)
+    if avoid_centroids:
+        gmns.warn_without_centroids(read, network_path)
     with naming(network_path, demand_path):
         return Traffic(links, classes, toll_weight=toll_weight, distance_weight=distance_weight)
 

@@ -140,7 +140,7 @@ def read_tsplib(lines: Lines, options: dict[str, Any]) -> TravellingSalesman:
         matrix[matrix == -1] = np.inf
         own = {"start": labels[0], "end": labels[-1]} | options
         options = own | {"precedences": [*pairs, *options.get("precedences", ())]}
-    return TravellingSalesman(matrix, _map=picture, **({"labels": labels} | options))
+    return TravellingSalesman(matrix, _map=picture, **{"labels": labels, **options})
 
 
 def write_tour(tour: Tour, path: FilePath) -> None:

@@ -1,7 +1,9 @@
 """Output files, written whole or not at all."""
 
 import contextlib
+import datetime
 import json
+import math
 import os
 import re
 import shutil
@@ -12,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from nicholson.core.errors import InputError
 from nicholson.datasets.text import FilePath
+from nicholson.reductions.labels import is_missing, plain
 from nicholson.reductions.solution import json_ready
 
 if TYPE_CHECKING:
@@ -24,7 +27,7 @@ _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
 def require_writable(path: FilePath, suffixes: tuple[str, ...]) -> None:
     """Refuse a bad destination before any time is spent on solving."""
-    target = Path(path)
+    target = Path(path).expanduser()
     if target.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
     if target.is_dir() or not target.parent.is_dir():
@@ -34,7 +37,7 @@ def require_writable(path: FilePath, suffixes: tuple[str, ...]) -> None:
 @contextlib.contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
     """A draft beside `path` that takes its place only once it is complete."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(os.path.expanduser(path)))
     draft = target.with_name(f".{uuid.uuid4().hex}.part{Path(path).suffix.lower()}")
     try:
         yield draft
@@ -74,8 +77,13 @@ def _write_workbook(frame: "pd.DataFrame", draft: Path) -> None:
     sheet = book.create_sheet("nicholson")
 
     def cell(value: Any) -> Any:
-        if value is None or (isinstance(value, int | float) and abs(value) != float("inf")):
-            return value if value == value else None
+        value = plain(value)
+        if is_missing(value):
+            return None
+        if isinstance(value, int | float) and abs(value) < (10**15 if isinstance(value, int) else math.inf):
+            return value  # a spreadsheet keeps 15 digits, so longer integers go as text
+        if isinstance(value, datetime.date | datetime.timedelta) and getattr(value, "tzinfo", None) is None:
+            return value
         text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value)))
         text.data_type = "s"
         return text
@@ -85,9 +93,36 @@ def _write_workbook(frame: "pd.DataFrame", draft: Path) -> None:
     book.save(draft)
 
 
-def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
-    """Write a table as .csv, .tsv, .xlsx or .json, without its index. Labels never become formulas."""
+def _flat_frame(given: Any) -> "pd.DataFrame":
+    """Plain columns, with the index among them unless it only counts the rows."""
+    import pandas as pd
+
+    if isinstance(given, pd.Series):
+        given = given.to_frame("value" if given.name is None else given.name)
+    elif not isinstance(given, pd.DataFrame) and hasattr(given, "to_frame"):
+        given = given.to_frame()
+    if not isinstance(given, pd.DataFrame):
+        raise InputError(f"a table must be a DataFrame, a Series or a solution, not {type(given).__name__}")
+    frame = given.reset_index(drop=True)
+    if frame.columns.nlevels > 1:
+        frame.columns = [" ".join(map(str, parts)).strip() for parts in frame.columns]
+    for level, name in reversed(list(enumerate(given.index.names))):
+        values = given.index.get_level_values(level)
+        is_square = values.tolist() == given.columns.tolist() != list(range(len(values)))
+        counts_rows = name is None and given.index.nlevels == 1 and values.dtype.kind in "iu" and not is_square
+        is_a_column = list(frame.columns).count(name) == 1 and frame[name].tolist() == values.tolist()
+        if not (counts_rows or is_a_column or (name is None and not len(values))):
+            header = "index" if name is None else name
+            while header in frame.columns:
+                header = f"{header}_"
+            frame.insert(0, header, pd.Series(values))
+    return frame
+
+
+def write_table(frame: Any, path: FilePath) -> None:
+    """Write a DataFrame, a Series or a solution as .csv, .tsv, .xlsx or .json. Labels never become formulas."""
     require_writable(path, TABLE_OUTPUTS)
+    frame = _flat_frame(frame)
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
         write_json(path, frame.to_dict("records"))
@@ -96,7 +131,10 @@ def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
         if suffix == ".xlsx":
             _write_workbook(frame, draft)
         else:
-            safe = frame.apply(lambda column: column if column.dtype.kind in "fiub" else column.map(_guarded))
+            safe = frame.copy()
+            for at, kind in enumerate(frame.dtypes):
+                if kind.kind not in "fiubmM":
+                    safe.isetitem(at, frame.iloc[:, at].astype(object).map(_guarded))
             safe.rename(columns=_guarded).to_csv(draft, sep="," if suffix == ".csv" else "\t", index=False)
 
 

@@ -16,8 +16,16 @@ LARGEST = 1e100
 Place = Callable[[int], str]
 
 
+def unmasked(values: Any, blank: float) -> Any:
+    """A masked array with `blank` in place of what it hides. Anything else is passed through."""
+    if isinstance(values, np.ndarray) and hasattr(values, "mask"):
+        return np.where(values.mask, blank, np.asarray(values))
+    return values
+
+
 def as_floats(values: Any, place: Place) -> Array:
     """A fresh float array. `place` describes a flat position for messages."""
+    values = unmasked(values, np.nan)
     try:
         if not np.iscomplexobj(values) and np.asarray(values).dtype.kind not in "mM":
             return np.array(values, np.float64, order="C")
@@ -103,6 +111,38 @@ def reported(value: float, whole: bool) -> float:
 
 def reported_array(values: Array, whole: bool) -> Array:
     return values.astype(np.int64) if whole and (np.abs(values) < 2.0**62).all() else values
+
+
+def tidied(sums: Array, magnitude: float = 0.0) -> Array:
+    """Sums of short decimals without the crumbs that floats leave: 0.3 for 0.1 + 0.2. Other numbers stay as they are.
+
+    `magnitude` is that of the terms, where it is greater than the sums' own.
+    """
+    sums = np.asarray(sums, float)
+    sample = sums.ravel()[:1000]
+    for part in (sample, sums):
+        finite = np.isfinite(part)
+        largest = max(magnitude, np.abs(part).max(where=finite, initial=0))
+        if not 1e-9 < largest < 1e11:
+            short = part
+            continue
+        short = np.round(part, 11 - math.floor(math.log10(largest))) + 0.0
+        if np.abs(np.subtract(short, part, where=finite, out=np.zeros(part.shape))).max(initial=0) > 2e-14 * largest:
+            return sums
+    return short
+
+
+def reported_sum(value: float, whole: bool) -> float:
+    """As `reported_sums`, for one number."""
+    if whole and math.isfinite(value):
+        return int(value)
+    short = float(f"{value:.12g}")
+    return short if abs(short - value) <= 2e-14 * abs(value) else float(value)
+
+
+def reported_sums(values: Array, whole: bool, magnitude: float = 0.0) -> Array:
+    """Numbers that were worked out from the user's, as a table should show them."""
+    return reported_array(values, True) if whole else tidied(values, magnitude)
 
 
 def decimal_scale(values: Array, most: float) -> float | None:

@@ -18,6 +18,13 @@ def plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.number | np.str_ | np.bool_) else value
 
 
+def is_missing(value: Any) -> bool:
+    """Whether a value is None, NaN, or one of pandas' own blanks."""
+    return (
+        value is None or type(value).__name__ in ("NAType", "NaTType") or (isinstance(value, float) and value != value)
+    )
+
+
 def listed(items: Iterable[Any], most: int = 12, joint: str = ", ") -> str:
     """Items for a message or summary, with the middle left out of a long list."""
     names = [str(item) for item in items]

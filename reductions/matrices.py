@@ -1,15 +1,22 @@
 """A user's square matrix: an array, nested lists or a labelled DataFrame."""
 
+import math
 from typing import Any
 
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import as_floats
+from nicholson.reductions.amounts import as_floats, unmasked
 
 
 def square_matrix(data: Any, what: str, most: int) -> tuple[Array, list[Any] | None]:
-    """An array, nested lists or a DataFrame as a square float array, with the DataFrame's labels."""
+    """An array, nested lists or a DataFrame as a square float array, with the DataFrame's labels. Masked is `inf`."""
     labels = None
+    if hasattr(data, "tocoo"):
+        raise InputError(
+            f"the {what} matrix is sparse, so an absent entry could mean 0 or no way; "
+            "pass matrix.toarray(), with inf where there is no way"
+        )
+    data = unmasked(data, math.inf)
     if not hasattr(data, "__len__") or isinstance(data, str | dict):
         raise InputError(f"the {what} must be a square matrix: an array, nested lists or a DataFrame")
     if len(data) > most:

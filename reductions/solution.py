@@ -11,9 +11,9 @@ import numpy as np
 
 from nicholson.core.budget import Budget, checked_limit
 from nicholson.core.incumbent import Incumbent
-from nicholson.reductions.amounts import reported, shown
+from nicholson.reductions.amounts import reported_sum, shown
 from nicholson.reductions.checking import CrossCheck, Reference, judge
-from nicholson.reductions.labels import plain
+from nicholson.reductions.labels import is_missing, plain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +50,8 @@ def json_ready(value: Any) -> Any:
         return {str(key): json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [json_ready(item) for item in value]
+    if is_missing(value):
+        return None
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     return value if value is None or isinstance(value, int) else str(value)
@@ -63,12 +65,14 @@ def records(columns: dict[str, Any]) -> list[dict[str, Any]]:
 def conclusion(best: Incumbent[Any], budget: Budget, whole: bool, scale: float = 1.0) -> dict[str, Any]:
     """The common fields of a solution, from a search whose costs were the user's times `scale`."""
     found = best.answer is not None
-    statuses = (Status.UNKNOWN, Status.FEASIBLE), (Status.INFEASIBLE, Status.OPTIMAL)
-    status = statuses[best.proved][found]
+    if best.proved:
+        status = Status.OPTIMAL if found else Status.INFEASIBLE
+    else:
+        status = Status.FEASIBLE if found else Status.UNKNOWN
     return {
         "status": status,
-        "objective": reported(best.cost / scale, whole) if found else None,
-        "lower_bound": None if status == Status.INFEASIBLE else reported(best.lower_bound / scale, whole),
+        "objective": reported_sum(best.cost / scale, whole) if found else None,
+        "lower_bound": None if status == Status.INFEASIBLE else reported_sum(best.lower_bound / scale, whole),
         "stats": Stats.of(budget, best.proved),
     }
 

@@ -9,7 +9,7 @@ import numpy as np
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
 from nicholson.reductions.amounts import amounts
-from nicholson.reductions.labels import as_whole_number, listed, plain
+from nicholson.reductions.labels import as_whole_number, is_missing, listed, plain
 from nicholson.reductions.notation import Notation
 
 
@@ -42,9 +42,7 @@ DURATION = Column("duration", "duration time processing_time minutes hours days 
 
 
 def _is_blank(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return not cell.strip()
-    return cell is None or type(cell).__name__ in ("NAType", "NaTType") or (isinstance(cell, float) and cell != cell)
+    return not cell.strip() if isinstance(cell, str) else is_missing(cell)
 
 
 class Table:

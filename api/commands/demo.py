@@ -8,8 +8,9 @@ import nicholson as nc
 from nicholson.commands.reporting import ANSWERED, CHECK_DISAGREES, AsJson, Check, say, say_json
 from nicholson.datasets import example
 from nicholson.reductions.checking import Verdict
+from nicholson.reductions.solution import Solution
 
-_EXAMPLES: dict[str, tuple[str, Callable[[], nc.Solution]]] = {
+_EXAMPLES: dict[str, tuple[str, Callable[[], Solution]]] = {
     "route": ("The paper's example", lambda: nc.read_network(example("paper.csv"), undirected=True).route(1, 9)),
     "tour": ("A travelling salesman, in kilometres", lambda: nc.read_tsp(example("cities.csv")).solve()),
     "sequence": ("Two jobs on four machines", lambda: nc.read_job_shop(example("jobs.csv")).solve()),

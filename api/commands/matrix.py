@@ -8,6 +8,7 @@ import typer
 
 from nicholson.commands.reporting import ANSWERED, CHECK_DISAGREES, Flags, say, say_json, with_flags
 from nicholson.commands.route import Mode, NetworkFile, Undirected, Weight, located
+from nicholson.core.errors import InputError
 from nicholson.datasets.networks import read_network
 from nicholson.datasets.tables import read_sheet
 from nicholson.datasets.writing import write_picture, write_table
@@ -70,6 +71,8 @@ def matrix(
     mode: Mode = None,
 ) -> None:
     """Find the distance from every origin to every destination."""
+    if nodes and origins and destinations:
+        raise InputError("NODES would be ignored, since both --origins and --destinations are given")
     roads = read_network(network, weight=weight, undirected=undirected, mode=mode)
     links = roads._links
     usual = _nodes(roads, nodes or origins or []) or links.nodes.take(links.zones) or roads.nodes
@@ -80,7 +83,7 @@ def matrix(
     )
     table = table.astype(reported_array(table.to_numpy(), links.whole).dtype)
     if flags.output is not None:
-        write_table(table.reset_index(allow_duplicates=True), flags.output)
+        write_table(table, flags.output)
     if flags.plot is not None:
         write_picture(lambda ax: _draw(ax, table, links.weight_name), flags.plot)
     check = _check_sample(roads, table) if flags.check else None

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nicholson.core.compiled import Array
-from nicholson.reductions.amounts import reported_array, shown
+from nicholson.reductions.amounts import reported_array, reported_sums, shown, tidied
 from nicholson.reductions.balancing import crosscheck
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.labels import counted, listed
@@ -40,7 +40,7 @@ class Balance(Solution):
     def loads(self) -> list[float]:
         """Each station's time."""
         loads = np.bincount(self._stations, self.problem._times, min(self.problem.stations or 0, len(self._stations)))
-        return list(reported_array(loads, self.problem._whole).tolist())
+        return list(reported_sums(loads, self.problem._whole).tolist())
 
     @property
     def cycle_time(self) -> float:
@@ -50,7 +50,9 @@ class Balance(Solution):
     @property
     def idle_time(self) -> float:
         """The time in each cycle that stations spend waiting, in all."""
-        return max(0, self.cycle_time * (self.problem.stations or len(self.loads)) - sum(self.loads))
+        available = self.cycle_time * (self.problem.stations or len(self.loads))
+        idle = max(0, available - sum(self.loads))
+        return idle if isinstance(idle, int) else float(tidied(np.array(idle), available))
 
     @property
     def efficiency(self) -> float:
@@ -62,10 +64,9 @@ class Balance(Solution):
         station = self._stations[order]
         times = reported_array(self.problem._times[order], self.problem._whole)
         columns = {"station": station + 1, "task": self.problem._tasks.take(order), "time": times}
-        return columns | {
-            "station_load": loads[station],
-            "station_idle": np.maximum(0, self.cycle_time - loads[station]),
-        }
+        idle = np.maximum(0, self.cycle_time - loads[station])
+        idle = tidied(idle, self.cycle_time) if idle.dtype.kind == "f" else idle
+        return columns | {"station_load": loads[station], "station_idle": idle}
 
     def _answer(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("stations", "loads", "cycle_time", "idle_time", "efficiency")}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from nicholson.core.errors import InputError
 from nicholson.reductions.checking import Reference, differs
 from nicholson.reductions.custom.network import Move, as_links, moves_within
 from nicholson.reductions.routing import crosscheck
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from nicholson.reductions.custom.problem import StateSpace
 
 MOST_STATES = 300_000
+_STATES_BEYOND_THE_ANSWER = 20_000
+_SECONDS_BEYOND_THE_ANSWER = 1.0
 
 
 def fault(problem: "StateSpace", steps: Sequence[Move], objective: float) -> str | None:
@@ -26,7 +29,18 @@ def fault(problem: "StateSpace", steps: Sequence[Move], objective: float) -> str
     return f"its moves cost {total}" if differs(objective, total) else None
 
 
+def _look_for_negative_costs(problem: "StateSpace", seconds: float) -> None:
+    """One could lie beyond the answer's cost and still undercut it. Listing a state validates its moves."""
+    try:
+        moves_within(problem, math.inf, _STATES_BEYOND_THE_ANSWER, seconds)
+    except InputError:
+        raise
+    except Exception:  # the user's functions need not work on states that no search would reach
+        return
+
+
 def reference(problem: "StateSpace", time_limit: float, known_cost: float | None) -> Reference:
+    _look_for_negative_costs(problem, min(_SECONDS_BEYOND_THE_ANSWER, time_limit / 4))
     moves = moves_within(problem, math.inf if known_cost is None else known_cost * (1 + 1e-9), MOST_STATES, time_limit)
     if moves is None:
         return Reference(note=f"the graph could not be listed for OR-Tools within the time and {MOST_STATES:,} states")

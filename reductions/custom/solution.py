@@ -4,6 +4,7 @@ import itertools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from nicholson.reductions.amounts import reported_sum
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.custom import crosscheck
 from nicholson.reductions.custom.network import Move
@@ -35,7 +36,8 @@ class StateRoute(Solution):
 
     def _columns(self) -> dict[str, Any]:
         costs = [step.cost for step in self._steps]
-        return {"move": self.moves, "state": self.states[1:], "cost": costs, "total": list(itertools.accumulate(costs))}
+        totals = [reported_sum(total, isinstance(total, int)) for total in itertools.accumulate(costs)]
+        return {"move": self.moves, "state": self.states[1:], "cost": costs, "total": totals}
 
     def _answer(self) -> dict[str, Any]:
         return {"moves": self.moves, "states": self.states}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from nicholson.reductions.amounts import reported_array
+from nicholson.reductions.amounts import reported_sums
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.labels import counted, listed
 from nicholson.reductions.projects import crosscheck
@@ -33,7 +33,9 @@ class Plan(Solution):
         times = {"duration": durations, "earliest_start": earliest, "earliest_finish": earliest + durations}
         times |= {"latest_start": latest, "latest_finish": latest + durations}
         times |= {"total_slack": latest - earliest, "free_slack": free_slack}
-        numbers = {name: reported_array(values, self.problem._whole) for name, values in times.items()}
+        numbers = {
+            name: reported_sums(values, self.problem._whole, self.objective or 0) for name, values in times.items()
+        }
         return {"activity": list(self.problem._names)} | numbers | {"critical": latest == earliest}
 
     def _answer(self) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import amount, amounts, as_floats
+from nicholson.reductions.amounts import amount, amounts, as_floats, unmasked
 from nicholson.reductions.routing.links import Links
 from nicholson.reductions.table import Column
 
@@ -19,6 +19,7 @@ USUAL_ALPHA, USUAL_BETA = 0.15, 4.0
 
 def per_link(links: Links, values: Any, others: Array | float, what: str) -> Array:
     """A number for each link: from a column's name, one number, a list in order, or a mapping by id or (from, to)."""
+    values = unmasked(values, np.nan)
     if isinstance(values, str):
         values, what = links.attribute(values), repr(values)
     elif hasattr(values, "index") and hasattr(values, "to_numpy"):

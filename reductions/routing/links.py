@@ -10,7 +10,7 @@ import numpy as np
 
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import LARGEST_EXACT, is_whole, require_exact
+from nicholson.reductions.amounts import LARGEST_EXACT, decimal_scale, is_whole, require_exact
 from nicholson.reductions.labels import Labels, listed
 from nicholson.reductions.table import Table, header_key
 
@@ -50,6 +50,11 @@ class Links:
         if costs.sum() >= LARGEST_EXACT:
             require_exact(np.sort(costs)[-max(1, len(self.nodes) - 1) :].sum(), "the weights along a route")
         return True
+
+    @cached_property
+    def has_decimals(self) -> bool:
+        """Whether the weights are short decimals, whose sums should be shown as such."""
+        return not self.whole and decimal_scale(self.weights[:1000], 1e6) is not None
 
     @cached_property
     def lane_tails(self) -> Array:

@@ -39,24 +39,28 @@ class Locator:
         away, index = self._tree.query(_on_globe(np.array([x, y])) if self._geographic else [x, y])
         return float(away), int(self._nodes[index])
 
-    def _metres_to_a_road(self, longitude: float, latitude: float) -> float:
+    def _distance_to_a_road(self, x: float, y: float) -> float:
         """A long straight link may pass close by although both its ends are far away."""
-        links = self._links
+        links, place = self._links, np.array([x, y])
         assert links.points is not None
-        offsets = _on_globe(links.points) - _on_globe(np.array([longitude, latitude]))
+        offsets = _on_globe(links.points) - _on_globe(place) if self._geographic else links.points - place
         start, along = offsets[links.tails], offsets[links.heads] - offsets[links.tails]
         share = np.clip(-(start * along).sum(1) / np.maximum((along**2).sum(1), 1e-9), 0, 1)
         return float(np.linalg.norm(start + share[:, None] * along, axis=1).min(initial=np.inf))
 
-    def on_plane(self, x: float, y: float) -> int:
-        return self._nearest(x, y)[1]
+    def on_plane(self, x: float, y: float, within: float) -> int:
+        away, node = self._nearest(x, y)
+        if away > within and (away := min(away, self._distance_to_a_road(x, y))) > within:
+            unit = " m" if self._geographic else ""
+            raise InputError(f"x {x:g}, y {y:g} is {away:.6g}{unit} from any link, which is not within {within:g}")
+        return node
 
     def on_map(self, latitude: float, longitude: float, within: float) -> int:
         if not self._geographic:
             raise InputError("this network's coordinates are not latitudes and longitudes; pass x= and y=")
         geography.require_on_earth(latitude, longitude, "the point")
         away, node = self._nearest(longitude, latitude)
-        if away > within and (away := min(away, self._metres_to_a_road(longitude, latitude))) > within:
+        if away > within and (away := min(away, self._distance_to_a_road(longitude, latitude))) > within:
             fits = abs(longitude) <= 90 and self._nearest(latitude, longitude)[0] <= within
             raise InputError(
                 f"latitude {latitude:g}, longitude {longitude:g} is {away / 1000:,.1f} km from any road; are latitude "

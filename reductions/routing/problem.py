@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nicholson.core.alternatives import loopless_paths
 from nicholson.core.compiled import Array, working_clock
 from nicholson.core.errors import InputError
 from nicholson.core.hierarchy.search import HierarchySearch
 from nicholson.core.trees import shortest_tree
 from nicholson.core.two_ended import Path, TwoEndedSearch
-from nicholson.reductions.amounts import amount, reported, reported_array, whole_amount
+from nicholson.reductions.amounts import amount, reported_array, reported_sum, reported_sums, tidied, whole_amount
 from nicholson.reductions.frozen import Frozen
 from nicholson.reductions.labels import counted
 from nicholson.reductions.routing import changes, paper, sources
+from nicholson.reductions.routing.alternatives import sensible_paths
 from nicholson.reductions.routing.links import Links
 from nicholson.reductions.routing.locating import Locator
 from nicholson.reductions.routing.network import Reduction, as_networkx, reduce_to_graph
@@ -46,6 +46,11 @@ class Network(Frozen):
     """
 
     def __init__(self, links: Links, _built: tuple[TwoEndedSearch | HierarchySearch, Reduction] | None = None) -> None:
+        if not isinstance(links, Links):
+            raise InputError(
+                f"a Network is not made from a {type(links).__name__} directly; use Network.from_pandas, "
+                "Network.from_networkx, Network.from_matrix or read_network"
+            )
         if _built is None:
             graph, reduction = reduce_to_graph(links)
             _built = TwoEndedSearch(graph), reduction
@@ -128,11 +133,17 @@ class Network(Frozen):
         start, end = self._position(source), self._position(target)
         return start, start if start == end else self._reduction.arrival.item(end)
 
+    def _length(self, distance: float) -> float:
+        return reported_sum(distance, self._whole) if self._whole or self._links.has_decimals else distance
+
+    def _lengths(self, distances: Array) -> Array:
+        return tidied(distances) if self._links.has_decimals else distances
+
     def _route(self, path: Path, start: int, end: int, began: float) -> Route:
         lanes = self._reduction.lane_of.take(path.arcs)
         if len(lanes) and lanes[-1] < 0:
             lanes = lanes[:-1]
-        length = reported(path.distance, self._whole) if path.distance < np.inf else None
+        length = self._length(path.distance) if path.distance < np.inf else None
         status = Status.INFEASIBLE if length is None else Status.OPTIMAL
         stats = Stats(working_clock() - began, path.examined)
         return Route(status, length, length, stats, self._links, start, self._reduction.node_of.item(end), lanes)
@@ -146,21 +157,24 @@ class Network(Frozen):
     def routes(self, source: Any, target: Any, *, k: int) -> list[Route]:
         """Up to `k` routes without loops, shortest first. Those longer than the first are `feasible`."""
         began, (start, end) = working_clock(), self._ends(source, target)
-        paths = itertools.islice(loopless_paths(self._search.graph, start, end), whole_amount(k, "k"))
+        every = sensible_paths(self._links, self._search.graph, self._reduction, start, end)
+        paths = itertools.islice(every, whole_amount(k, "k"))
         found = [self._route(path, start, end, began) for path in paths]
         longer: dict[str, Any] = {"status": Status.FEASIBLE, "lower_bound": found[0].objective} if found else {}
         return [route if route.objective == found[0].objective else replace(route, **longer) for route in found]
 
     def distance(self, source: Any, target: Any) -> float:
         """The length of the shortest route, or `inf`."""
-        return self._search.distance(*self._ends(source, target))
+        distance = self._search.distance(*self._ends(source, target))
+        return reported_sum(distance, False) if self._links.has_decimals else distance
 
     def distances(self, sources: Iterable[Any], targets: Iterable[Any]) -> Array:
         """The distance from each source to the target in the same position."""
         starts, ends = self._positions(sources), self._positions(targets)
         if len(starts) != len(ends):
             raise InputError(f"there are {len(starts)} sources and {len(ends)} targets; for all pairs, use matrix()")
-        return self._search.distances(starts, np.where(starts == ends, starts, self._reduction.arrival[ends]))
+        arrivals = np.where(starts == ends, starts, self._reduction.arrival[ends])
+        return self._lengths(self._search.distances(starts, arrivals))
 
     def matrix(self, origins: Iterable[Any], destinations: Iterable[Any] | None = None) -> "pd.DataFrame":
         """Distances from every origin (rows) to every destination (columns), with `inf` where there is no route."""
@@ -170,7 +184,7 @@ class Network(Frozen):
         ends = starts if destinations is None else self._positions(destinations)
         if len(starts) * len(ends) > MOST_CELLS:
             raise InputError(f"a matrix of {len(starts):,} by {len(ends):,} is past the limit of {MOST_CELLS:,} cells")
-        table = self._search.table(starts, self._reduction.arrival[ends])
+        table = self._lengths(self._search.table(starts, self._reduction.arrival[ends]))
         table[starts[:, None] == ends] = 0
         rows, columns = (pd.Index(self._links.nodes.take(at), tupleize_cols=False) for at in (starts, ends))
         return pd.DataFrame(table, rows.rename("origin"), columns.rename("destination"), copy=False)
@@ -184,7 +198,7 @@ class Network(Frozen):
         distance[start] = 0
         order = np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()]
         index = pd.Index(self._links.nodes.take(order), name="node", tupleize_cols=False)
-        return pd.Series(reported_array(distance[order], self._whole), index, name=self._links.weight_name)
+        return pd.Series(reported_sums(distance[order], self._whole), index, name=self._links.weight_name)
 
     def tour(self, stops: Iterable[Any], *, time_limit: float | None = None, **options: Any) -> StreetTour:
         """The shortest round of some stops, with the streets driven. Options are those of `TravellingSalesman`."""
@@ -206,14 +220,18 @@ class Network(Frozen):
         longitude: float | None = None,
         x: float | None = None,
         y: float | None = None,
-        within: float = 1000,
+        within: float | None = None,
     ) -> Any:
-        """The node nearest to a place. On a map, it is an error if no road is `within` that many metres."""
+        """The node nearest to a place. It is an error if no road is `within` that far; on a map, 1,000 m."""
+        limit = None if within is None else amount(within, "within", infinite=True)
         if latitude is None and longitude is None:
-            node = self._locator.on_plane(amount(x, "x", negative=True), amount(y, "y", negative=True))
+            place = amount(x, "x", negative=True), amount(y, "y", negative=True)
+            node = self._locator.on_plane(*place, math.inf if limit is None else limit)
+        elif x is not None or y is not None:
+            raise InputError("give either latitude and longitude, or x and y")
         else:
             place = amount(latitude, "the latitude", negative=True), amount(longitude, "the longitude", negative=True)
-            node = self._locator.on_map(*place, amount(within, "within", infinite=True))
+            node = self._locator.on_map(*place, 1000 if limit is None else limit)
         return self._links.nodes[node]
 
     def prepare(self) -> "Network":

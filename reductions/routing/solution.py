@@ -7,7 +7,7 @@ import numpy as np
 
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import reported_array
+from nicholson.reductions.amounts import reported_array, reported_sums
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.labels import listed
 from nicholson.reductions.routing import crosscheck
@@ -66,9 +66,10 @@ class Route(Solution):
         links, lanes = self._links, self._lanes.tolist()
         turns = np.array([0.0, *(links.turn_cost(*pair) for pair in zip(lanes, lanes[1:]))])[: len(lanes)]
         weights = links.lane_weights[self._lanes]
-        columns = {"source": self.nodes[:-1], "target": self.nodes[1:], "link": self.links}
-        costs = {"weight": weights} | ({"turn": turns} if turns.any() else {}) | {"total": np.cumsum(weights + turns)}
-        return columns | {name: reported_array(values, links.whole) for name, values in costs.items()}
+        columns: dict[str, Any] = {"source": self.nodes[:-1], "target": self.nodes[1:], "link": self.links}
+        costs = {"weight": weights} | ({"turn": turns} if turns.any() else {})
+        columns |= {name: reported_array(values, links.whole) for name, values in costs.items()}
+        return columns | {"total": reported_sums(np.cumsum(weights + turns), links.whole)}
 
     def _answer(self) -> dict[str, Any]:
         return {"weight": self._links.weight_name, "nodes": self.nodes, "links": json_ready(self.links)}

@@ -113,6 +113,9 @@ def from_matrix(matrix: Any, labels: Iterable[Any] | None, no_link: float | None
         entries = matrix.tocoo(copy=True)
         entries.sum_duplicates()
         count, own_labels, tails, heads, values = matrix.shape[0], None, entries.row, entries.col, entries.data
+        if no_link is not None:
+            kept = ~_is_marked(values, no_link)
+            tails, heads, values = tails[kept], heads[kept], values[kept]
     else:
         dense, own_labels = square_matrix(matrix, "weight", MOST_DENSE_NODES)
         tails, heads = np.nonzero(_dense_links(dense, no_link))
@@ -124,11 +127,15 @@ def from_matrix(matrix: Any, labels: Iterable[Any] | None, no_link: float | None
     return Links(nodes, Labels(range(len(tails)), "link"), tails.astype(int), heads.astype(int), weights, "weight")
 
 
+def _is_marked(values: Array, no_link: float) -> Array:
+    marker = as_floats(no_link, lambda _: "no_link")
+    return np.asarray(np.isnan(values) if np.isnan(marker) else values == marker)
+
+
 def _dense_links(dense: Array, no_link: float | None) -> Array:
     present = (dense != np.inf) & ~np.eye(len(dense), dtype=bool)
     if no_link is not None:
-        marker = as_floats(no_link, lambda _: "no_link")
-        return np.asarray(present & ~(np.isnan(dense) if np.isnan(marker) else dense == marker))
+        return np.asarray(present & ~_is_marked(dense, no_link))
     if (present & (dense == 0)).any() and not np.isinf(dense).any():
         raise InputError(
             "the matrix has zeros off its diagonal: pass no_link=0 if they mean that there is no link, "

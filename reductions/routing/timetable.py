@@ -11,7 +11,7 @@ import numpy as np
 from nicholson.core.compiled import Array, working_clock
 from nicholson.core.errors import InputError
 from nicholson.core.timed import Profiles, quickest_path
-from nicholson.reductions.amounts import amount, amounts, shown
+from nicholson.reductions.amounts import amount, amounts, reported_sum, shown, tidied
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.frozen import Frozen
 from nicholson.reductions.routing import crosscheck
@@ -82,8 +82,8 @@ class TimedNetwork(Frozen):
         for step, lane in enumerate(lanes):
             entries[lane] = clock + (links.turn_cost(lanes[step - 1], lane) if step else 0)
             clock = entries[lane] + self._takes(lane, entries[lane])
-        taken = None if plain.objective is None else path.distance
-        fields = vars(plain) | {"objective": taken, "lower_bound": taken, "_links": self._frozen_at(entries)}
+        taken = None if plain.objective is None else reported_sum(path.distance, False)
+        fields: dict[str, Any] = dict(vars(plain), objective=taken, lower_bound=taken, _links=self._frozen_at(entries))
         return TimedRoute(**fields, departure=depart, _timed=self)
 
 
@@ -97,11 +97,11 @@ class TimedRoute(Route):
     @property
     def arrival(self) -> float | None:
         """The time of day at the target."""
-        return None if self.objective is None else self.departure + self.objective
+        return None if self.objective is None else reported_sum(self.departure + self.objective, False)
 
     def _columns(self) -> dict[str, Any]:
         columns = super()._columns()
-        return columns | {"arrival": self.departure + columns["total"]}
+        return columns | {"arrival": tidied(self.departure + columns["total"])}
 
     def _answer(self) -> dict[str, Any]:
         return super()._answer() | {"departure": self.departure, "arrival": self.arrival}

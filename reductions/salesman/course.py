@@ -54,6 +54,10 @@ class Course:
         before = None if self.before is None else turned(self.before)
         return replace(self, costs=turned(self.costs), cities=self.cities[swap], before=before, windows=windows)
 
+    def without_rules(self) -> "Course":
+        inner = self.costs[1:-1, 1:-1]
+        return replace(self, symmetric=np.array_equal(inner, inner.T), before=None, windows=None)
+
     def length(self, path: Array) -> float:
         return float(self.costs[path[:-1], path[1:]].sum())
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
+from nicholson.core.errors import InputError, warn
 from nicholson.reductions import geography
 from nicholson.reductions.amounts import amounts, is_whole, per_label, read_only, require_amounts, require_exact
 from nicholson.reductions.frozen import Frozen
@@ -102,6 +102,8 @@ class TravellingSalesman(Frozen):
     def _set_timing(self, windows: Any, service: Any) -> None:
         self._service = per_label(self._cities, service, 0, "the service time")
         self._windows = None if windows is None else per_label(self._cities, windows, (0, np.inf), "the window")
+        if windows is None and self._service.any():
+            warn("the service times have no effect, since there are no time windows")
         times = np.zeros((0, 2)) if self._windows is None else self._windows
         for city in np.flatnonzero((times[:, 0] > times[:, 1]) | np.isinf(times[:, 0])):
             raise InputError(f"the window of {self._cities[city]!r} opens at {times[city, 0]:g}, after it has closed")
@@ -114,14 +116,14 @@ class TravellingSalesman(Frozen):
         return dearest_tour(self.distances) + float(self._service.sum())
 
     @classmethod
-    def from_coordinates(cls, points: Any, *, geographic: bool = False, **options: Any) -> "TravellingSalesman":
+    def from_coordinates(cls, points: Any, *, geographic: bool | None = None, **options: Any) -> "TravellingSalesman":
         """Straight-line distances between (x, y) pairs, or kilometres between (latitude, longitude) pairs.
 
         `points` is a list, a mapping by label, or a DataFrame with x and y or latitude and longitude columns, and
         perhaps name, earliest, latest and service. Other options are those of the class.
         """
         if hasattr(points, "columns"):
-            points, geographic, found = _table_points(Table.of(points))
+            points, geographic, found = _table_points(Table.of(points), geographic)
             options = found | {name: value for name, value in options.items() if value is not None}
         elif isinstance(points, Mapping):
             points, options = list(points.values()), {"labels": list(points)} | options
@@ -138,7 +140,7 @@ class TravellingSalesman(Frozen):
             distances = np.minimum(distances, distances.T)
         else:
             distances = np.array([np.hypot(*(places - place).T) for place in places])
-        return cls(distances, _map=Map(places, geographic, "km" if geographic else ""), **options)
+        return cls(distances, _map=Map(places, bool(geographic), "km" if geographic else ""), **options)
 
     @property
     def cities(self) -> list[Any]:
@@ -166,9 +168,21 @@ class TravellingSalesman(Frozen):
         return labelled_network(plain_course(self), self._cities, self._whole)
 
 
-def _table_points(table: Table) -> tuple[Array, bool, dict[str, Any]]:
-    geographic = table.find(LATITUDE) is not None or table.find(LONGITUDE) is not None
-    headers = [table.require(column) for column in ((LATITUDE, LONGITUDE) if geographic else (X, Y))]
+def _axes(table: Table, geographic: bool | None) -> tuple[tuple[Column, Column], bool]:
+    has_latitudes = table.find(LATITUDE) is not None or table.find(LONGITUDE) is not None
+    if not has_latitudes:
+        return ((Y, X), True) if geographic else ((X, Y), False)
+    if geographic is None or geographic:
+        return (LATITUDE, LONGITUDE), True
+    if table.find(X) is not None:
+        return (X, Y), False
+    warn("geographic=False is ignored, since the table holds latitudes and longitudes; name them x and y for a plane")
+    return (LATITUDE, LONGITUDE), True
+
+
+def _table_points(table: Table, geographic: bool | None) -> tuple[Array, bool, dict[str, Any]]:
+    axes, geographic = _axes(table, geographic)
+    headers = [table.require(column) for column in axes]
     points = np.column_stack([table.numbers(header, negative=True) for header in headers])
     for row, point in enumerate(points if geographic else ()):
         geography.require_on_earth(point[0], point[1], table.row(row))

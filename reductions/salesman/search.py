@@ -12,8 +12,8 @@ from nicholson.core.layered_search import search_from_both_ends, search_from_one
 from nicholson.reductions.progress import follow
 from nicholson.reductions.salesman.bounds import Ascent, drop_costly_arcs, make_work
 from nicholson.reductions.salesman.course import Course, tightened
+from nicholson.reductions.salesman.improving import Improver
 from nicholson.reductions.salesman.network import HeldKarpGraph
-from nicholson.reductions.salesman.starting_tour import TourImprover
 
 _PER_STATE = Ascent(steps=16, stride=2.0, decay=0.9, momentum=0.7)
 _ROOT_STEPS = 40
@@ -26,6 +26,7 @@ class _Search:
         self.budget, self.course = budget, tightened(course)
         self.best: Incumbent[Array] = Incumbent(whole=course.whole, ceiling=2 * course.longest_possible() + 1)
         self.penalties: Array | None = None
+        self.improver = Improver(course, self.course)
         follow(budget, self.best, course.scale)
 
     def target(self) -> float:
@@ -67,20 +68,19 @@ class _Search:
         budget.examined += 1
         best.raise_bound(self.course.costs[:-1].min(axis=1).sum() * (1 - 1e-12))
         unconstrained = self.course.before is None and self.course.windows is None
-        improver = TourImprover(self.course) if unconstrained else None
-        if improver:
-            improver.improve(best, budget, _KICKS_PER_CITY * size)
+        improver = self.improver
+        improver.improve(best, budget, _KICKS_PER_CITY * size)
         budget.exhausted(_BYTES_PER_ARC * size**2)
         self.bound_the_start(2.0, 1)
-        if improver and self.penalties is not None and not self.is_over():
+        if self.penalties is not None and not self.is_over():
             improver.aim(self.penalties[:size])
         effort = 1
         while not self.is_over():
             cost = best.cost
-            if improver:
+            if improver.has_few_rules or best.answer is None or effort > 1:
                 # A proof is out of reach for many hundreds of cities, so the tour gets more of the time.
                 improver.improve(best, budget, _KICKS_PER_CITY * size * effort * (1 + size // 100 * (size > 200)))
-            if (effort > 1 or not improver) and not self.is_over():
+            if (effort > 1 or not unconstrained) and not self.is_over():
                 search_from_one_end(self.graph(), best, budget, 4 * effort)
             if best.cost < cost or 1 < effort < 100:
                 self.bound_the_start(0.5 if effort == 1 else 2.0, min(effort, 16))

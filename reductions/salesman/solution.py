@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import reported_array
+from nicholson.reductions.amounts import reported_array, reported_sums
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.labels import counted, listed
 from nicholson.reductions.salesman import crosscheck
@@ -47,8 +47,8 @@ class Tour(Solution):
         problem, stops = self.problem, self._stops()
         legs = np.append(0, problem.distances[stops[:-1], stops[1:]])[: len(stops)]
         columns: dict[str, Any] = {"stop": range(len(stops)), "city": problem._cities.take(stops)}
-        for name, values in (("distance", legs), ("total", legs.cumsum())):
-            columns[name] = reported_array(values, problem._whole)
+        columns["distance"] = reported_array(legs, problem._whole)
+        columns["total"] = reported_sums(legs.cumsum(), problem._whole)
         if problem._windows is not None:
             arrivals, starts = np.zeros((2, len(stops)))
             for step, city in enumerate(stops):
@@ -56,7 +56,7 @@ class Tour(Solution):
                 arrivals[step] = left + legs[step]
                 starts[step] = max(arrivals[step], problem._windows[city, 0])
             for name, values in (("arrival", arrivals), ("start", starts)):
-                columns[name] = reported_array(values, problem._whole_times)
+                columns[name] = reported_sums(values, problem._whole_times)
         return columns
 
     def _answer(self) -> dict[str, Any]:

@@ -186,6 +186,18 @@ def _nearest_neighbour_tour(costs: Array) -> Array:
     return np.array([*tour, len(costs) - 1])
 
 
+def nearest_points(costs: Array, penalties: Array, count: int) -> Array:
+    """For each row, the columns of least cost plus penalty, nearest first."""
+    count = min(count, len(costs) - 1)
+    nearest = np.empty((len(costs), count), np.int64)
+    for first in range(0, len(costs), 256):
+        block = costs[first : first + 256] + penalties
+        block[np.arange(len(block)), first + np.arange(len(block))] = np.inf
+        chosen = np.argpartition(block, count - 1, axis=1)[:, :count]
+        nearest[first : first + 256] = np.take_along_axis(chosen, np.take_along_axis(block, chosen, 1).argsort(), 1)
+    return nearest
+
+
 class TourImprover:
     """Walks that go on from where they stopped. The course is closed into a ring by a link that no move will drop."""
 
@@ -208,14 +220,8 @@ class TourImprover:
 
     def aim(self, penalties: Array) -> None:
         """Choose neighbours by penalised cost, which sees past clusters."""
-        costs, count = self._map.costs, min(_NEIGHBOURS, len(penalties) - 1)
-        nearest = np.empty((len(costs), count), np.int64)
-        for first in range(0, len(costs), 256):
-            block = (costs if self._map.symmetric else costs.T)[first : first + 256] + penalties
-            block[np.arange(len(block)), first + np.arange(len(block))] = np.inf
-            chosen = np.argpartition(block, count - 1, axis=1)[:, :count]
-            nearest[first : first + 256] = np.take_along_axis(chosen, np.take_along_axis(block, chosen, 1).argsort(), 1)
-        self._map = self._map._replace(nearest=nearest)
+        costs = self._map.costs if self._map.symmetric else self._map.costs.T
+        self._map = self._map._replace(nearest=nearest_points(costs, penalties, _NEIGHBOURS))
 
     def improve(self, best: Incumbent[Array], budget: Budget, kicks: int) -> None:
         size = len(self._map.costs)

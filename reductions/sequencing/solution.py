@@ -7,7 +7,7 @@ import numpy as np
 
 from nicholson.core.compiled import Array
 from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import reported_array, shown
+from nicholson.reductions.amounts import reported_array, reported_sums, shown
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.labels import counted, listed
 from nicholson.reductions.sequencing import crosscheck
@@ -44,12 +44,14 @@ class Schedule(Solution):
 
     def _columns(self) -> dict[str, Any]:
         problem, shop = self.problem, self.problem._shop
-        times = {"start": self._starts, "duration": shop.duration, "end": self._starts + shop.duration}
         return {
             "job": problem._jobs.take(shop.job),
             "operation": np.arange(len(shop.job)) - shop.first[shop.job],
             "machine": problem._machines.take(shop.machine),
-        } | {name: reported_array(values, problem._whole) for name, values in times.items()}
+            "start": reported_array(self._starts, problem._whole),
+            "duration": reported_array(shop.duration, problem._whole),
+            "end": reported_sums(self._starts + shop.duration, problem._whole),
+        }
 
     def _answer(self) -> dict[str, Any]:
         return {"schedule": records(self._columns())}

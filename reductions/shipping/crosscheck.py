@@ -11,9 +11,14 @@ from nicholson.reductions.checking import Reference
 if TYPE_CHECKING:
     from nicholson.reductions.shipping.problem import Transshipment
 
+_GRACE = 1e-9  # the share by which amounts that are not whole may fall short
+
 
 def fault(problem: "Transshipment", flow: Array, prices: Array, objective: float) -> str | None:
-    links, supplies, slack = problem._links, problem._supplies, 2 * problem._slack
+    links, supplies = problem._links, problem._supplies
+    handled = np.bincount(links.tails, flow, len(supplies)) + np.bincount(links.heads, flow, len(supplies))
+    crumb = 0 if problem._whole_amounts else 1e-14 * (len(flow) + len(supplies)) * (problem._needed + flow.sum())
+    slack = 0 if problem._whole_amounts else 2 * _GRACE * handled + crumb
     for link in np.flatnonzero(~((problem._lower <= flow) & (flow <= problem._capacities))):
         return f"{links.describe(link)} carries {flow[link]:g}, outside its limits"
     sent = np.bincount(links.tails, flow, len(supplies)) - np.bincount(links.heads, flow, len(supplies))
@@ -21,9 +26,9 @@ def fault(problem: "Transshipment", flow: Array, prices: Array, objective: float
         return f"{links.nodes[node]!r} sends out {sent[node]:g}, and its supply is {supplies[node]:g}"
     noise = 0 if problem._whole else 1e-9 * max(np.abs(prices).max(), np.abs(links.weights).max(initial=0))
     margin = links.weights + prices[links.tails] - prices[links.heads]
-    wasteful = (margin > noise) & (flow > problem._lower + slack) | (margin < -noise) & (
-        flow < problem._capacities - slack
-    )
+    leeway = 0 if problem._whole_amounts else 2 * _GRACE * flow + crumb
+    could_shrink, could_grow = flow > problem._lower + leeway, flow < problem._capacities - leeway
+    wasteful = (margin > noise) & could_shrink | (margin < -noise) & could_grow
     for link in np.flatnonzero(wasteful):
         return f"the prices do not prove the flow on {links.describe(link)}"
     number = int if problem._whole else float
@@ -36,8 +41,12 @@ def _by_flow_solver(problem: "Transshipment") -> Reference | None:
     from ortools.graph.python import min_cost_flow
 
     links, supplies, lower, size = problem._links, problem._supplies, problem._lower, len(problem._supplies)
+    supplies = np.minimum(supplies, problem._needed)
+    filled = problem._capacities.sum(where=links.weights < 0)
+    if problem._needed + filled > 2**53:
+        return None
     keepers, flow = np.flatnonzero(supplies > 0), min_cost_flow.SimpleMinCostFlow()
-    room = np.minimum(problem._capacities - lower, problem._volume)
+    room = np.minimum(problem._capacities - lower, problem._needed + filled)
     flow.add_arcs_with_capacity_and_unit_cost(links.tails, links.heads, room.astype(int), links.weights.astype(int))
     flow.add_arcs_with_capacity_and_unit_cost(
         keepers, np.full(len(keepers), size), supplies[keepers].astype(int), 0 * keepers
@@ -60,12 +69,15 @@ def _by_linear_programme(problem: "Transshipment", time_limit: float) -> Referen
     solver, links = pywraplp.Solver.CreateSolver("GLOP"), problem._links
     solver.SetTimeLimit(max(1, int(500 * time_limit)))
     # GLOP's tolerances are absolute, so amounts and costs are brought near to 1.
-    unit = (np.abs(problem._supplies).max() or problem._volume or 1) / 1000
+    needs = np.append(-problem._supplies[problem._supplies < 0], problem._lower[problem._lower > 0])
+    unit = max(needs.min() / 10, needs.max() / 1e8) if len(needs) else 1.0
     cost_unit = float(np.median(np.abs(links.weights[links.weights != 0]))) if links.weights.any() else 1
-    balances = [solver.Constraint(min(supply, 0), supply) for supply in (problem._supplies / unit).tolist()]
+    loosening = 1 if problem._whole_amounts else 1 + _GRACE
+    supplies = np.where(problem._supplies > 2 * problem._needed, np.inf, problem._supplies / unit)
+    balances = [solver.Constraint(min(supply, 0), max(supply, supply * loosening)) for supply in supplies.tolist()]
     flows = [
         solver.NumVar(*limits, "")
-        for limits in zip((problem._lower / unit).tolist(), (problem._capacities / unit).tolist())
+        for limits in zip((problem._lower / unit).tolist(), (problem._capacities * loosening / unit).tolist())
     ]
     for flow, tail, head in zip(flows, links.tails, links.heads):
         if tail != head:
@@ -80,7 +92,7 @@ def _by_linear_programme(problem: "Transshipment", time_limit: float) -> Referen
     if status != solver.OPTIMAL:
         return Reference(proves="unbounded") if status in (solver.INFEASIBLE, solver.UNBOUNDED) else Reference()
     terms = [flow.solution_value() * unit * cost for flow, cost in zip(flows, links.weights.tolist())]
-    tolerance = 1e-7 * math.fsum(map(abs, terms)) + 2 * problem._slack * np.abs(links.weights).max(initial=0)
+    tolerance = 1e-7 * math.fsum(map(abs, terms)) + 4 * _GRACE * problem._needed * np.abs(links.weights).max(initial=0)
     return Reference(math.fsum(terms), math.fsum(terms), float(tolerance))
 
 

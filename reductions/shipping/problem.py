@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError, InputWarning
-from nicholson.reductions.amounts import amounts, is_whole, reported, require_exact
+from nicholson.core.errors import InputError, InputWarning, warn
+from nicholson.reductions.amounts import amounts, is_whole, reported, reported_sum, require_exact
 from nicholson.reductions.frozen import Frozen
 from nicholson.reductions.labels import Labels, counted, listed
 from nicholson.reductions.progress import ProgressOption, watched
@@ -35,7 +35,9 @@ SUPPLY, DEMAND = Column("supply", "supply"), Column("demand", "demand")
 def _net_supplies(table: Table) -> Array:
     if table.find(DEMAND) is None:
         table.require(SUPPLY)
-    return table.optional_numbers(SUPPLY, 0, negative=True) - table.optional_numbers(DEMAND, 0, negative=True)
+    return table.optional_numbers(SUPPLY, 0, negative=True, infinite=True) - table.optional_numbers(
+        DEMAND, 0, negative=True
+    )
 
 
 def _from_tables(table: Table, supplies: Any) -> tuple[Links, Array, Array, Array]:
@@ -48,7 +50,10 @@ def _from_tables(table: Table, supplies: Any) -> tuple[Links, Array, Array, Arra
     elif hasattr(supplies, "items"):
         names = [name for name, _ in supplies.items()]
         values = amounts(
-            [value for _, value in supplies.items()], lambda at: f"the supply of {names[at]!r}", negative=True
+            [value for _, value in supplies.items()],
+            lambda at: f"the supply of {names[at]!r}",
+            negative=True,
+            infinite=True,
         )
     else:
         raise InputError("supplies must be a mapping from nodes to amounts, or a table of node and supply or demand")
@@ -59,6 +64,16 @@ def _from_tables(table: Table, supplies: Any) -> tuple[Links, Array, Array, Arra
     links = Links(nodes, sources.link_ids(table), tails, heads, costs, "cost")
     net = np.bincount(nodes.positions(names), values, len(nodes)).astype(float)
     return links, net, table.optional_numbers(LOWER, 0), table.optional_numbers(UPPER, np.inf, infinite=True)
+
+
+def _require_attribute(usual: str, name: Hashable, noun: str, attributes: list[dict[Any, Any]]) -> None:
+    if name is None or not attributes or any(name in each for each in attributes):
+        return
+    others = listed(map(repr, dict.fromkeys(other for each in attributes for other in each))) or "no attributes"
+    if name != usual:
+        raise InputError(f"no {noun} has the {usual} {name!r}; they have {others}")
+    if usual == "demand":
+        warn(f"no node has a 'demand', so nothing needs to be shipped; they have {others}")
 
 
 class Transshipment(Frozen):
@@ -94,12 +109,12 @@ class Transshipment(Frozen):
         self._links, self._supplies, self._lower, self._capacities = links, supplies, lower, capacities
         self._whole_amounts = all(map(is_whole, (supplies, lower, capacities)))
         self._whole = self._whole_amounts and is_whole(links.weights)
-        # With negative costs, any link that has a limit may be filled to it.
-        filled = capacities.sum(where=np.isfinite(capacities)) if (links.weights < 0).any() else 0
-        self._volume = float(np.abs(supplies).sum() + 2 * lower.sum() + 2 * filled)
-        self._slack = 0 if self._whole_amounts else 1e-9 * (np.abs(supplies).sum() + lower.sum()) + 1e-13 * self._volume
+        for node in np.flatnonzero(supplies == -np.inf):
+            raise InputError(f"the demand of {links.nodes[node]!r} is infinite; only a supply can be")
+        # What must move: the demands, and what lower bounds send out and back.
+        self._needed = float(-supplies.sum(where=supplies < 0) + 2 * lower.sum())
         if self._whole_amounts:
-            require_exact(self._volume, "the amounts")
+            require_exact(2 * self._needed, "the amounts")
         if is_whole(links.weights):
             require_exact(4 * np.sort(np.abs(links.weights))[-len(supplies) :].sum(), "the costs along a route")
 
@@ -116,11 +131,13 @@ class Transshipment(Frozen):
         nodes, edges, tails, heads = sources.graph_edges(graph)
         if not graph.is_directed():
             raise InputError("shipping needs a directed graph; use graph.to_directed() for links that run both ways")
+        _require_attribute("demand", demand, "node", [data for _, data in graph.nodes(data=True)])
+        _require_attribute("capacity", capacity, "edge", [edge[-1] for edge in edges])
         wanted = [data.get(demand, 0) for _, data in graph.nodes(data=True)]
         costs = sources.edge_values(edges, weight, negative=True)
         return cls._of(
             Links(nodes, Labels((edge[:-1] for edge in edges), "link"), tails, heads, costs, str(weight)),
-            0 - amounts(wanted, lambda at: f"the demand of {nodes[at]!r}", negative=True),
+            0 - amounts(wanted, lambda at: f"the demand of {nodes[at]!r}", negative=True, infinite=True),
             sources.edge_values(edges, "lower", default=0),
             sources.edge_values(edges, capacity, default=math.inf, infinite=True),
         )
@@ -131,7 +148,11 @@ class Transshipment(Frozen):
     def _cost_of(self, flow: Array) -> float:
         used = flow > 0
         terms = zip(flow[used].tolist(), self._links.weights[used].tolist())
-        return sum(int(a) * int(b) for a, b in terms) if self._whole else math.fsum(a * b for a, b in terms)
+        return (
+            sum(int(a) * int(b) for a, b in terms)
+            if self._whole
+            else reported_sum(math.fsum(a * b for a, b in terms), False)
+        )
 
     def solve(self, *, time_limit: float | None = None, progress: ProgressOption = None) -> Shipment:
         """The cheapest plan, with the prices that prove it; or why there is none."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nicholson.reductions.amounts import reported_array, shown
+from nicholson.reductions.amounts import reported_array, reported_sums, shown
 from nicholson.reductions.checking import Reference
 from nicholson.reductions.labels import listed
 from nicholson.reductions.shipping import crosscheck
@@ -55,9 +55,13 @@ class Shipment(Solution):
         tails, heads, costs = links.tails[rows], links.heads[rows], links.weights[rows]
         names = {"link": links.ids.take(rows), "source": links.nodes.take(tails), "target": links.nodes.take(heads)}
         amounts = {"flow": flow, "capacity": problem._capacities[rows]}
-        money = {"unit_cost": costs, "cost": costs * flow, "reduced_cost": costs + prices[tails] - prices[heads]}
         names |= {name: reported_array(values, problem._whole_amounts) for name, values in amounts.items()}  # type: ignore[misc]
-        return names | {name: reported_array(values, problem._whole) for name, values in money.items()}
+        dearest = float(np.abs(np.append(costs, prices)).max(initial=0))
+        return names | {
+            "unit_cost": reported_array(costs, problem._whole),
+            "cost": reported_sums(costs * flow, problem._whole),
+            "reduced_cost": reported_sums(costs + prices[tails] - prices[heads], problem._whole, dearest),
+        }
 
     def _answer(self) -> dict[str, Any]:
         prices, unmet = (

@@ -65,7 +65,8 @@ class Traffic(Frozen):
         # With no weight given, a scenario's tolls are in units of time.
         usual_weight = float(not tolls_count) if toll_weight is None else amount(toll_weight, "the toll weight")
         weights = usual_weight, amount(distance_weight, "the distance weight")
-        if weights[1] and not self._roads.length.any():
+        lengths_count = weights[1] or any(each.distance_weight for each in classes.values())
+        if lengths_count and not self._roads.length.any():
             raise InputError("a distance weight was given, but the links have no 'length'")
         names = Labels(classes, "class")
         self._fleets = tuple(

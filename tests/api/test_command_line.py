@@ -127,3 +127,20 @@ def test_a_route_imports_no_solver_plot_or_table_library():
     )
     words = [sys.executable, "-c", script, "route", example("paper.csv"), "1", "9"]
     assert subprocess.run(words, capture_output=True, text=True, check=True).stdout.endswith("set()\n")
+
+
+def test_a_closed_pipe_loses_neither_the_status_nor_the_file(tmp_path):
+    words = [sys.executable, "-m", "nicholson", "plan", example("project.csv"), "--output", tmp_path / "plan.csv"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        assert b"Error" not in run.stderr.read() and run.wait() == 0 and (tmp_path / "plan.csv").exists()
+
+
+def test_ctrl_c_while_the_libraries_load():
+    script = (
+        "import signal, sys; "
+        "sys.addaudithook(lambda event, what: event == 'import' and what[0] == 'numpy' and signal.raise_signal(2)); "
+        "signal.signal(2, signal.default_int_handler); from nicholson.cli import main; main()"
+    )
+    run = subprocess.run([sys.executable, "-c", script, "demo"], capture_output=True)
+    assert (run.returncode, run.stderr) == (130, b"")

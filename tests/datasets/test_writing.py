@@ -40,3 +40,29 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(saved):
 def test_a_bad_destination(tmp_path, name, message):
     with pytest.raises(nc.InputError, match=message):
         nc.write_table(LINKS, tmp_path / name)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])
+def test_names_in_an_index_are_kept_and_row_numbers_are_not(tmp_path, monkeypatch, suffix):
+    def written(table):
+        nc.write_table(table, f"~/a{suffix}")
+        return {".csv": pd.read_csv, ".xlsx": pd.read_excel, ".json": pd.read_json}[suffix](tmp_path / f"a{suffix}")
+
+    monkeypatch.setenv("HOME", str(tmp_path))
+    roads = nc.read_network(nc.datasets.example("roads.csv"), weight="minutes")
+    assert written(roads.matrix(["Depot"], ["Mill"])).to_dict("list") == {"origin": ["Depot"], "Mill": [7]}
+    assert written(roads.reachable("Depot", within=4)).to_dict("list") == {
+        "node": ["Depot", "Market"],
+        "minutes": [0, 4],
+    }
+    assert written(roads.route("Depot", "Harbour")).total.tolist() == [4, 7, 11, 16]
+    assert list(written(LINKS[1:])[["from", "km"]]) == ["from", "km"] and written(LINKS[1:]).shape == (2, 4)
+
+
+def test_a_nullable_frame_keeps_its_numbers_and_blanks(tmp_path):
+    frame = pd.DataFrame({"n": [1, None], "name": [None, "=a"], "ok": [True, None]}).convert_dtypes()
+    for name in ("a.xlsx", "a.json", "a.csv"):
+        nc.write_table(frame, tmp_path / name)
+    assert list(openpyxl.load_workbook(tmp_path / "a.xlsx").active.values)[1:] == [(1, None, True), (None, "=a", None)]
+    assert json.loads((tmp_path / "a.json").read_text())[1] == {"n": None, "name": "=a", "ok": None}
+    assert (tmp_path / "a.csv").read_text().split() == ["n,name,ok", "1,,True", ",'=a,"]

@@ -88,3 +88,9 @@ def test_the_check_sees_through_a_bound_that_hides_the_best_route():
 def test_bad_functions_are_named(successors, options, message):
     with pytest.raises(nc.InputError, match=message):
         nc.StateSpace(1, 9, successors, **options).solve()
+
+
+def test_the_check_finds_a_negative_cost_that_the_search_never_met():
+    route = nc.StateSpace("s", "g", {"s": [("a", "g", 2), ("b", "m", 5)], "m": [("c", "g", -4)]}.get).solve()
+    with pytest.raises(nc.InputError, match="costs -4"):
+        route.cross_check()

@@ -175,7 +175,7 @@ def test_the_check_catches_a_spoiled_tour_and_a_worse_one():
 
 def test_labels_and_windows_by_name():
     frame = pd.DataFrame([[1, 0, 5], [0, 1, 1], [1, 5, 0]], index=["a", "b", "c"], columns=["b", "a", "c"])
-    tour = nc.TravellingSalesman(frame, windows={"b": (7, 9)}, service={"c": 1}).solve()
+    tour = nc.TravellingSalesman(frame, windows={"a": (0, 10), "b": (7, 9)}, service={"c": 1}).solve()
     assert (tour.tour, tour.to_frame().start.tolist()) == (["a", "c", "b"], [0, 5, 7, 8])
 
 
@@ -205,3 +205,26 @@ def test_bad_input_is_named(distances, options, message):
 def test_an_open_path_through_one_city_need_not_return_within_its_window(ends):
     tour = nc.TravellingSalesman([[0]], closed=False, windows=[(0, 0)], service=1, **ends).solve()
     assert (tour.status, tour.tour, tour.cross_check().status) == ("optimal", [0], "agrees")
+
+
+@pytest.mark.parametrize("rule", ["precedence", "window"])
+def test_one_loose_rule_leaves_a_tour_as_good_as_the_plain_one(rule):
+    points = np.random.default_rng(3).random((200, 2))
+    plain = nc.TravellingSalesman.from_coordinates(points).solve(memory_limit=1)
+    rules = {"precedences": [(plain.tour[150], plain.tour[9])]} if rule == "precedence" else {"windows": {5: (0, 99)}}
+    ruled = nc.TravellingSalesman.from_coordinates(points, **rules).solve(memory_limit=1)
+    assert ruled.objective <= 1.02 * plain.objective and ruled._fault() is None
+
+
+def test_local_search_alone_finds_a_tour_for_every_published_file_with_rules(data):
+    for path in [*data.glob("tsplib/*.sop"), *data.glob("tsptw/*.txt")]:
+        tour = nc.read_tsp(path).solve(memory_limit=0, time_limit=10)
+        assert tour.objective is not None and tour._fault() is None, path.name
+
+
+def test_local_search_finds_its_way_round_missing_arcs():
+    random = np.random.default_rng(0)
+    distances = np.where(random.random((120, 120)) < 0.1, random.random((120, 120)), np.inf)
+    for rules in ({}, {"precedences": [(9, 4), (70, 2)]}):
+        tour = nc.TravellingSalesman(distances, **rules).solve(memory_limit=0)
+        assert tour.objective is not None and tour._fault() is None

@@ -96,3 +96,27 @@ def test_bad_input_is_named():
         problem([("a", "b", 1, 2, 5)], {})
     with pytest.raises(nc.InputError, match="directed"):
         nc.Transshipment.from_networkx(nx.Graph([(0, 1, {"weight": 1})]))
+
+
+@pytest.mark.parametrize("supply", [10, 1e10, 1e12, 1e30, np.inf])
+@pytest.mark.parametrize("demand", [10 / 3, 3.25, 3])
+def test_unused_supply_changes_nothing(supply, demand):
+    for capacity, cost in ((2, None), (4, 5 * demand)):
+        plan = problem([("Mill", "Shop", 5, capacity)], {"Mill": supply, "Shop": -demand}).solve()
+        assert plan.objective == (cost and pytest.approx(cost, rel=1e-13)) and plan.cross_check().status == "agrees"
+
+
+@pytest.mark.parametrize("capacity", [1e6, 1e12, 1e18])
+def test_unused_capacity_changes_nothing(capacity):
+    plan = problem([("a", "b", -6, capacity)], {"a": 10 / 3, "b": -10 / 3}).solve()
+    assert plan.objective == pytest.approx(-20, rel=1e-13) and plan.cross_check().status == "agrees"
+
+
+def test_a_huge_capacity_binds_on_a_gainful_cycle():
+    plan = problem([("a", "b", -2, 1e9), ("b", "a", 1, None), ("a", "c", 1, 5)], {"a": 4, "c": -3}).solve()
+    assert plan.objective == 3 - 10**9 and plan.cross_check().status == "agrees"
+
+
+def test_a_large_demand_does_not_excuse_a_small_one():
+    plan = problem([("a", "big", 1, None), ("a", "small", 1, 2)], {"a": np.inf, "big": -1e10, "small": -10 / 3}).solve()
+    assert plan.unmet == {"small": pytest.approx(4 / 3, rel=1e-3)} and plan.cross_check().status == "agrees"
