@@ -2,45 +2,72 @@
 
 from nicholson import datasets
 from nicholson.core.errors import InputError, InputWarning
-from nicholson.datasets.assembly_lines import read_line
-from nicholson.datasets.job_shops import read_job_shop
-from nicholson.datasets.networks import read_network
-from nicholson.datasets.programs import read_program
-from nicholson.datasets.projects import read_project
-from nicholson.datasets.scenarios import read_scenarios
-from nicholson.datasets.shipments import read_transshipment
-from nicholson.datasets.tours import read_tsp
-from nicholson.datasets.traffic import read_traffic
-from nicholson.datasets.tsplib import write_tour
-from nicholson.datasets.writing import write_table
+from nicholson.datasets.files.writing import write_table
+from nicholson.datasets.formats.tsplib import write_tour
+from nicholson.datasets.readers import (
+    read_job_shop,
+    read_line,
+    read_network,
+    read_program,
+    read_project,
+    read_scenarios,
+    read_traffic,
+    read_transshipment,
+    read_tsp,
+)
+from nicholson.reductions.answers.checking import CrossCheck
+from nicholson.reductions.answers.solution import Solution, Status
 from nicholson.reductions.balancing.problem import AssemblyLine
-from nicholson.reductions.checking import CrossCheck
+from nicholson.reductions.balancing.solution import Balance
 from nicholson.reductions.custom.problem import StateSpace
+from nicholson.reductions.custom.solution import StateRoute
 from nicholson.reductions.programs.problem import ProgramFlow
+from nicholson.reductions.programs.solution import ProgramRoute
 from nicholson.reductions.projects.problem import Project
+from nicholson.reductions.projects.solution import Plan
 from nicholson.reductions.routing.problem import Network
+from nicholson.reductions.routing.rounds import StreetTour
+from nicholson.reductions.routing.solution import Route
+from nicholson.reductions.routing.timetable import TimedNetwork, TimedRoute
 from nicholson.reductions.salesman.problem import TravellingSalesman
+from nicholson.reductions.salesman.solution import Tour
 from nicholson.reductions.sequencing.problem import JobShop
+from nicholson.reductions.sequencing.solution import Schedule
 from nicholson.reductions.shipping.problem import Transshipment
-from nicholson.reductions.solution import Solution, Status
+from nicholson.reductions.shipping.solution import Shipment
+from nicholson.reductions.traffic.comparison import Study
 from nicholson.reductions.traffic.demand import VehicleClass
 from nicholson.reductions.traffic.problem import Traffic
 from nicholson.reductions.traffic.scenario import Scenario
+from nicholson.reductions.traffic.solution import Assignment
 from nicholson.studies import rank_closures, study
 
 __all__ = [
     "AssemblyLine",
+    "Assignment",
+    "Balance",
     "CrossCheck",
     "InputError",
     "InputWarning",
     "JobShop",
     "Network",
+    "Plan",
     "ProgramFlow",
+    "ProgramRoute",
     "Project",
+    "Route",
     "Scenario",
+    "Schedule",
+    "Shipment",
     "Solution",
+    "StateRoute",
     "StateSpace",
     "Status",
+    "StreetTour",
+    "Study",
+    "TimedNetwork",
+    "TimedRoute",
+    "Tour",
     "Traffic",
     "Transshipment",
     "TravellingSalesman",

@@ -1,23 +1,37 @@
 """Traffic studies: joins the scenarios, an executor and a folder of saved results."""
 
+from __future__ import annotations
+
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
 from nicholson.core.budget import checked_limit
 from nicholson.core.errors import InputError
 from nicholson.core.threads import WORKERS
-from nicholson.datasets.study_store import StudyFolder
-from nicholson.datasets.text import FilePath
-from nicholson.reductions.amounts import amount
-from nicholson.reductions.progress import status_line
-from nicholson.reductions.traffic.comparison import Study
+from nicholson.datasets.files.study_store import StudyFolder
+from nicholson.datasets.files.text import FilePath
+from nicholson.reductions.answers.progress import status_line
+from nicholson.reductions.inputs.amounts import amount
+from nicholson.reductions.traffic.comparison import Study, worst_first
 from nicholson.reductions.traffic.problem import DEFAULT_GAP, Traffic
 from nicholson.reductions.traffic.scenario import Scenario
 from nicholson.reductions.traffic.study import Settings, run_study
+
+
+class StudyOptions(TypedDict, total=False):
+    """The keyword arguments of `study`."""
+
+    gap: float
+    system_optimum: bool
+    time_limit: float | None
+    check: bool
+    executor: Executor | None
+    folder: FilePath | None
+    progress: bool | None
 
 
 def _as_executor(given: Any) -> Executor:
@@ -39,10 +53,36 @@ def study(
     folder: FilePath | None = None,
     progress: bool | None = None,
 ) -> Study:
-    """Solve the base and each scenario, each within `time_limit`, and compare them.
+    """Solve a traffic problem and some scenarios, and compare them.
 
-    `executor` is any from `concurrent.futures`, or a Dask client; by default, local threads.
-    Results are saved in `folder` as they end, and reused while their inputs stay the same.
+    Parameters
+    ----------
+    traffic : Traffic
+        The base.
+    scenarios : Iterable[Scenario]
+        The changes to try.
+    gap, system_optimum, time_limit : float, optional
+        As for `Traffic.solve`, for each scenario.
+    check : bool, optional
+        Whether OR-Tools checks each result.
+    executor : Executor, optional
+        Any from `concurrent.futures`, or a Dask client; by default, local threads.
+    folder : FilePath, optional
+        Results are saved here as they end, and reused while their inputs stay the same.
+    progress : bool, optional
+        Whether to show progress.
+
+    Returns
+    -------
+    Study
+        The results.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+    >>> nc.study(traffic, [nc.Scenario("quiet", demand_factor=0.5)]).to_frame().scenario.tolist()
+    ['base', 'quiet']
     """
     chosen = list(scenarios)
     if not all(isinstance(scenario, Scenario) for scenario in chosen):
@@ -58,9 +98,33 @@ def study(
         )
 
 
-def rank_closures(traffic: Traffic, *, links: Iterable[Any] | None = None, **options: Any) -> Study:
-    """Close each link in turn (by default every open one), and order them by harm. Options are those of `study`."""
-    known = traffic._roads.links
+def rank_closures(
+    traffic: Traffic, *, links: Iterable[Hashable] | None = None, **options: Unpack[StudyOptions]
+) -> Study:
+    """Close each link in turn, and order the closures by harm.
+
+    Parameters
+    ----------
+    traffic : Traffic
+        The base.
+    links : Iterable[Hashable], optional
+        Those to close; by default every open one.
+    **options
+        Those of `study`.
+
+    Returns
+    -------
+    Study
+        Closures that strand trips come first, then those that add the most time.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+    >>> nc.rank_closures(traffic).to_frame().scenario.tolist()[-1]
+    "close 'North' → 'South'"
+    """
+    known = traffic.instance.roads.links
     chosen = (
         np.flatnonzero(np.isfinite(known.weights))
         if links is None
@@ -71,4 +135,4 @@ def rank_closures(traffic: Traffic, *, links: Iterable[Any] | None = None, **opt
         has_twin = len(known.lanes_between(known.tails[link], known.heads[link])) > 1
         name = f"close {known.describe(link).removeprefix('link ')}" + f" (link {known.ids[link]})" * has_twin
         scenarios.append(Scenario(name, close=[known.ids[link]]))
-    return study(traffic, scenarios, **options)._worst_first()
+    return Study(traffic, worst_first(study(traffic, scenarios, **options).results))

@@ -15,8 +15,8 @@ def _solved(model: dp.Model, time_limit: float) -> tuple[float | None, bool]:
 
 
 def tour_with_windows(problem: nc.TravellingSalesman, time_limit: float) -> tuple[float | None, bool]:
-    assert problem._windows is not None
-    size, (opens, closes) = len(problem.distances), problem._windows.T.tolist()
+    assert problem.instance.windows is not None
+    size, (opens, closes) = len(problem.distances), problem.instance.windows.T.tolist()
     model = dp.Model(float_cost=True)
     city = model.add_object_type(size)
     left, here = model.add_set_var(city, list(range(1, size))), model.add_element_var(city, 0)
@@ -40,10 +40,10 @@ def tour_with_windows(problem: nc.TravellingSalesman, time_limit: float) -> tupl
 
 def fewest_stations(problem: nc.AssemblyLine, time_limit: float) -> tuple[float | None, bool]:
     """Tasks join the open station until none fits. The bounds count work, halves and thirds of a station."""
-    sizes, cycle, model = problem._times.astype(int), int(problem.cycle_time or 0), dp.Model()
+    sizes, cycle, model = problem.instance.times.astype(int), int(problem.cycle_time or 0), dp.Model()
     task = model.add_object_type(len(sizes))
     left, idle = model.add_set_var(task, list(range(len(sizes)))), model.add_int_resource_var(0, less_is_better=False)
-    earlier = [[a for a, b in problem._precedences if b == each] for each in range(len(sizes))]
+    earlier = [[a for a, b in problem.instance.precedences if b == each] for each in range(len(sizes))]
     before, rest, blocked = model.add_set_table(earlier, object_type=task), dp.IntExpr.state_cost(), []
     for each, size in enumerate(sizes.tolist()):
         fits = [left.contains(each), idle >= size, (left & before[each]).is_empty()]

@@ -14,7 +14,7 @@ def _shipping() -> Iterator[tuple[str, str]]:
     problem, graph = benchmark.problem, benchmark.problem.to_networkx()
     runs = {
         "nicholson": timed(lambda: problem.solve().objective, repeat=5),
-        "OR-Tools": timed(lambda: crosscheck.reference(problem, 60).objective, repeat=5),
+        "OR-Tools": timed(lambda: crosscheck.reference(problem.instance, 60).objective, repeat=5),
         "networkx": timed(lambda: nx.network_simplex(graph)[0]),
     }
     for name, (seconds, cost) in runs.items():

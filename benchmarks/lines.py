@@ -46,7 +46,7 @@ def _beside_peers(instances: list[Instance]) -> Iterator[list[Any]]:
         return balance.objective, balance.status == "optimal"
 
     def cp_sat(line: nc.AssemblyLine, known: int) -> tuple[float | None, bool]:
-        found = crosscheck.reference(line, LIMIT, known + 2, CP_SAT_WORKERS)
+        found = crosscheck.reference(line.instance, LIMIT, known + 2, CP_SAT_WORKERS)
         return found.objective, found.objective == found.bound
 
     solvers = {"nicholson": ours, "didppy": lambda line, _: dynamic_programmes.fewest_stations(line, LIMIT)}

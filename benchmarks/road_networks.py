@@ -35,7 +35,7 @@ class Roads(NamedTuple):
 
 def load(name: str) -> Roads:
     problem = nc.datasets.load(name).problem
-    links = problem._links
+    links = problem.router.links
     weights = links.weights if links.whole else np.rint(links.weights * 1000)
     frame = pd.DataFrame({"source": links.tails, "target": links.heads, "weight": weights.astype(int)})
     frame = frame[frame.source != frame.target].groupby(["source", "target"], as_index=False).min()

@@ -13,7 +13,7 @@ LIMIT = 30
 def _two_jobs() -> Iterator[list[str]]:
     shop = nc.datasets.random_job_shop(2, 1000)
     ours, schedule = timed(shop.solve, repeat=3)
-    theirs, found = timed(crosscheck.reference, shop, 120, CP_SAT_WORKERS, repeat=2)
+    theirs, found = timed(crosscheck.reference, shop.instance, 120, CP_SAT_WORKERS, repeat=2)
     require_same(schedule.objective, found.bound, "two jobs")
     yield ["1,000", "1,000", duration(ours), f"{duration(theirs)} ({times(theirs / ours)})", ""]
     for operations, machines in ((100_000, 100_000), (2000, 10)):
@@ -31,7 +31,7 @@ def _more_jobs() -> Iterator[list[Any]]:
     for name in ("ft06", "la01", "la02", "la03", "la04", "la05", "la16", "ft10", "ta01"):
         shop = nc.datasets.load(name)
         ours, schedule = timed(shop.problem.solve, time_limit=LIMIT)
-        theirs, found = timed(crosscheck.reference, shop.problem, LIMIT, CP_SAT_WORKERS)
+        theirs, found = timed(crosscheck.reference, shop.problem.instance, LIMIT, CP_SAT_WORKERS)
         if schedule.status == "optimal":
             require_same(schedule.objective, shop.optimum, name)
         yield [

@@ -32,7 +32,7 @@ def _beside_cp_sat(names: str, limit: float) -> Iterator[list[str]]:
     ratios = []
     for name in names.split():
         benchmark, ours, tour = _ours(name, limit)
-        theirs, found = timed(crosscheck.reference, benchmark.problem, limit, None, CP_SAT_WORKERS)
+        theirs, found = timed(crosscheck.reference, benchmark.problem.instance, limit, None, CP_SAT_WORKERS)
         proved = found.objective == found.bound
         ratios.append(theirs / ours)
         speed_up = "over " * (not proved) + times(ratios[-1])

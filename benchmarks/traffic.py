@@ -26,7 +26,7 @@ def _by_aequilibrae(problem: nc.Traffic, gap: float) -> tuple[float, np.ndarray]
     from aequilibrae.matrix import AequilibraeMatrix
     from aequilibrae.paths import Graph, TrafficAssignment, TrafficClass
 
-    roads, links, (fleet,) = problem._roads, problem._roads.links, problem._fleets
+    roads, links, (fleet,) = problem.instance.roads, problem.instance.roads.links, problem.instance.fleets
     zones, graph = np.arange(1, max(fleet.origins.max(), fleet.destinations.max()) + 2), Graph()
     ends = {"link_id": np.arange(len(links.ids)) + 1, "a_node": links.tails + 1, "b_node": links.heads + 1}
     curves = {"time": np.maximum(links.weights, 1e-6), "capacity": roads.capacity, "b": roads.b, "power": roads.power}
@@ -54,7 +54,7 @@ def _rows() -> Iterator[list[str]]:
     for name, stem in NETWORKS.items():
         links, trips = _files(stem)
         problem, peer = nc.read_traffic(links, trips), pytraf.Network.from_tntp(str(links))
-        demand, beckmann = pytraf.Demand.from_tntp(peer, str(trips)), problem._roads.curves.integral
+        demand, beckmann = pytraf.Demand.from_tntp(peer, str(trips)), problem.instance.roads.curves.integral
         for gap in (1e-4, 1e-10):
             ours, found = timed(problem.solve, gap=gap, repeat=2)
             theirs, result = timed(peer.assign, demand, gap=gap, max_iter=10_000)

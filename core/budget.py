@@ -7,8 +7,8 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
-from nicholson.core.compiled import working_clock
-from nicholson.core.errors import InputError
+from .compiled import working_clock
+from .errors import InputError
 
 DEFAULT_MEMORY_LIMIT_MB = 3000
 

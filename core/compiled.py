@@ -11,7 +11,7 @@ from numba.core import event
 from numba.core.cpu import CPUTargetOptions
 from numpy.typing import NDArray
 
-from nicholson.core.kernel_cache import KernelCache, cache_folder
+from .kernel_cache import KernelCache, cache_folder
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,7 +29,7 @@ _NOTICE_WITHOUT_CACHE = (
 def _compile(function: Function, *, count_references: bool) -> Function:
     options = {"_nrt": count_references} if hasattr(CPUTargetOptions, "_nrt") else {}
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    compiled._cache = KernelCache(function)
+    compiled._cache = KernelCache(function)  # noqa: SLF001 - Numba has no public way to give one function a cache
     return cast(Function, compiled)
 
 

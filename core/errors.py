@@ -5,11 +5,31 @@ import warnings
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, line, column or label, and what would be right."""
+    """Bad input. The message names the file, line, column or label, and what would be right.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> try:
+    ...     nc.Project({"dig": -1})
+    ... except nc.InputError as error:
+    ...     print(error)
+    the duration of 'dig' is -1; it must be zero or more
+    """
 
 
 class InputWarning(UserWarning):
-    """Input was accepted on an assumption that the user should know of."""
+    """Input was accepted on an assumption that the user should know of.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     problem = nc.TravellingSalesman([[0, 1], [1, 0]], service=5)
+    >>> caught[0].category is nc.InputWarning
+    True
+    """
 
 
 def warn(message: str) -> None:

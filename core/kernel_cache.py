@@ -87,7 +87,7 @@ def cache_folder() -> Path | None:
     return folder
 
 
-class _Locator(caching._CacheLocator):
+class _Locator(caching._CacheLocator):  # noqa: SLF001 - Numba's documented base class for locators
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
 

@@ -1,7 +1,8 @@
 """Example files, seeded generators, public benchmarks by name, and the readers behind `nicholson.read_*`."""
 
-from nicholson.datasets.benchmarks import catalogue, load
-from nicholson.datasets.generators import (
+from .benchmarks import catalogue, load
+from .examples import example
+from .generators import (
     random_job_shop,
     random_line,
     random_network,
@@ -12,7 +13,6 @@ from nicholson.datasets.generators import (
     random_traffic,
     random_transshipment,
 )
-from nicholson.datasets.samples import example
 
 __all__ = [
     "catalogue",

@@ -1,22 +1,26 @@
 """Random problems. The same seed gives the same problem, and global random state is left alone."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import amount, whole_amount
-from nicholson.reductions.balancing.problem import MOST_TASKS, AssemblyLine
-from nicholson.reductions.labels import Labels
-from nicholson.reductions.programs.problem import ProgramFlow
-from nicholson.reductions.projects.problem import Project
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.routing.problem import Network
-from nicholson.reductions.salesman.problem import MOST_CITIES, Map, TravellingSalesman
-from nicholson.reductions.sequencing.problem import JobShop
-from nicholson.reductions.shipping.problem import Transshipment
-from nicholson.reductions.traffic.problem import Traffic
+from ..core.compiled import Array
+from ..core.errors import InputError
+from ..reductions.balancing.instance import MOST_TASKS
+from ..reductions.balancing.problem import AssemblyLine
+from ..reductions.inputs.amounts import amount, whole_amount
+from ..reductions.inputs.given import PerLink
+from ..reductions.inputs.labels import Labels
+from ..reductions.inputs.links import Links
+from ..reductions.inputs.problem import stated
+from ..reductions.programs.problem import ProgramFlow
+from ..reductions.projects.problem import Project
+from ..reductions.routing.problem import Network, network_of
+from ..reductions.salesman.instance import MOST_CITIES, Map, tour_through
+from ..reductions.salesman.problem import TravellingSalesman
+from ..reductions.sequencing.problem import JobShop
+from ..reductions.shipping.problem import Transshipment
+from ..reductions.traffic.problem import Traffic
 
 MOST_ITEMS = 2_000_000
 
@@ -38,7 +42,26 @@ def _numbered(tails: Array, heads: Array, weights: Array, name: str, size: int, 
 
 
 def random_network(points: int = 100, *, seed: int = 0) -> Network:
-    """Points in a square, joined both ways by their Delaunay triangulation, at rounded-up straight-line distances."""
+    """Points in a square, joined both ways by their Delaunay triangulation, at rounded-up straight-line distances.
+
+    Parameters
+    ----------
+    points : int, optional
+        How many.
+    seed : int, optional
+        The same seed gives the same network.
+
+    Returns
+    -------
+    Network
+        The network.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> len(nc.datasets.random_network(30).nodes)
+    30
+    """
     from scipy.spatial import Delaunay
 
     places = _random(seed).uniform(0, 1000, (_size(points, "points", least=3), 2))
@@ -47,11 +70,30 @@ def random_network(points: int = 100, *, seed: int = 0) -> Network:
         int
     )
     lengths = np.ceil(np.hypot(*(places[tails] - places[heads]).T))
-    return Network(_numbered(tails, heads, lengths, "distance", len(places), two_way=True, points=places))
+    return network_of(_numbered(tails, heads, lengths, "distance", len(places), two_way=True, points=places))
 
 
 def random_town(side: int = 10, *, seed: int = 0) -> Network:
-    """A square of streets with a main road every third block, and a river with few bridges. Weights are minutes."""
+    """A square of streets with a main road every third block, and a river with few bridges.
+
+    Parameters
+    ----------
+    side : int, optional
+        The number of streets each way.
+    seed : int, optional
+        The same seed gives the same town.
+
+    Returns
+    -------
+    Network
+        Weighted by minutes, with lengths and capacities.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> len(nc.datasets.random_town(5).nodes)
+    25
+    """
     side, random = _size(side, "streets", least=2, most=1000), _random(seed)
     grid = np.arange(side * side).reshape(side, side)
     places = 0.5 * (np.column_stack(divmod(grid.ravel(), side)) + random.uniform(-0.2, 0.2, (side * side, 2)))
@@ -65,13 +107,41 @@ def random_town(side: int = 10, *, seed: int = 0) -> Network:
     km = np.hypot(*(places[tails] - places[heads]).T).round(3)
     columns = {"length": km, "capacity": np.where(is_main, 1800.0, 600.0)}
     minutes = (60 * km / np.where(is_main, 50, 30)).round(3)
-    return Network(_numbered(tails, heads, minutes, "minutes", side * side, attributes=columns, points=places))
+    return network_of(_numbered(tails, heads, minutes, "minutes", side * side, attributes=columns, points=places))
 
 
 def random_traffic(
-    network: Network | None = None, *, zones: int = 24, trips: float = 20_000, capacity: Any = None, seed: int = 0
+    network: Network | None = None,
+    *,
+    zones: int = 24,
+    trips: float = 20_000,
+    capacity: PerLink | None = None,
+    seed: int = 0,
 ) -> Traffic:
-    """Trips among nodes that all reach each other, by default in a `random_town`. `capacity` is as for `Traffic`."""
+    """Trips among nodes that all reach each other.
+
+    Parameters
+    ----------
+    network : Network, optional
+        By default a `random_town`.
+    zones, trips : int, optional
+        How many of each.
+    capacity : PerLink, optional
+        As for `Traffic`.
+    seed : int, optional
+        The same seed gives the same problem.
+
+    Returns
+    -------
+    Traffic
+        The problem.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.datasets.random_traffic(zones=4).solve().zone_costs().shape
+    (4, 4)
+    """
     network, random = network or random_town(seed=seed), _random(seed)
     nodes = network.nodes
     sample = [nodes[at] for at in random.permutation(len(nodes))[: 4 * _size(zones, "zones", least=2, most=1000)]]
@@ -89,7 +159,28 @@ def random_traffic(
 
 
 def random_salesman(cities: int = 30, *, window: float | None = None, seed: int = 0) -> TravellingSalesman:
-    """Cities in a square, at rounded distances. With `window`, each has one that wide, and some tour keeps them."""
+    """Cities in a square, at rounded distances.
+
+    Parameters
+    ----------
+    cities : int, optional
+        How many.
+    window : float, optional
+        If given, each city has a time window this wide, and some tour keeps them all.
+    seed : int, optional
+        The same seed gives the same problem.
+
+    Returns
+    -------
+    TravellingSalesman
+        The problem.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> len(nc.datasets.random_salesman(8, window=300).solve().tour)
+    8
+    """
     random = _random(seed)
     places = random.uniform(0, 1000, (_size(cities, "cities", most=MOST_CITIES), 2))
     distances, windows = np.rint([np.hypot(*(places - place).T) for place in places]), None
@@ -98,11 +189,32 @@ def random_salesman(cities: int = 30, *, window: float | None = None, seed: int 
         arrivals = np.cumsum(distances[np.append(0, order[:-1]), order])[np.argsort(order)]
         opens = np.maximum(0, np.ceil(arrivals - random.uniform(0, amount(window, "the window"), len(places))))
         windows = np.column_stack([opens, np.append(np.inf, opens[1:] + window)])
-    return TravellingSalesman(distances, windows=windows, _map=Map(places))
+    return stated(TravellingSalesman, tour_through(distances, Map(places), windows=windows))
 
 
 def random_job_shop(jobs: int = 2, machines: int = 6, *, operations: int | None = None, seed: int = 0) -> JobShop:
-    """Each job has `operations` (by default one a machine), spread evenly over the machines, of 1 to 99 units."""
+    """Jobs whose operations, of 1 to 99 units, are spread evenly over the machines.
+
+    Parameters
+    ----------
+    jobs, machines : int, optional
+        How many of each.
+    operations : int, optional
+        In each job; by default one for each machine.
+    seed : int, optional
+        The same seed gives the same problem.
+
+    Returns
+    -------
+    JobShop
+        The problem.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.datasets.random_job_shop(3, 4)
+    JobShop of 3 jobs on 4 machines
+    """
     random, machines = _random(seed), _size(machines, "machines")
     length = machines if operations is None else _size(operations, "operations")
     _size(_size(jobs, "jobs") * length, "operations")
@@ -124,7 +236,28 @@ def _random_tasks(count: int, seed: int) -> tuple[dict[int, int], list[tuple[int
 def random_line(
     tasks: int = 20, *, cycle_time: float | None = None, stations: int | None = None, seed: int = 0
 ) -> AssemblyLine:
-    """Tasks of 1 to 20 units with up to two predecessors each. By default the cycle time is 40."""
+    """Tasks of 1 to 20 units with up to two predecessors each.
+
+    Parameters
+    ----------
+    tasks : int, optional
+        How many.
+    cycle_time, stations : float, optional
+        As for `AssemblyLine`; by default a cycle time of 40.
+    seed : int, optional
+        The same seed gives the same problem.
+
+    Returns
+    -------
+    AssemblyLine
+        The problem.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.datasets.random_line(9)
+    AssemblyLine of 9 tasks for a cycle time of 40
+    """
     cycle_time = 40 if cycle_time is None and stations is None else cycle_time
     return AssemblyLine(
         *_random_tasks(_size(tasks, "tasks", most=MOST_TASKS), seed), cycle_time=cycle_time, stations=stations
@@ -132,12 +265,50 @@ def random_line(
 
 
 def random_project(activities: int = 20, *, seed: int = 0) -> Project:
-    """Activities of 1 to 20 units with up to two predecessors each."""
+    """Activities of 1 to 20 units with up to two predecessors each.
+
+    Parameters
+    ----------
+    activities : int, optional
+        How many.
+    seed : int, optional
+        The same seed gives the same problem.
+
+    Returns
+    -------
+    Project
+        The problem.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.datasets.random_project(9)
+    Project of 9 activities
+    """
     return Project(*_random_tasks(_size(activities, "activities"), seed))
 
 
 def random_transshipment(suppliers: int = 3, depots: int = 3, customers: int = 6, *, seed: int = 0) -> Transshipment:
-    """Suppliers ship to customers through depots, each customer by up to three. There is always a plan."""
+    """Suppliers that ship to customers through depots, each customer by up to three.
+
+    Parameters
+    ----------
+    suppliers, depots, customers : int, optional
+        How many of each.
+    seed : int, optional
+        The same seed gives the same problem.
+
+    Returns
+    -------
+    Transshipment
+        A problem that always has a plan.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.datasets.random_transshipment(2, 2, 3)
+    Transshipment of 7 nodes and 10 links
+    """
     import pandas as pd
 
     random, kinds = _random(seed), {"supplier": suppliers, "depot": depots, "customer": customers}
@@ -157,7 +328,26 @@ def random_transshipment(suppliers: int = 3, depots: int = 3, customers: int = 6
 
 
 def random_program(statements: int = 12, *, seed: int = 0) -> ProgramFlow:
-    """A function of nested branches, loops and early returns."""
+    """A function of nested branches, loops and early returns.
+
+    Parameters
+    ----------
+    statements : int, optional
+        About how many.
+    seed : int, optional
+        The same seed gives the same function.
+
+    Returns
+    -------
+    ProgramFlow
+        Its control flow.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.datasets.random_program().name
+    'generated'
+    """
     random, lines, depth = _random(seed), ["def generated(x):"], 1
     for number in range(_size(statements, "statements", most=20_000)):
         kind = random.choice(["if", "while", "assign", "return"], p=[0.25, 0.1, 0.55, 0.1])

@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import signal
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -81,3 +82,11 @@ def paper():
 @pytest.fixture
 def braess():
     return nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def interrupts_are_heard():
+    """A shell starts a background job with Ctrl-C ignored, and a test that relies on it would never end."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)

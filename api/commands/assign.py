@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from nicholson.commands.reporting import Flags, with_flags
-from nicholson.datasets.traffic import read_traffic
+from nicholson.datasets.readers import read_traffic
 from nicholson.reductions.traffic.problem import DEFAULT_GAP
 
 Roads = Annotated[Path, typer.Argument(help="A TNTP network, a GMNS folder, or a table of links.")]

@@ -7,8 +7,8 @@ import typer
 import nicholson as nc
 from nicholson.commands.reporting import ANSWERED, CHECK_DISAGREES, AsJson, Check, say, say_json
 from nicholson.datasets import example
-from nicholson.reductions.checking import Verdict
-from nicholson.reductions.solution import Solution
+from nicholson.reductions.answers.checking import Verdict
+from nicholson.reductions.answers.solution import Solution
 
 _EXAMPLES: dict[str, tuple[str, Callable[[], Solution]]] = {
     "route": ("The paper's example", lambda: nc.read_network(example("paper.csv"), undirected=True).route(1, 9)),

@@ -9,15 +9,16 @@ import typer
 from nicholson.commands.reporting import ANSWERED, CHECK_DISAGREES, Flags, say, say_json, with_flags
 from nicholson.commands.route import Mode, NetworkFile, Undirected, Weight, located
 from nicholson.core.errors import InputError
-from nicholson.datasets.networks import read_network
-from nicholson.datasets.tables import read_sheet
-from nicholson.datasets.writing import write_picture, write_table
-from nicholson.reductions.amounts import reported_array
-from nicholson.reductions.checking import CrossCheck, Verdict
+from nicholson.datasets.files.tables import read_sheet
+from nicholson.datasets.files.writing import write_picture, write_table
+from nicholson.datasets.readers import read_network
+from nicholson.reductions.answers.checking import CrossCheck, Verdict
+from nicholson.reductions.inputs.amounts import reported_array
 from nicholson.reductions.routing.problem import Network
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 Places = Annotated[
     list[str] | None, typer.Option(metavar="NODES", help="Nodes with commas between, or a file of them.")
@@ -52,8 +53,8 @@ def _check_sample(network: Network, table: "pd.DataFrame") -> CrossCheck:
     return CrossCheck(Verdict.AGREES, check.objective, check.reference, check.tolerance, detail)
 
 
-def _draw(ax: Any, table: "pd.DataFrame", weight: str) -> None:
-    from nicholson.reductions.plotting import titled_axes
+def _draw(ax: "Axes", table: "pd.DataFrame", weight: str) -> None:
+    from nicholson.reductions.answers.plotting import titled_axes
     from nicholson.reductions.routing.plot import draw_matrix
 
     draw_matrix(titled_axes(ax, f"Shortest routes by {weight}"), table, weight)
@@ -74,7 +75,7 @@ def matrix(
     if nodes and origins and destinations:
         raise InputError("NODES would be ignored, since both --origins and --destinations are given")
     roads = read_network(network, weight=weight, undirected=undirected, mode=mode)
-    links = roads._links
+    links = roads.router.links
     usual = _nodes(roads, nodes or origins or []) or links.nodes.take(links.zones) or roads.nodes
     rows, columns = _nodes(roads, origins or []) or usual, _nodes(roads, destinations or []) or usual
     is_roadlike = len(links.ids) < 5 * len(links.nodes)

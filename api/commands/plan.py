@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from nicholson.commands.reporting import Flags, with_flags
-from nicholson.datasets.projects import read_project
+from nicholson.datasets.readers import read_project
 
 
 @with_flags()

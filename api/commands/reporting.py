@@ -14,9 +14,10 @@ import typer
 
 from nicholson.core.budget import checked_limit
 from nicholson.core.errors import InputError
-from nicholson.datasets import writing
-from nicholson.reductions.checking import Verdict
-from nicholson.reductions.solution import Solution, json_ready
+from nicholson.datasets.files import writing
+from nicholson.reductions.answers.checking import Verdict
+from nicholson.reductions.answers.shapes import json_ready
+from nicholson.reductions.answers.solution import Solution
 
 ANSWERED, NO_ANSWER, BAD_INPUT, CHECK_DISAGREES = range(4)
 CHECK_SECONDS = 60

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from nicholson.commands.reporting import Flags, say, with_flags
-from nicholson.datasets.networks import read_network
-from nicholson.datasets.writing import write_json, write_table
-from nicholson.reductions.amounts import shown
-from nicholson.reductions.labels import listed
+from nicholson.datasets.files.writing import write_json, write_table
+from nicholson.datasets.readers import read_network
+from nicholson.reductions.inputs.amounts import shown
+from nicholson.reductions.inputs.labels import listed
 from nicholson.reductions.routing.problem import Network
 
 if TYPE_CHECKING:

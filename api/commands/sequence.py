@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from nicholson.commands.reporting import Flags, MemoryLimit, with_flags
-from nicholson.datasets.job_shops import read_job_shop
+from nicholson.datasets.readers import read_job_shop
 
 
 @with_flags()

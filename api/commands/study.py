@@ -13,9 +13,8 @@ from nicholson import studies
 from nicholson.commands import reporting
 from nicholson.commands.assign import AvoidCentroids, DistanceWeight, Gap, Roads, SystemOptimum, TollWeight
 from nicholson.core.errors import InputError
-from nicholson.datasets.scenarios import read_scenarios
-from nicholson.datasets.traffic import read_traffic
-from nicholson.datasets.writing import write_picture, write_table
+from nicholson.datasets.files.writing import write_picture, write_table
+from nicholson.datasets.readers import read_scenarios, read_traffic
 from nicholson.reductions.traffic.problem import DEFAULT_GAP
 
 

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from nicholson.commands.reporting import Flags, MemoryLimit, with_flags
-from nicholson.datasets.tours import read_tsp
-from nicholson.datasets.tsplib import write_tour
+from nicholson.datasets.formats.tsplib import write_tour
+from nicholson.datasets.readers import read_tsp
+from nicholson.reductions.inputs.given import Arguments
 
 
 @with_flags(".tour")
@@ -21,7 +22,7 @@ def tour(
     memory_limit: MemoryLimit = None,
 ) -> None:
     """Find the shortest tour of all cities. --output also takes a TSPLIB .tour."""
-    options = {"start": start, "end": end, "closed": False if is_open else None}
+    options: Arguments = {"start": start, "end": end, "closed": False if is_open else None}
     problem = read_tsp(file, **{name: value for name, value in options.items() if value is not None})
     found = problem.solve(time_limit=flags.time_limit, memory_limit=memory_limit)
     as_tsplib = flags.output is not None and flags.output.suffix.lower() == ".tour"

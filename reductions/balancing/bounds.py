@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, allocating_kernel, kernel
-from nicholson.core.states import States
-from nicholson.reductions.balancing.line import Line
+from ...core.compiled import Array, allocating_kernel, kernel
+from ...core.states.graph import States
+from .line import Line
 
 _UNIT = 1 << 30  # a full station, in the whole numbers that shares are kept in
 _MOST_PACKING_WORK = 3e5  # tasks times cycle time, the cost of one knapsack

@@ -1,46 +1,43 @@
 """CP-SAT's view of a line: a choice of station for each task."""
 
 import math
-from typing import TYPE_CHECKING
 
-from nicholson.reductions.checking import Reference, Scale, differs, solve_with_cp_sat
-
-if TYPE_CHECKING:
-    from nicholson.reductions.balancing.problem import AssemblyLine
+from ..answers.checking import Reference, Scale, differs, solve_with_cp_sat
+from .instance import Instance
 
 MOST_CHOICES = 200_000
 
 
-def fault(problem: "AssemblyLine", stations: list[int], objective: float) -> str | None:
-    station_of, times = dict(zip(problem.times, stations, strict=True)), problem.times
-    for earlier, later in problem.precedences:
+def fault(instance: Instance, stations: list[int], objective: float) -> str | None:
+    station_of, times = dict(zip(range(len(instance.times)), stations, strict=True)), dict(enumerate(instance.times))
+    for earlier, later in instance.precedences:
         if station_of[earlier] > station_of[later]:
-            return f"{later!r} is done before {earlier!r}"
-    if min(stations) < 0 or max(stations) >= (problem.stations or objective):
+            return f"{instance.tasks[later]!r} is done before {instance.tasks[earlier]!r}"
+    if min(stations) < 0 or max(stations) >= (instance.stations or objective):
         return "it uses more stations than it may"
     longest = max(math.fsum(times[task] for task in times if station_of[task] == station) for station in set(stations))
-    if problem.cycle_time is None:
+    if instance.cycle_time is None:
         return f"its longest station takes {longest:.15g}" if differs(objective, longest) else None
-    if longest > problem.cycle_time * (1 + 1e-14) + 2 * problem._grace / problem._scale:
+    if longest > instance.cycle_time * (1 + 1e-14) + 2 * instance.grace / instance.scale:
         return f"a station takes {longest:.15g}, longer than the cycle time"
     return f"it has {max(stations) + 1} stations" if max(stations) + 1 != objective else None
 
 
 class AssignmentModel:
-    def __init__(self, problem: "AssemblyLine", stations: int) -> None:
+    def __init__(self, instance: Instance, stations: int) -> None:
         from ortools.sat.python import cp_model
 
-        self.problem, self.model, self.sum = problem, cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
-        self.scale = Scale.fitting(problem._times, problem._times.sum())
-        self.times = self.scale(problem._times)
+        self.instance, self.model, self.sum = instance, cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
+        self.scale = Scale.fitting(instance.times, instance.times.sum())
+        self.times = self.scale(instance.times)
         self.at = [[self.model.new_bool_var("") for _ in range(stations)] for _ in self.times]
         self.station = [self.model.new_int_var(0, stations - 1, "") for _ in self.times]
         self.place_each_task_once()
         self.keep_precedences()
-        if problem.cycle_time is None:
+        if instance.cycle_time is None:
             self.minimize_cycle_time()
         else:
-            self.minimize_stations(min(problem.cycle_time, 2 * problem._times.sum() + 1))
+            self.minimize_stations(min(instance.cycle_time, 2 * instance.times.sum() + 1))
 
     def place_each_task_once(self) -> None:
         for choices, station in zip(self.at, self.station):
@@ -48,7 +45,7 @@ class AssignmentModel:
             self.model.add(station == self.sum(choices, range(len(choices))))
 
     def keep_precedences(self) -> None:
-        for earlier, later in self.problem._precedences:
+        for earlier, later in self.instance.precedences:
             self.model.add(self.station[earlier] <= self.station[later])
 
     def minimize_cycle_time(self) -> None:
@@ -71,10 +68,10 @@ class AssignmentModel:
         self.model.minimize(sum(used))
 
 
-def reference(problem: "AssemblyLine", time_limit: float, stations_that_suffice: int, workers: int = 0) -> Reference:
-    stations = min(problem.stations or stations_that_suffice, len(problem._times))
-    if stations * len(problem._times) > MOST_CHOICES:
+def reference(instance: Instance, time_limit: float, stations_that_suffice: int, workers: int = 0) -> Reference:
+    stations = min(instance.stations or stations_that_suffice, len(instance.times))
+    if stations * len(instance.times) > MOST_CHOICES:
         return Reference(note=f"a model of over {MOST_CHOICES:,} choices is too large for CP-SAT")
-    built = AssignmentModel(problem, stations)
-    scale = built.scale if problem.cycle_time is None else Scale(1.0, 0.0)
+    built = AssignmentModel(instance, stations)
+    scale = built.scale if instance.cycle_time is None else Scale(1.0, 0.0)
     return solve_with_cp_sat(built.model, time_limit, scale, len(built.times), workers)

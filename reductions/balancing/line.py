@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.graph import group_by
+from ...core.compiled import Array
+from ...core.networks.graph import group_by
+from .instance import Instance
 
 
 class Line(NamedTuple):
@@ -35,3 +36,9 @@ def line_of(times: Array, earlier: Array, later: Array, order: Array) -> Line:
     first_before, arcs = group_by(number[later], size)
     dominates = covers & (times >= times[:, None]) & np.tri(size, k=-1, dtype=bool)
     return Line(times, original, first_before, number[earlier][arcs], precedes, dominates)
+
+
+def both_ends(instance: Instance) -> tuple[Line, Line]:
+    (earlier, later), order = instance.arcs, instance.workable_order
+    times = np.rint(instance.times * instance.scale).astype(np.int64)
+    return line_of(times, earlier, later, order), line_of(times, later, earlier, order[::-1])

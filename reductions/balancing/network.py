@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
-from nicholson.core.states import StateGraph, States, bit_rows, blank_states, collect, set_bits
-from nicholson.reductions.balancing.bounds import Measures, raise_bounds, raise_by_packing
-from nicholson.reductions.balancing.line import Line
+from ...core.compiled import Array, kernel
+from ...core.states.graph import StateGraph, States, bit_rows, blank_states, collect, set_bits
+from .bounds import Measures, raise_bounds, raise_by_packing
+from .line import Line
 
 
 class Effort(NamedTuple):

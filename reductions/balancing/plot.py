@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from nicholson.reductions import plotting
-from nicholson.reductions.balancing.solution import Balance
+from ...core.compiled import Array
+from ..answers import plotting
+from ..answers.shapes import Columns
 
 
-def draw_stations(ax: Axes, balance: Balance) -> None:
-    columns, loads, cycle = balance._columns(), np.array(balance.loads, float), balance.cycle_time
+def draw_stations(ax: Axes, columns: Columns, loads: Array, cycle: float, efficiency: float) -> None:
     rows, times = columns["station"] - 1, columns["time"]
     ends = np.cumsum(times) - np.append(0, np.cumsum(loads))[rows]
     plotting.draw_bars(ax, rows, ends - times, ends, plotting.SKY, label="tasks")
@@ -21,4 +21,4 @@ def draw_stations(ax: Axes, balance: Balance) -> None:
     plotting.name_rows(ax, range(1, len(loads) + 1), "station")
     ax.set_xlabel("time within the cycle")
     ax.set_xlim(left=0)
-    plotting.legend(ax, title=f"efficiency {balance.efficiency:.1%}")
+    plotting.legend(ax, title=f"efficiency {efficiency:.1%}")

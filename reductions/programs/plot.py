@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from nicholson.reductions import plotting
-from nicholson.reductions.programs.solution import ProgramRoute
+from ..answers import plotting
+from .instance import Instance
 
 _MOST_PRINTED = 45
 
@@ -28,22 +28,22 @@ def _draw_arches(ax: Axes, jumps: Iterable[tuple[int, int]], longest: int, **sty
     ax.add_collection(LineCollection(arches, **style))
 
 
-def draw_way(ax: Axes, way: ProgramRoute) -> None:
-    problem, lines, span = way.problem, way.problem._flow.lines, way.problem._span
-    jumps = {(start, end) for arc in problem._flow.arcs if (start := lines[arc.tail]) and (end := lines[arc.head])}
-    dead, longest = problem.unreachable_lines(), max([1, *(abs(end - start) for start, end in jumps)])
+def draw_way(ax: Axes, instance: Instance, way: list[int], target: int, dead: list[int]) -> None:
+    lines, span = instance.flow.lines, instance.span
+    jumps = {(start, end) for arc in instance.flow.arcs if (start := lines[arc.tail]) and (end := lines[arc.head])}
+    longest = max([1, *(abs(end - start) for start, end in jumps)])
     is_printed, width = len(span) <= _MOST_PRINTED, 2.2 if len(span) < 200 else 0.6
     _draw_arches(ax, sorted(jumps), longest, color=plotting.GREY, lw=width / 3, label="possible step")
-    _draw_arches(ax, zip(way.lines, way.lines[1:]), longest, color=plotting.BLUE, lw=width, label="shortest way")
-    ax.scatter(np.zeros(len(way.lines)), way.lines, s=25 if is_printed else 4, color=plotting.BLUE, zorder=3)
-    ax.scatter([0], [way.line], s=70, color=plotting.ORANGE, marker="s", zorder=4, label="target")
+    _draw_arches(ax, zip(way, way[1:]), longest, color=plotting.BLUE, lw=width, label="shortest way")
+    ax.scatter(np.zeros(len(way)), way, s=25 if is_printed else 4, color=plotting.BLUE, zorder=3)
+    ax.scatter([0], [target], s=70, color=plotting.ORANGE, marker="s", zorder=4, label="target")
     if dead:
         ax.scatter(
             np.zeros(len(dead)), dead, s=18 * width, c=plotting.VERMILION, marker="x", zorder=5, label="unreachable"
         )
-    for line in span if is_printed else sorted({*way.lines[:: 1 + len(way.lines) // 3], way.line}):
-        colour = plotting.BLUE if line in way.lines else plotting.VERMILION if line in dead else "#444444"
-        text = plotting.literal(problem._text[line].expandtabs(4), 58)
+    for line in span if is_printed else sorted({*way[:: 1 + len(way) // 3], target}):
+        colour = plotting.BLUE if line in way else plotting.VERMILION if line in dead else "#444444"
+        text = plotting.literal(instance.text[line].expandtabs(4), 58)
         ax.text(0.15, line, text, family="monospace", fontsize=8, va="center", color=colour)
     ax.set(
         xlim=(-1.1, 4.5 if is_printed else 0.8),

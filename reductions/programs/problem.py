@@ -1,136 +1,136 @@
 """A Python function, parsed and never run."""
 
-import ast
-import inspect
-import textwrap
-import warnings
-from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.errors import InputError
-from nicholson.core.trees import shortest_tree
-from nicholson.reductions.amounts import amount, reported
-from nicholson.reductions.frozen import Frozen
-from nicholson.reductions.labels import Labels, counted, listed
-from nicholson.reductions.programs.network import ENTRY, EXIT, ControlFlow, Function
-from nicholson.reductions.programs.solution import ProgramRoute
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.routing.problem import Network
+from ...core.compiled import working_clock
+from ..answers.solution import Stats, Status
+from ..inputs.amounts import reported, reported_sum
+from ..inputs.labels import counted
+from ..inputs.problem import Problem
+from .control_flow import ENTRY, EXIT
+from .instance import parsed
+from .search import shortest_way, unreachable
+from .solution import ProgramRoute
 
 if TYPE_CHECKING:
     import networkx as nx
 
-MOST_CHARACTERS = 2_000_000
 
+class ProgramFlow(Problem):
+    """The ways through one Python function. Conditions are not evaluated, so a way may be one that no input takes.
 
-def _functions(node: ast.AST, prefix: str = "") -> Iterator[tuple[str, Function]]:
-    for child in ast.iter_child_nodes(node):
-        if isinstance(child, Function):
-            yield prefix + child.name, child
-        if not isinstance(child, ast.expr):
-            yield from _functions(
-                child, f"{prefix}{child.name}." if isinstance(child, Function | ast.ClassDef) else prefix
-            )
+    Parameters
+    ----------
+    source : str | Callable[..., object]
+        Source text, or a function. It is parsed and never run.
+    function : str, optional
+        Which function is meant, if the text has several.
+    costs : Mapping[int, float], optional
+        The cost of some lines, by number. Any other costs 1.
 
+    References
+    ----------
+    F. E. Allen, "Control flow analysis", ACM SIGPLAN Notices 5(7), 1970.
 
-def _chosen(module: ast.Module, name: str | None) -> Function:
-    functions = dict(_functions(module))
-    outermost = [known for known in functions if not any(known.startswith(f"{other}.") for other in functions)]
-    fitting = outermost if name is None else [known for known in functions if known.endswith(f".{name}")]
-    if name not in functions and len(fitting) == 1:
-        return functions[fitting[0]]
-    if name is None:
-        raise InputError(f"say which function is meant; the source has {listed(functions) or 'none'}")
-    names = Labels(functions, "function")
-    return functions[names[names.position(name)]]
-
-
-def _source_of(function: Callable[..., Any]) -> str:
-    """A function's source, pushed down so that its lines keep the numbers that they have in their file."""
-    try:
-        lines, first = inspect.getsourcelines(function)
-    except (OSError, TypeError) as error:
-        raise InputError(f"the source of {function!r} cannot be found: {error}") from None
-    return "\n" * (first - 1) + "".join(lines)
-
-
-class ProgramFlow(Frozen):
-    """The ways through one function. Conditions are not evaluated, so a way may be one that no input takes.
-
-    `source` is text or a function; `function` names one of several. Each line costs 1, or what `costs` says.
-
-    >>> ProgramFlow("def sign(x):\\n    if x < 0:\\n        return -1\\n    return 1").solve(4).conditions
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.ProgramFlow("def sign(x):\\n if x < 0:\\n  return -1\\n return 1").solve(4).conditions
     [(2, 'x < 0 is false')]
     """
 
     def __init__(
-        self, source: str | Callable[..., Any], *, function: str | None = None, costs: Mapping[int, float] | None = None
+        self,
+        source: str | Callable[..., object],
+        *,
+        function: str | None = None,
+        costs: Mapping[int, float] | None = None,
     ) -> None:
-        text = textwrap.dedent(source if isinstance(source, str) else _source_of(source))
-        if len(text) > MOST_CHARACTERS:
-            raise InputError(f"the source is longer than the limit of {MOST_CHARACTERS:,} characters")
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                chosen = _chosen(ast.parse(text), function)
-            self._flow = ControlFlow(chosen)
-        except SyntaxError as error:
-            raise InputError(f"line {error.lineno} is not valid Python: {error.msg}") from None
-        except (RecursionError, MemoryError):
-            raise InputError("the source is nested too deeply to analyse") from None
-        except ValueError as error:
-            raise InputError(str(error)) from None
-        self.name, self._text = chosen.name, dict(enumerate(text.split("\n"), 1))
-        self._span = range(chosen.lineno, (chosen.end_lineno or chosen.lineno) + 1)
-        self._network = self._weighted(
-            {self._statement(line): amount(cost, f"the cost of line {line}") for line, cost in (costs or {}).items()}
-        )
-
-    def _statement(self, line: int) -> int:
-        if not isinstance(line, int | np.integer) or line not in self._flow.statement_at:
-            raise InputError(f"line {line!r} holds no statement of {self.name}; these do: {listed(self.lines, 30)}")
-        return self._flow.statement_at[line]
-
-    def _weighted(self, costs: Mapping[int, float]) -> Network:
-        """The control flow, and for each line one more node, which all of that line's copies lead to."""
-        lines, arcs = self._flow.lines, self._flow.arcs
-        nodes = Labels([*range(len(lines)), *(("line", line) for line in self.lines)], "node")
-        steps = [
-            (tail, head, 0 if lines[head] in (None, lines[tail]) else costs.get(lines[head] or 0, 1))
-            for tail, head, _ in arcs
-        ]
-        steps += [(node, nodes.position(("line", line)), 0) for node, line in enumerate(lines) if line is not None]
-        tails, heads, weights = np.array(steps, float).T
-        return Network(
-            Links(nodes, Labels(range(len(steps)), "arc"), tails.astype(int), heads.astype(int), weights.copy(), "cost")
-        )
+        self.instance = parsed(source, function, costs or {})
+        self.name = self.instance.name
 
     @property
     def lines(self) -> list[int]:
-        """The line of the `def`, and the first line of each statement."""
-        return sorted(set(self._flow.statement_at.values()))
+        """The line of the `def`, and the first line of each statement.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.ProgramFlow("def f():\\n\\n return 1").lines
+        [1, 3]
+        """
+        return self.instance.lines
 
     def __repr__(self) -> str:
         return f"ProgramFlow of {self.name}, {counted(len(self.lines), 'line')}"
 
     def solve(self, line: int) -> ProgramRoute:
-        """The shortest way from the entry to a line. Its status is `infeasible` when there is none."""
-        route = self._network.route(ENTRY, ("line", self._statement(line)))
-        return ProgramRoute(route.status, route.objective, route.lower_bound, route.stats, self, int(line), route)
+        """Find the shortest way from the entry to a line.
+
+        Parameters
+        ----------
+        line : int
+            Its number.
+
+        Returns
+        -------
+        ProgramRoute
+            Its status is `infeasible` when no way leads there.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.ProgramFlow("def f(x):\\n x += 1\\n return x").solve(3).objective
+        2
+        """
+        began, instance = working_clock(), self.instance
+        target = instance.links.nodes.position(("line", instance.statement(line)))
+        path = shortest_way(instance, target)
+        cost = reported_sum(path.distance, instance.links.whole) if path.distance < np.inf else None
+        status = Status.INFEASIBLE if cost is None else Status.OPTIMAL
+        stats = Stats(working_clock() - began, path.examined)
+        return ProgramRoute(status, cost, cost, stats, self, instance, int(line), target, path.arcs.tolist())
 
     def unreachable_lines(self) -> list[int]:
-        """The statements that no way from the entry reaches."""
-        distances = shortest_tree(self._network._search.graph.forward, [ENTRY]).distance[len(self._flow.lines) :]
-        return [line for line, distance in zip(self.lines, distances) if distance == np.inf]
+        """Find the statements that no way from the entry reaches.
 
-    def to_networkx(self) -> "nx.MultiDiGraph":
-        """Nodes have a `line` and its `code`; edges have a `weight` and a `condition`."""
+        Returns
+        -------
+        list[int]
+            Their line numbers.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.ProgramFlow("def f(x):\\n return x\\n x += 1").unreachable_lines()
+        [3]
+        """
+        return unreachable(self.instance)
+
+    def to_networkx(self) -> nx.MultiDiGraph:
+        """The control-flow network.
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+            Nodes have a `line` and its `code`; edges have a `weight` and a `condition`.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.ProgramFlow("def f():\\n return 1").to_networkx().nodes[2]
+        {'line': 2, 'code': 'return 1'}
+        """
         import networkx as nx
 
-        network, links = nx.MultiDiGraph(source=ENTRY, target=EXIT), self._network._links
-        for node, line in enumerate(self._flow.lines):
-            network.add_node(node, line=line, code=self._text.get(line or 0, "").strip())
-        for arc, weight in zip(self._flow.arcs, links.weights.tolist()):
+        network, links = nx.MultiDiGraph(source=ENTRY, target=EXIT), self.instance.links
+        for node, line in enumerate(self.instance.flow.lines):
+            network.add_node(node, line=line, code=self.instance.text.get(line or 0, "").strip())
+        for arc, weight in zip(self.instance.flow.arcs, links.weights.tolist()):
             network.add_edge(arc.tail, arc.head, weight=reported(weight, links.whole), condition=arc.condition)
         return network

@@ -1,50 +1,81 @@
 """A route read back as lines and the conditions between them."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from nicholson.reductions.checking import Reference, differs
-from nicholson.reductions.labels import listed
-from nicholson.reductions.routing.solution import Route
-from nicholson.reductions.solution import Solution
+from ..answers import route_check
+from ..answers.checking import Reference
+from ..answers.shapes import Columns, Json
+from ..answers.solution import Solution
+from ..inputs.labels import listed
+from ..inputs.problem import Problem
+from .control_flow import ENTRY
+from .instance import Instance
+from .search import unreachable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from nicholson.reductions.programs.problem import ProgramFlow
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ProgramRoute(Solution):
-    """A way through a `ProgramFlow` to `line`. `objective` is the cost of the lines after the `def`."""
+    """A way through a `ProgramFlow`. Its `objective` is the cost of the lines after the `def`.
 
-    problem: "ProgramFlow"
+    Attributes
+    ----------
+    line : int
+        The line that it leads to.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.ProgramFlow("def f():\\n return 1").solve(2).objective
+    1
+    """
+
+    problem: Problem
+    _instance: Instance
     line: int
-    _route: Route
+    _target: int
+    _arcs: list[int]
 
     def _visits(self) -> list[tuple[int, str | None]]:
         """Each statement on the way, and the condition under which it is left."""
-        flow = self.problem._flow
-        conditions = [*(flow.arcs[arc].condition for arc in self._route.links[:-1]), None]
-        lines = [flow.lines[node] for node in self._route.nodes[:-1]]
+        flow = self._instance.flow
+        conditions = [*(flow.arcs[arc].condition for arc in self._arcs[:-1]), None]
+        lines = [flow.lines[node] for node in self._instance.links.tails[self._arcs]]
         return [(line, condition) for line, condition in zip(lines, conditions) if line is not None]
 
     @property
     def lines(self) -> list[int]:
-        """The lines in order, from the `def`."""
+        """The lines in order, from the `def`.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.ProgramFlow("def f(x):\\n if x:\\n  return 1\\n return 2").solve(4).lines
+        [1, 2, 4]
+        """
         lines = [line for line, _ in self._visits()]
         return [line for line, previous in zip(lines, [None, *lines]) if line != previous]
 
     @property
     def conditions(self) -> list[tuple[int, str]]:
-        """What must hold at each branch on the way, with its line."""
+        """What must hold at each branch on the way, with its line.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.ProgramFlow("def f(x):\\n if x:\\n  return 1\\n return 2").solve(3).conditions
+        [(2, 'x is true')]
+        """
         return [(line, condition) for line, condition in self._visits() if condition]
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         lines, conditions = [line for line, _ in self._visits()], [condition for _, condition in self._visits()]
-        return {"line": lines, "code": [self.problem._text[line].strip() for line in lines], "condition": conditions}
+        return {"line": lines, "code": [self._instance.text[line].strip() for line in lines], "condition": conditions}
 
-    def _answer(self) -> dict[str, Any]:
+    def _own_keys(self) -> Json:
         return {
             "lines": self.lines,
             "conditions": [{"line": line, "condition": text} for line, text in self.conditions],
@@ -53,7 +84,7 @@ class ProgramRoute(Solution):
     def _describe(self) -> tuple[str, list[str]]:
         way = f"lines {listed(self.lines, 20, ' → ')}" if self.lines else "no way leads there"
         conditions = [f"line {line}: {condition}" for line, condition in self.conditions]
-        return f"Way to line {self.line} of {self.problem.name}", [
+        return f"Way to line {self.line} of {self._instance.name}", [
             way,
             *conditions[:12],
             *["..."] * (len(conditions) > 12),
@@ -63,13 +94,12 @@ class ProgramRoute(Solution):
         return "cost {}"
 
     def _fault(self) -> str | None:
-        length = self._route.objective or 0
-        return f"its lines cost {length}" if differs(self.objective or 0, length) else self._route._fault()
+        return route_check.fault(self._instance.links, ENTRY, self._target, self._arcs, self.objective or 0)
 
     def _reference(self, time_limit: float) -> Reference:
-        return self._route._reference(time_limit)
+        return route_check.reference(self._instance.links, ENTRY, self._target, self.objective)
 
     def _draw(self, ax: "Axes") -> None:
-        from nicholson.reductions.programs.plot import draw_way
+        from .plot import draw_way
 
-        draw_way(ax, self)
+        draw_way(ax, self._instance, self.lines, self.line, unreachable(self._instance))

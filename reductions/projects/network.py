@@ -3,30 +3,13 @@
 The shortest route from the project's start to its finish is then the critical path.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from nicholson.core.acyclic import acyclic_tree
-from nicholson.core.compiled import Array
-from nicholson.core.graph import Graph
-
-
-class Activities(NamedTuple):
-    """`later` may start `lags` after `earlier` ends. `order` keeps every precedence."""
-
-    durations: Array
-    earlier: Array
-    later: Array
-    lags: Array
-    order: Array
-
-
-class Timing(NamedTuple):
-    earliest: Array
-    latest: Array
-    free_slack: Array
-    critical_path: list[int]
+from ...core.compiled import Array
+from ...core.networks.acyclic import acyclic_tree
+from ...core.networks.graph import Graph
+from .answer import Timing
+from .instance import Activities
 
 
 def activity_graph(activities: Activities) -> Graph:

@@ -3,12 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from nicholson.reductions import plotting
-from nicholson.reductions.projects.solution import Plan
+from ..answers import plotting
+from ..answers.shapes import Columns
 
 
-def draw_plan(ax: Axes, plan: Plan) -> None:
-    columns = plan._columns()
+def draw_plan(ax: Axes, columns: Columns) -> None:
     starts, ends, critical = columns["earliest_start"], columns["earliest_finish"], columns["critical"]
     order = np.lexsort((ends, starts))
     rows = np.argsort(order)
@@ -28,7 +27,7 @@ def draw_plan(ax: Axes, plan: Plan) -> None:
             label="milestone",
             clip_on=False,
         )
-    plotting.name_rows(ax, plan.problem._names.take(order), "activity")
+    plotting.name_rows(ax, [columns["activity"][row] for row in order], "activity")
     ax.set_xlabel("time from the start of the project")
     ax.set_xlim(left=0)
     plotting.legend(ax)

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nicholson.core.alternatives import loopless_paths
-from nicholson.core.graph import Graph, group_by
-from nicholson.core.two_ended import Path
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.routing.network import Reduction
+from ...core.networks.alternatives import loopless_paths
+from ...core.networks.graph import Graph, group_by
+from ...core.networks.two_ended import Path
+from ..inputs.links import Links
+from .network import Reduction
 
 
 class _Loops:

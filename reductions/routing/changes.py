@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import amount, amounts, as_floats, unmasked
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.table import Column
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ..inputs.amounts import amount, amounts, as_floats, unmasked
+from ..inputs.link_tables import CAPACITY
+from ..inputs.links import Links
+from ..inputs.table import Column
 
-CAPACITY = Column("capacity", "capacity cap")
 ALPHA, BETA = Column("BPR factor", "b alpha vdf_alpha1"), Column("BPR power", "power beta vdf_beta1")
 USUAL_ALPHA, USUAL_BETA = 0.15, 4.0
 

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
-from nicholson.reductions import geography
-from nicholson.reductions.routing.links import Links
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ..inputs import geography
+from ..inputs.amounts import amount
+from ..inputs.links import Links
 
+_USUAL_REACH_M = 1000  # further than this from any road, a point is more likely a slip than a place
 _LEAST_SHARE = 0.02  # of the largest connected part; smaller ones are car parks and cut-off ends of the map
 
 
@@ -55,7 +57,10 @@ class Locator:
             raise InputError(f"x {x:g}, y {y:g} is {away:.6g}{unit} from any link, which is not within {within:g}")
         return node
 
-    def on_map(self, latitude: float, longitude: float, within: float) -> int:
+    def on_map(self, latitude: float | None, longitude: float | None, within: float | None) -> int:
+        latitude = amount(latitude, "the latitude", negative=True)
+        longitude = amount(longitude, "the longitude", negative=True)
+        within = _USUAL_REACH_M if within is None else within
         if not self._geographic:
             raise InputError("this network's coordinates are not latitudes and longitudes; pass x= and y=")
         geography.require_on_earth(latitude, longitude, "the point")

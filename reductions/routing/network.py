@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.graph import Graph, group_by
-from nicholson.reductions.amounts import reported
-from nicholson.reductions.routing.links import Links
+from ...core.compiled import Array
+from ...core.networks.graph import Graph, group_by
+from ..inputs.amounts import reported
+from ..inputs.links import Links
 
 if TYPE_CHECKING:
     import networkx as nx

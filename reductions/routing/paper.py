@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nicholson.core.compiled import working_clock
-from nicholson.core.errors import InputError
-from nicholson.core.graph import Graph
-from nicholson.core.published import dynamic_programming, published_iterations
-from nicholson.core.two_ended import TwoEndedSearch
-from nicholson.reductions.amounts import whole_amount
-from nicholson.reductions.routing.crosscheck import transshipment_lp
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.routing.network import Reduction
+from ...core.compiled import working_clock
+from ...core.errors import InputError
+from ...core.networks.graph import Graph
+from ...core.networks.published import dynamic_programming, published_iterations
+from ...core.networks.two_ended import TwoEndedSearch
+from ..inputs.amounts import whole_amount
+from ..inputs.links import Links
+from .linear_programme import transshipment_lp
+from .network import Reduction
 
 if TYPE_CHECKING:
     import pandas as pd

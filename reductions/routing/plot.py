@@ -1,16 +1,19 @@
 """A route drawn on its network."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from nicholson.core.compiled import Array
-from nicholson.reductions import plotting
-from nicholson.reductions.amounts import shown
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.routing.solution import Route
+from ...core.compiled import Array
+from ..answers import plotting
+from ..inputs.amounts import shown
+from ..inputs.links import Links
+from .answer import Journey
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def positions(links: Links) -> tuple[Array, str | None]:
@@ -39,37 +42,37 @@ def zoom_to(ax: Axes, line: Array, points: Array) -> None:
         ax.update_datalim([line.min(axis=0) - margin, line.max(axis=0) + margin])
 
 
-def _draw_line(ax: Axes, route: Route, points: Array, label: str | None) -> Array:
-    line = points[[route._source, *route._links.lane_heads[route._lanes]]]
-    if route._links.points is not None:
-        line = route._points()
-    if route.objective is not None:
+def _draw_line(ax: Axes, route: Journey, points: Array, label: str | None) -> Array:
+    line = points[[route.source, *route.links.lane_heads[route.lanes]]]
+    if route.links.points is not None:
+        line = route.points()
+    if route.length is not None:
         ax.plot(*line.T, color=plotting.BLUE, lw=2.2, label=label, zorder=3)
         plotting.draw_arrows(ax, line[:-1], line[1:], plotting.BLUE, 2.5, most=12 if label == "route" else 3)
     return line
 
 
-def draw_route(ax: Axes, route: Route) -> None:
-    links, lanes = route._links, route._lanes
+def draw_route(ax: Axes, route: Journey) -> None:
+    links, lanes = route.links, route.lanes
     points, kind = positions(links)
     draw_streets(ax, links, points)
     line = _draw_line(ax, route, points, "route")
     if len(links.ids) <= plotting.MOST_NAMED:
         for tail, head, weight in zip(links.lane_tails[lanes], links.lane_heads[lanes], links.lane_weights[lanes]):
             plotting.tag(ax, points[tail], points[head], shown(weight, 4))
-    plotting.draw_points(ax, points[route._source], s=90, color=plotting.GREEN, label="source", zorder=4)
-    plotting.draw_points(ax, points[route._target], s=90, c=plotting.VERMILION, marker="s", label="target", zorder=4)
-    zoom_to(ax, np.vstack([line, points[route._target]]), points)
+    plotting.draw_points(ax, points[route.source], s=90, color=plotting.GREEN, label="source", zorder=4)
+    plotting.draw_points(ax, points[route.target], s=90, c=plotting.VERMILION, marker="s", label="target", zorder=4)
+    zoom_to(ax, np.vstack([line, points[route.target]]), points)
     plotting.map_axes(ax, points, kind)
     plotting.legend(ax)
 
 
-def draw_legs(ax: Axes, legs: Sequence[Route]) -> None:
-    links = legs[0]._links
+def draw_legs(ax: Axes, legs: Sequence[Journey]) -> None:
+    links = legs[0].links
     points, kind = positions(links)
     draw_streets(ax, links, points)
     lines = [_draw_line(ax, leg, points, None if number else "streets driven") for number, leg in enumerate(legs)]
-    stops = points[list(dict.fromkeys([legs[0]._source, *(leg._target for leg in legs)]))]
+    stops = points[list(dict.fromkeys([legs[0].source, *(leg.target for leg in legs)]))]
     few = len(stops) <= plotting.MOST_NAMED
     plotting.draw_points(ax, stops, s=150 if few else 12, color=plotting.ORANGE, label="stops, in order", zorder=4)
     for number, stop in enumerate(stops if few else (), 1):
@@ -79,7 +82,7 @@ def draw_legs(ax: Axes, legs: Sequence[Route]) -> None:
     plotting.legend(ax)
 
 
-def draw_matrix(ax: Axes, frame: Any, weight_name: str) -> None:
+def draw_matrix(ax: Axes, frame: "pd.DataFrame", weight_name: str) -> None:
     image = ax.imshow(np.ma.masked_invalid(frame.to_numpy(float)), cmap="viridis", aspect="auto")
     ax.figure.colorbar(image, ax=ax, label=f"{plotting.literal(weight_name)} (white: no route)")
     plotting.name_rows(ax, list(frame.index), "origin")

@@ -1,33 +1,37 @@
 """A labelled network, and the questions that can be asked of it."""
 
+from __future__ import annotations
+
 import itertools
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NoReturn, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from nicholson.core.compiled import Array, working_clock
-from nicholson.core.errors import InputError
-from nicholson.core.hierarchy.search import HierarchySearch
-from nicholson.core.trees import shortest_tree
-from nicholson.core.two_ended import Path, TwoEndedSearch
-from nicholson.reductions.amounts import amount, reported_array, reported_sum, reported_sums, tidied, whole_amount
-from nicholson.reductions.frozen import Frozen
-from nicholson.reductions.labels import counted
-from nicholson.reductions.routing import changes, paper, sources
-from nicholson.reductions.routing.alternatives import sensible_paths
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.routing.locating import Locator
-from nicholson.reductions.routing.network import Reduction, as_networkx, reduce_to_graph
-from nicholson.reductions.routing.rounds import StreetTour
-from nicholson.reductions.routing.solution import Route
-from nicholson.reductions.routing.timetable import TimedNetwork
-from nicholson.reductions.salesman.problem import TravellingSalesman
-from nicholson.reductions.solution import Stats, Status
-from nicholson.reductions.table import Table
+from ...core.compiled import working_clock
+from ...core.errors import InputError
+from ...core.networks.trees import shortest_tree
+from ..answers.shapes import Json
+from ..answers.solution import Stats, Status
+from ..inputs import link_sources, link_tables
+from ..inputs.amounts import amount, reported_array, reported_sum, reported_sums, whole_amount
+from ..inputs.given import Arguments, ByLabel, PerLink, TableLike
+from ..inputs.labels import counted
+from ..inputs.links import Links
+from ..inputs.problem import Problem, stated
+from ..inputs.table import Table
+from ..salesman.instance import TourOptions
+from ..salesman.problem import TravellingSalesman
+from . import changes, paper
+from .alternatives import sensible_paths
+from .network import as_networkx
+from .rounds import StreetTour
+from .search import Place, Router
+from .solution import Route, route_of
+from .timetable import Profile, TimedNetwork, Timetable
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -36,182 +40,389 @@ if TYPE_CHECKING:
 MOST_CELLS = 200_000_000
 
 
-class Network(Frozen):
-    """Nodes joined by weighted links. Make one with `read_network` or one of the `from_` methods.
+class Network(Problem):
+    """Nodes joined by weighted links, and the shortest routes among them.
 
+    Make one with `read_network`, `from_pandas`, `from_networkx` or `from_matrix`. On a map, a place may be a
+    (latitude, longitude) pair wherever a node is asked for. A link is named by its id or as (from, to).
+
+    References
+    ----------
+    T. A. J. Nicholson, "Finding the shortest route between two points in a network", The Computer Journal 9(3),
+    275-280, 1966.
+
+    Examples
+    --------
     >>> import pandas as pd
+    >>> import nicholson as nc
     >>> roads = pd.DataFrame({"from": ["A", "B", "A"], "to": ["B", "C", "C"], "minutes": [2, 3, 9]})
-    >>> Network.from_pandas(roads).route("A", "C").nodes
+    >>> nc.Network.from_pandas(roads).route("A", "C").nodes
     ['A', 'B', 'C']
     """
 
-    def __init__(self, links: Links, _built: tuple[TwoEndedSearch | HierarchySearch, Reduction] | None = None) -> None:
-        if not isinstance(links, Links):
-            raise InputError(
-                f"a Network is not made from a {type(links).__name__} directly; use Network.from_pandas, "
-                "Network.from_networkx, Network.from_matrix or read_network"
-            )
-        if _built is None:
-            graph, reduction = reduce_to_graph(links)
-            _built = TwoEndedSearch(graph), reduction
-        self._links = links
-        self._whole = links.whole
-        self._search, self._reduction = _built
+    def __init__(self, links: NoReturn) -> None:
+        self.router: Router
+        raise InputError(
+            f"a Network is not made from a {type(links).__name__} directly; use Network.from_pandas, "
+            "Network.from_networkx, Network.from_matrix or read_network"
+        )
 
     @classmethod
     def from_pandas(
         cls,
-        links: "pd.DataFrame | Table",
+        links: TableLike,
         *,
         source: Hashable = None,
         target: Hashable = None,
         weight: Hashable = None,
         undirected: bool = False,
         zones: Iterable[Hashable] = (),
-    ) -> "Network":
-        """A row per link. Columns that are not named are found by their usual headers.
+    ) -> Network:
+        """A network from a table with a row for each link.
 
-        Routes may begin and end at `zones`, but never pass through them.
+        Parameters
+        ----------
+        links : TableLike
+            The table.
+        source, target, weight : Hashable, optional
+            The columns to use; by default they are found by their headers.
+        undirected : bool, optional
+            Whether every link may be used both ways.
+        zones : Iterable[Hashable], optional
+            Nodes at which routes may begin and end, but never pass through.
+
+        Returns
+        -------
+        Network
+            Its links' ids are the `link_id` column, or else the index.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import nicholson as nc
+        >>> links = pd.DataFrame({"from": ["A"], "to": ["B"], "km": [2]})
+        >>> nc.Network.from_pandas(links, undirected=True).distance("B", "A")
+        2.0
         """
-        read = sources.from_table(Table.of(links), source, target, weight, undirected)
-        return cls(replace(read, zones=read.nodes.positions(zones, "zones")))
+        read = link_tables.from_table(Table.of(links), source, target, weight, undirected)
+        return network_of(replace(read, zones=read.nodes.positions(zones, "zones")))
 
     @classmethod
-    def from_networkx(cls, graph: "nx.Graph", *, weight: Hashable = "weight") -> "Network":
-        """Any networkx graph or multigraph, OSMnx's included. Every edge must have the `weight` attribute."""
-        return cls(sources.from_graph(graph, weight))
+    def from_networkx(cls, graph: nx.Graph, *, weight: Hashable = "weight") -> Network:
+        """A network from any networkx graph or multigraph, OSMnx's included.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+            The graph.
+        weight : Hashable, optional
+            The attribute to minimise, which every edge must have.
+
+        Returns
+        -------
+        Network
+            Its links' ids are (u, v), or (u, v, key).
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import nicholson as nc
+        >>> nc.Network.from_networkx(nx.Graph([("A", "B", {"weight": 2})])).distance("B", "A")
+        2.0
+        """
+        return network_of(link_sources.from_graph(graph, weight))
 
     @classmethod
     def from_matrix(
-        cls, matrix: Any, *, labels: Iterable[Hashable] | None = None, no_link: float | None = None
-    ) -> "Network":
-        """A SciPy sparse matrix, whose stored entries are links, or a dense one with `inf` or `no_link` for none."""
-        return cls(sources.from_matrix(matrix, labels, no_link))
+        cls, matrix: ArrayLike, *, labels: Iterable[Hashable] | None = None, no_link: float | None = None
+    ) -> Network:
+        """A network from a square matrix of weights.
+
+        Parameters
+        ----------
+        matrix : ArrayLike
+            SciPy sparse, whose stored entries are the links; or dense, with `inf` where there is none.
+        labels : Iterable[Hashable], optional
+            The nodes' names; by default a DataFrame's own, or positions from 0.
+        no_link : float, optional
+            Another value that means no link, such as 0.
+
+        Returns
+        -------
+        Network
+            A directed network.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.Network.from_matrix([[0, 2], [0, 0]], labels="AB", no_link=0).distance("B", "A")
+        inf
+        """
+        return network_of(link_sources.from_matrix(matrix, labels, no_link))
 
     @property
-    def nodes(self) -> list[Any]:
-        """The labels of the nodes."""
-        return list(self._links.nodes)
+    def nodes(self) -> list[Hashable]:
+        """The labels of the nodes.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.datasets.random_network(4).nodes
+        [1, 2, 3, 4]
+        """
+        return list(self.router.links.nodes)
 
     @property
-    def links(self) -> "pd.DataFrame":
-        """The links by id: source, target, weight, and any other columns that came with them."""
+    def links(self) -> pd.DataFrame:
+        """The links by id: source, target, weight, and any other columns that came with them.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.datasets.random_network(4).links.columns.tolist()
+        ['source', 'target', 'weight']
+        """
         import pandas as pd
 
-        links = self._links
+        links = self.router.links
         columns = {"source": links.nodes.take(links.tails), "target": links.nodes.take(links.heads)}
-        main = columns | {"weight": reported_array(links.weights, self._whole)}
+        main = columns | {"weight": reported_array(links.weights, self.router.whole)}
         others = {name: values for name, values in links.attributes.items() if name not in main}
         return pd.DataFrame(main | others, index=pd.Index(list(links.ids), name="link", tupleize_cols=False))
 
     @property
-    def notes(self) -> dict[str, Any]:
-        """What the reader counted, such as the turn restrictions that it applied and skipped."""
-        return dict(self._links.notes)
+    def notes(self) -> Json:
+        """What the reader counted, such as the turn restrictions of a map that it applied and skipped.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.datasets.random_network(4).notes
+        {}
+        """
+        return dict(self.router.links.notes)
 
     def __contains__(self, node: Hashable) -> bool:
-        return self._links.nodes.find(node) is not None
+        return self.router.links.nodes.find(node) is not None
 
     def __repr__(self) -> str:
-        links = self._links
+        links = self.router.links
         sizes = f"{counted(len(links.nodes), 'node')} and {counted(len(links.ids), 'link')}"
         return f"Network of {sizes}, {'two-way' if links.two_way else 'directed'}, weighted by {links.weight_name}"
 
-    def _position(self, place: Any) -> int:
-        position = self._links.nodes.find(place)
-        if position is None and self._links.geographic and isinstance(place, tuple | list) and len(place) == 2:
-            place = self.nearest(latitude=place[0], longitude=place[1])
-        return self._links.nodes.position(place) if position is None else position
+    def route(self, source: Place, target: Place) -> Route:
+        """The shortest route, by Nicholson's search from both ends.
 
-    def _positions(self, places: Iterable[Any]) -> Array:
-        if self._links.geographic and isinstance(places, list | tuple) and any(type(p) is tuple for p in places):
-            return np.array([self._position(place) for place in places], np.int64)
-        return self._links.nodes.positions(places)
+        Parameters
+        ----------
+        source, target : Place
+            Where it begins and ends.
 
-    def _ends(self, source: Any, target: Any) -> tuple[int, int]:
-        """The graph nodes between which to search."""
-        start, end = self._position(source), self._position(target)
-        return start, start if start == end else self._reduction.arrival.item(end)
+        Returns
+        -------
+        Route
+            Its status is `infeasible` if there is none.
 
-    def _length(self, distance: float) -> float:
-        return reported_sum(distance, self._whole) if self._whole or self._links.has_decimals else distance
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.read_network(nc.datasets.example("paper.csv"), undirected=True).route(1, 9).nodes
+        [1, 2, 3, 6, 9]
+        """
+        began, router = working_clock(), self.router
+        start, end = router.ends(source, target)
+        path = router.search.path(start, end)
+        return route_of(router.journey(path, start, end), Stats(working_clock() - began, path.examined))
 
-    def _lengths(self, distances: Array) -> Array:
-        return tidied(distances) if self._links.has_decimals else distances
+    def routes(self, source: Place, target: Place, *, k: int) -> list[Route]:
+        """The shortest few routes without loops.
 
-    def _route(self, path: Path, start: int, end: int, began: float) -> Route:
-        lanes = self._reduction.lane_of.take(path.arcs)
-        if len(lanes) and lanes[-1] < 0:
-            lanes = lanes[:-1]
-        length = self._length(path.distance) if path.distance < np.inf else None
-        status = Status.INFEASIBLE if length is None else Status.OPTIMAL
-        stats = Stats(working_clock() - began, path.examined)
-        return Route(status, length, length, stats, self._links, start, self._reduction.node_of.item(end), lanes)
+        Parameters
+        ----------
+        source, target : Place
+            Where they begin and end.
+        k : int
+            How many to look for.
 
-    def route(self, source: Any, target: Any) -> Route:
-        """The shortest route; `infeasible` if there is none. On a map an end may be a (latitude, longitude) pair."""
-        began = working_clock()
-        start, end = self._ends(source, target)
-        return self._route(self._search.path(start, end), start, end, began)
+        Returns
+        -------
+        list[Route]
+            Shortest first. Those longer than the first are `feasible`.
 
-    def routes(self, source: Any, target: Any, *, k: int) -> list[Route]:
-        """Up to `k` routes without loops, shortest first. Those longer than the first are `feasible`."""
-        began, (start, end) = working_clock(), self._ends(source, target)
-        every = sensible_paths(self._links, self._search.graph, self._reduction, start, end)
-        paths = itertools.islice(every, whole_amount(k, "k"))
-        found = [self._route(path, start, end, began) for path in paths]
-        longer: dict[str, Any] = {"status": Status.FEASIBLE, "lower_bound": found[0].objective} if found else {}
-        return [route if route.objective == found[0].objective else replace(route, **longer) for route in found]
+        References
+        ----------
+        J. Y. Yen, "Finding the k shortest loopless paths in a network", Management Science 17(11), 1971.
 
-    def distance(self, source: Any, target: Any) -> float:
-        """The length of the shortest route, or `inf`."""
-        distance = self._search.distance(*self._ends(source, target))
-        return reported_sum(distance, False) if self._links.has_decimals else distance
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.read_network(nc.datasets.example("roads.csv"), weight="minutes")
+        >>> [route.objective for route in roads.routes("Depot", "Harbour", k=3)]
+        [16, 18, 18]
+        """
+        began, router = working_clock(), self.router
+        start, end = router.ends(source, target)
+        paths = sensible_paths(router.links, router.search.graph, router.reduction, start, end)
+        found: list[Route] = []
+        for path in itertools.islice(paths, whole_amount(k, "k")):
+            route = route_of(router.journey(path, start, end), Stats(working_clock() - began, path.examined))
+            if found and route.objective != found[0].objective:
+                route = replace(route, status=Status.FEASIBLE, lower_bound=found[0].objective)
+            found.append(route)
+        return found
 
-    def distances(self, sources: Iterable[Any], targets: Iterable[Any]) -> Array:
-        """The distance from each source to the target in the same position."""
-        starts, ends = self._positions(sources), self._positions(targets)
+    def distance(self, source: Place, target: Place) -> float:
+        """The length of the shortest route, without building the route.
+
+        Parameters
+        ----------
+        source, target : Place
+            Where it begins and ends.
+
+        Returns
+        -------
+        float
+            `inf` if there is no route.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.read_network(nc.datasets.example("roads.csv"), weight="minutes").distance("Depot", "Harbour")
+        16.0
+        """
+        distance = self.router.search.distance(*self.router.ends(source, target))
+        return reported_sum(distance, False) if self.router.links.has_decimals else distance
+
+    def distances(self, sources: Iterable[Place], targets: Iterable[Place]) -> NDArray[np.float64]:
+        """The distance from each source to the target in the same position, on all cores.
+
+        Parameters
+        ----------
+        sources, targets : Iterable[Place]
+            Two lists of one length.
+
+        Returns
+        -------
+        NDArray[np.float64]
+            `inf` where there is no route.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.read_network(nc.datasets.example("roads.csv"), weight="minutes")
+        >>> roads.distances(["Depot", "Harbour"], ["Harbour", "Depot"]).tolist()
+        [16.0, 18.0]
+        """
+        starts, ends = self.router.positions(sources), self.router.positions(targets)
         if len(starts) != len(ends):
             raise InputError(f"there are {len(starts)} sources and {len(ends)} targets; for all pairs, use matrix()")
-        arrivals = np.where(starts == ends, starts, self._reduction.arrival[ends])
-        return self._lengths(self._search.distances(starts, arrivals))
+        arrivals = np.where(starts == ends, starts, self.router.reduction.arrival[ends])
+        return self.router.tidied(self.router.search.distances(starts, arrivals))
 
-    def matrix(self, origins: Iterable[Any], destinations: Iterable[Any] | None = None) -> "pd.DataFrame":
-        """Distances from every origin (rows) to every destination (columns), with `inf` where there is no route."""
+    def matrix(self, origins: Iterable[Place], destinations: Iterable[Place] | None = None) -> pd.DataFrame:
+        """Distances from every origin to every destination.
+
+        Parameters
+        ----------
+        origins : Iterable[Place]
+            The rows.
+        destinations : Iterable[Place], optional
+            The columns; by default the origins.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `inf` where there is no route.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.read_network(nc.datasets.example("roads.csv"), weight="minutes")
+        >>> roads.matrix(["Depot", "Harbour"]).to_numpy().tolist()
+        [[0.0, 16.0], [18.0, 0.0]]
+        """
         import pandas as pd
 
-        starts = self._positions(origins)
-        ends = starts if destinations is None else self._positions(destinations)
+        starts = self.router.positions(origins)
+        ends = starts if destinations is None else self.router.positions(destinations)
         if len(starts) * len(ends) > MOST_CELLS:
             raise InputError(f"a matrix of {len(starts):,} by {len(ends):,} is past the limit of {MOST_CELLS:,} cells")
-        table = self._lengths(self._search.table(starts, self._reduction.arrival[ends]))
+        table = self.router.tidied(self.router.search.table(starts, self.router.reduction.arrival[ends]))
         table[starts[:, None] == ends] = 0
-        rows, columns = (pd.Index(self._links.nodes.take(at), tupleize_cols=False) for at in (starts, ends))
+        rows, columns = (pd.Index(self.router.links.nodes.take(at), tupleize_cols=False) for at in (starts, ends))
         return pd.DataFrame(table, rows.rename("origin"), columns.rename("destination"), copy=False)
 
-    def reachable(self, source: Any, *, within: float = math.inf) -> "pd.Series":
-        """The distance to each node that is at most `within` away, nearest first."""
+    def reachable(self, source: Place, *, within: float = math.inf) -> pd.Series:
+        """The nodes that can be reached, and how far each is.
+
+        Parameters
+        ----------
+        source : Place
+            Where routes begin.
+        within : float, optional
+            The greatest distance.
+
+        Returns
+        -------
+        pandas.Series
+            Distances by node, nearest first.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.read_network(nc.datasets.example("roads.csv"), weight="minutes")
+        >>> roads.reachable("Depot", within=5).to_dict()
+        {'Depot': 0, 'Market': 4}
+        """
         import pandas as pd
 
-        start, limit = self._position(source), amount(within, "within", infinite=True)
-        distance = shortest_tree(self._search.graph.forward, [start], limit).distance[self._reduction.arrival]
+        start, limit = self.router.position(source), amount(within, "within", infinite=True)
+        distance = shortest_tree(self.router.search.graph.forward, [start], limit).distance[
+            self.router.reduction.arrival
+        ]
         distance[start] = 0
         order = np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()]
-        index = pd.Index(self._links.nodes.take(order), name="node", tupleize_cols=False)
-        return pd.Series(reported_sums(distance[order], self._whole), index, name=self._links.weight_name)
+        index = pd.Index(self.router.links.nodes.take(order), name="node", tupleize_cols=False)
+        return pd.Series(reported_sums(distance[order], self.router.whole), index, name=self.router.links.weight_name)
 
-    def tour(self, stops: Iterable[Any], *, time_limit: float | None = None, **options: Any) -> StreetTour:
-        """The shortest round of some stops, with the streets driven. Options are those of `TravellingSalesman`."""
-        nodes = self._links.nodes.take(list(dict.fromkeys(self._positions(stops).tolist())))
-        named = [end for end in ("start", "end") if options.get(end) is not None]
-        ends = {end: self._links.nodes[self._position(options[end])] for end in named}
-        found = TravellingSalesman(self.matrix(nodes), **(options | ends)).solve(time_limit=time_limit)
-        order = [nodes[stop] for stop in found._stops()]
+    def tour(
+        self, stops: Iterable[Place], *, time_limit: float | None = None, **options: Unpack[TourOptions]
+    ) -> StreetTour:
+        """The shortest round of some stops, with the streets driven between them.
+
+        Parameters
+        ----------
+        stops : Iterable[Place]
+            The places to visit.
+        time_limit : float, optional
+            Seconds for the search.
+        **options
+            Those of `TravellingSalesman`.
+
+        Returns
+        -------
+        StreetTour
+            The order of the stops, and a route for each leg.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.read_network(nc.datasets.example("roads.csv"), weight="minutes")
+        >>> roads.tour(["Depot", "Mill", "Harbour"]).objective
+        35
+        """
+        nodes = self.router.links.nodes.take(list(dict.fromkeys(self.router.positions(stops).tolist())))
+        named = {"start": options.get("start"), "end": options.get("end")}
+        ends = {
+            end: self.router.links.nodes[self.router.position(place)]
+            for end, place in named.items()
+            if place is not None
+        }
+        arguments: Arguments = {**options, **ends}
+        salesman = TravellingSalesman(self.matrix(nodes), **arguments)
+        found = salesman.solve(time_limit=time_limit)
+        order = found.tour + found.tour[:1] if salesman.closed else found.tour
         return StreetTour(**vars(found), legs=tuple(self.route(*pair) for pair in zip(order, order[1:])))
-
-    @cached_property
-    def _locator(self) -> Locator:
-        return Locator(self._links)
 
     def nearest(
         self,
@@ -221,65 +432,270 @@ class Network(Frozen):
         x: float | None = None,
         y: float | None = None,
         within: float | None = None,
-    ) -> Any:
-        """The node nearest to a place. It is an error if no road is `within` that far; on a map, 1,000 m."""
+    ) -> Hashable:
+        """The node nearest to a place.
+
+        Parameters
+        ----------
+        latitude, longitude : float, optional
+            A place on a map.
+        x, y : float, optional
+            Or a place in the network's own coordinates.
+        within : float, optional
+            It is an error if no road is this near. On a map it is in metres, and by default 1,000.
+
+        Returns
+        -------
+        Hashable
+            The node's label.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.datasets.random_town(4).nearest(x=0, y=0)
+        1
+        """
         limit = None if within is None else amount(within, "within", infinite=True)
         if latitude is None and longitude is None:
             place = amount(x, "x", negative=True), amount(y, "y", negative=True)
-            node = self._locator.on_plane(*place, math.inf if limit is None else limit)
+            node = self.router.locator.on_plane(*place, math.inf if limit is None else limit)
         elif x is not None or y is not None:
             raise InputError("give either latitude and longitude, or x and y")
         else:
-            place = amount(latitude, "the latitude", negative=True), amount(longitude, "the longitude", negative=True)
-            node = self._locator.on_map(*place, 1000 if limit is None else limit)
-        return self._links.nodes[node]
+            node = self.router.locator.on_map(latitude, longitude, limit)
+        return self.router.links.nodes[node]
 
-    def prepare(self) -> "Network":
-        """The same network with a contraction hierarchy, for many queries. It stays prepared through every change."""
-        if isinstance(self._search, HierarchySearch):
-            return self
-        return Network(self._links, (HierarchySearch(self._search.graph), self._reduction))
+    def prepare(self) -> Network:
+        """The same network with a contraction hierarchy, for many queries.
 
-    def with_weights(self, weights: Any) -> "Network":
-        """A copy with new weights: a column's name, one for each link, or some by link id or by (from, to)."""
-        links = changes.reweighted(self._links, weights)
-        return Network(links, (self._search.with_weights(self._reduction.arc_weights(links)), self._reduction))
+        Returns
+        -------
+        Network
+            It gives the same distances, and stays prepared through every change.
 
-    def with_closures(self, links: Iterable[Any]) -> "Network":
-        """A copy in which these links, given by id or as (from, to), cannot be used."""
+        References
+        ----------
+        J. Dibbelt, B. Strasser and D. Wagner, "Customizable contraction hierarchies", ACM Journal of Experimental
+        Algorithmics 21, 2016.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.read_network(nc.datasets.example("roads.csv"), weight="minutes").prepare().distance("Depot", "Harbour")
+        16.0
+        """
+        return self if self.router.is_prepared else network_on(self.router.prepared())
+
+    def with_weights(self, weights: PerLink) -> Network:
+        """A copy with new weights.
+
+        Parameters
+        ----------
+        weights : PerLink
+            A column's name, one number, a list with one for each link, or a mapping for some links.
+
+        Returns
+        -------
+        Network
+            The changed network.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.read_network(nc.datasets.example("roads.csv"), weight="minutes")
+        >>> roads.with_weights("km").distance("Depot", "Market")
+        2.1
+        """
+        return network_on(self.router.reweighted(changes.reweighted(self.router.links, weights)))
+
+    def with_closures(self, links: Iterable[Hashable]) -> Network:
+        """A copy in which some links cannot be used.
+
+        Parameters
+        ----------
+        links : Iterable[Hashable]
+            Each by its id, or as (from, to).
+
+        Returns
+        -------
+        Network
+            The changed network.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.read_network(nc.datasets.example("roads.csv"), weight="minutes")
+        >>> roads.with_closures([("Station", "Bridge")]).distance("Depot", "Harbour")
+        18.0
+        """
         return self.with_weights(dict.fromkeys(links, math.inf))
 
-    def with_volumes(self, volumes: Any, *, capacity: Any = None, alpha: Any = None, beta: Any = None) -> "Network":
+    def with_volumes(
+        self,
+        volumes: PerLink,
+        *,
+        capacity: PerLink | None = None,
+        alpha: PerLink | None = None,
+        beta: PerLink | None = None,
+    ) -> Network:
         """A copy in which each weight is multiplied by 1 + alpha * (volume / capacity) ** beta.
 
-        Each is given as for `with_weights`. The defaults are the links' own columns, or else 0.15 and 4.
+        Parameters
+        ----------
+        volumes : PerLink
+            The traffic on the links, given as for `with_weights`.
+        capacity, alpha, beta : PerLink, optional
+            Likewise. By default the links' own columns; failing those, alpha is 0.15 and beta 4.
+
+        Returns
+        -------
+        Network
+            The congested network.
+
+        References
+        ----------
+        Bureau of Public Roads, Traffic Assignment Manual, 1964.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.Network.from_matrix([[0, 10], [10, 0]]).with_volumes(100, capacity=100).distance(0, 1)
+        11.5
         """
-        return self.with_weights(changes.congested_weights(self._links, volumes, capacity, alpha, beta))
+        return self.with_weights(changes.congested_weights(self.router.links, volumes, capacity, alpha, beta))
 
     def with_turns(
-        self, *, bans: Iterable[Any] = (), penalties: Mapping[Any, float] | None = None, u_turn: float | None = None
-    ) -> "Network":
-        """A copy with more rules for turns (from, via, to). `u_turn` prices turning round, except at dead ends."""
-        ruled = Network(changes.with_turn_rules(self._links, bans, penalties or {}, u_turn))
-        return ruled.prepare() if isinstance(self._search, HierarchySearch) else ruled
+        self,
+        *,
+        bans: Iterable[Sequence[Hashable]] = (),
+        penalties: ByLabel[float] | None = None,
+        u_turn: float | None = None,
+    ) -> Network:
+        """A copy with more rules for turns.
 
-    def with_profiles(self, profiles: Mapping[Any, Any], *, period: float | None = None) -> TimedNetwork:
-        """Travel times that vary: (time of entry, travel time) pairs by link, repeating after `period` if given."""
-        return TimedNetwork(self, profiles, period)
+        Parameters
+        ----------
+        bans : Iterable[Sequence[Hashable]], optional
+            Turns that may not be made, each as nodes (from, via, to).
+        penalties : ByLabel[float], optional
+            The extra cost of some turns.
+        u_turn : float, optional
+            The cost of turning round, except at a dead end.
 
-    def trace(self, source: Hashable, target: Hashable) -> "pd.DataFrame":
-        """The method exactly as published: S, P, T, Q, x and y, with a row per iteration and node."""
-        return paper.trace(self._links, self._search.graph, self._reduction, *self._ends(source, target))
+        Returns
+        -------
+        Network
+            The changed network.
 
-    def compare_methods(self, *, pairs: int = 10, seed: int = 0) -> "pd.DataFrame":
-        """The paper's experiment: this search, dynamic programming and linear programming, timed on random pairs."""
-        chosen = paper.random_pairs(self.nodes, pairs, seed)
-        return paper.compare_methods(self._search.graph, [self._ends(*pair) for pair in chosen])
-
-    def to_networkx(self, *, reduced: bool = False) -> "nx.MultiDiGraph":
-        """The open links as edges keyed by id, each with a `weight`.
-
-        networkx knows no zones or turn rules. With `reduced` they become extra nodes, and a route to a node ends at
-        its `arrival` attribute.
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.read_network(nc.datasets.example("roads.csv"), weight="minutes")
+        >>> roads.with_turns(bans=[("Market", "Station", "Bridge")]).distance("Depot", "Harbour")
+        18.0
         """
-        return as_networkx(self._links, self._search.graph, self._reduction if reduced else None)
+        ruled = network_of(changes.with_turn_rules(self.router.links, bans, penalties or {}, u_turn))
+        return ruled.prepare() if self.router.is_prepared else ruled
+
+    def with_profiles(self, profiles: ByLabel[Profile], *, period: float | None = None) -> TimedNetwork:
+        """The network with travel times that vary over the day.
+
+        Parameters
+        ----------
+        profiles : ByLabel[Profile]
+            For some links, (time of entry, travel time) pairs. Times are linear between them.
+        period : float, optional
+            The time after which the profiles repeat.
+
+        Returns
+        -------
+        TimedNetwork
+            A network whose routes take a time of departure.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.Network.from_matrix([[0, 10], [10, 0]]).with_profiles({(0, 1): [(0, 10), (60, 40)]})
+        >>> roads.route(0, 1, depart=30).objective
+        25.0
+        """
+        return TimedNetwork(Timetable(self.router, profiles, period))
+
+    def trace(self, source: Hashable, target: Hashable) -> pd.DataFrame:
+        """The method exactly as published, step by step.
+
+        Parameters
+        ----------
+        source, target : Hashable
+            Where the route begins and ends.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The paper's S, P, T, Q, x and y, with a row for each iteration and node.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> paper = nc.read_network(nc.datasets.example("paper.csv"), undirected=True)
+        >>> paper.trace(1, 9).groupby("iteration").direction.first().tolist()
+        ['initial', 'backward', 'forward', 'backward']
+        """
+        return paper.trace(
+            self.router.links, self.router.search.graph, self.router.reduction, *self.router.ends(source, target)
+        )
+
+    def compare_methods(self, *, pairs: int = 10, seed: int = 0) -> pd.DataFrame:
+        """The paper's experiment: this search, dynamic programming and linear programming, timed.
+
+        Parameters
+        ----------
+        pairs : int, optional
+            How many random pairs of nodes to route.
+        seed : int, optional
+            Chooses the pairs.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The mean seconds and distance of each method.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.datasets.random_network(20).compare_methods(pairs=2).index.tolist()
+        ['search from both ends', 'dynamic programming', 'linear programming']
+        """
+        chosen = paper.random_pairs(self.nodes, pairs, seed)
+        return paper.compare_methods(self.router.search.graph, [self.router.ends(*pair) for pair in chosen])
+
+    def to_networkx(self, *, reduced: bool = False) -> nx.MultiDiGraph:
+        """The open links as a networkx graph.
+
+        Parameters
+        ----------
+        reduced : bool, optional
+            Whether zones and turn rules become extra nodes. A route to a node then ends at its `arrival` attribute.
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+            Edges are keyed by id, and have a `weight`.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> list(nc.Network.from_matrix([[0, 2], [3, 0]]).to_networkx().edges(data="weight"))
+        [(0, 1, 2), (1, 0, 3)]
+        """
+        return as_networkx(self.router.links, self.router.search.graph, self.router.reduction if reduced else None)
+
+
+def network_on(router: Router) -> Network:
+    network = stated(Network, router.links)
+    network.router = router
+    return network
+
+
+def network_of(links: Links) -> Network:
+    return network_on(Router(links))

@@ -1,18 +1,19 @@
 """A route read back in the user's labels."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import reported_array, reported_sums
-from nicholson.reductions.checking import Reference
-from nicholson.reductions.labels import listed
-from nicholson.reductions.routing import crosscheck
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.solution import Solution, json_ready
+from ...core.errors import InputError
+from ..answers import route_check
+from ..answers.checking import Reference
+from ..answers.shapes import Columns, Json, json_ready
+from ..answers.solution import Solution, Stats, Status
+from ..inputs.amounts import reported_array, reported_sums
+from ..inputs.labels import listed
+from .answer import Journey
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,72 +21,101 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Route(Solution):
-    """A route through a `Network`. `objective` is its length."""
+    """A route through a `Network`. Its `objective` is its length.
 
-    _links: Links
-    _source: int
-    _target: int
-    _lanes: Array
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.Network.from_matrix([[0, 2], [3, 0]]).route(1, 0).objective
+    3
+    """
+
+    journey: Journey
 
     @property
-    def nodes(self) -> list[Any]:
-        """The nodes from source to target; empty when there is no route."""
+    def nodes(self) -> list[Hashable]:
+        """The nodes from source to target; empty when there is no route.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.Network.from_matrix([[0, 2], [3, 0]], labels="AB").route("B", "A").nodes
+        ['B', 'A']
+        """
         if self.objective is None:
             return []
-        return [self._links.nodes[self._source], *self._links.nodes.take(self._links.lane_heads.take(self._lanes))]
+        return [
+            self.journey.links.nodes[self.journey.source],
+            *self.journey.links.nodes.take(self.journey.links.lane_heads.take(self.journey.lanes)),
+        ]
 
     @property
-    def links(self) -> list[Any]:
-        """The id of each link taken, which tells parallel links apart."""
-        return self._links.ids.take(self._lanes % max(1, len(self._links.ids)))
+    def links(self) -> list[Hashable]:
+        """The id of each link taken, which tells parallel links apart.
 
-    def _points(self) -> Array:
-        """The places along the route, bends included."""
-        links, count = self._links, len(self._links.ids)
-        if links.points is None:
-            raise InputError("this network has no coordinates")
-        parts = [links.points[[self._source]]]
-        for lane in self._lanes.tolist():
-            shape = links.shapes.get(lane % count)
-            head = links.points[[links.lane_heads[lane]]]
-            if shape is not None and np.abs(shape[0] - head).sum() < np.abs(shape[-1] - head).sum():
-                shape = shape[::-1]
-            parts.append(head if shape is None else shape[1:])
-        return np.concatenate(parts)
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.Network.from_matrix([[0, 2], [3, 0]]).route(1, 0).links
+        [1]
+        """
+        return self.journey.links.ids.take(self.journey.lanes % max(1, len(self.journey.links.ids)))
 
-    def to_geojson(self) -> dict[str, Any]:
-        """The route as a GeoJSON feature. The network needs longitudes and latitudes."""
-        if not self._links.geographic:
+    def to_geojson(self) -> Json:
+        """The route as a line on a map. The network needs longitudes and latitudes.
+
+        Returns
+        -------
+        Json
+            A GeoJSON feature.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import nicholson as nc
+        >>> graph = nx.Graph([("A", "B", {"weight": 1})], crs="epsg:4326")
+        >>> nx.set_node_attributes(graph, {"A": (8.0, 50.0), "B": (8.1, 50.0)}, "pos")
+        >>> nc.Network.from_networkx(graph).route("A", "B").to_geojson()["geometry"]["coordinates"]
+        [[8.0, 50.0], [8.1, 50.0]]
+        """
+        if not self.journey.links.geographic:
             raise InputError("GeoJSON needs longitudes and latitudes, and this network has none")
-        points = self._points().tolist()
+        points = self.journey.points().tolist()
         line = {"type": "LineString", "coordinates": points * 2 if len(points) == 1 else points}
         properties = {key: value for key, value in self.to_dict().items() if key not in ("stats", "links")}
         return {"type": "Feature", "geometry": None if self.objective is None else line, "properties": properties}
 
-    def _columns(self) -> dict[str, Any]:
-        links, lanes = self._links, self._lanes.tolist()
+    def _columns(self) -> Columns:
+        links, lanes = self.journey.links, self.journey.lanes.tolist()
         turns = np.array([0.0, *(links.turn_cost(*pair) for pair in zip(lanes, lanes[1:]))])[: len(lanes)]
-        weights = links.lane_weights[self._lanes]
-        columns: dict[str, Any] = {"source": self.nodes[:-1], "target": self.nodes[1:], "link": self.links}
+        weights = links.lane_weights[self.journey.lanes]
+        columns: Columns = {"source": self.nodes[:-1], "target": self.nodes[1:], "link": self.links}
         costs = {"weight": weights} | ({"turn": turns} if turns.any() else {})
         columns |= {name: reported_array(values, links.whole) for name, values in costs.items()}
         return columns | {"total": reported_sums(np.cumsum(weights + turns), links.whole)}
 
-    def _answer(self) -> dict[str, Any]:
-        return {"weight": self._links.weight_name, "nodes": self.nodes, "links": json_ready(self.links)}
+    def _own_keys(self) -> Json:
+        return {"weight": self.journey.links.weight_name, "nodes": self.nodes, "links": json_ready(self.links)}
 
     def _describe(self) -> tuple[str, list[str]]:
-        nodes = self._links.nodes
-        title = f"Route from {nodes[self._source]} to {nodes[self._target]} by {self._links.weight_name}"
+        links, source, target, *_ = self.journey
+        title = f"Route from {links.nodes[source]} to {links.nodes[target]} by {links.weight_name}"
         return title, [listed(self.nodes, 20, " → ") or "no route leads there"]
 
     def _fault(self) -> str | None:
-        return crosscheck.fault(self._links, self._source, self._target, self._lanes.tolist(), self.objective or 0)
+        links, source, target, lanes, _ = self.journey
+        return route_check.fault(links, source, target, lanes.tolist(), self.objective or 0)
 
     def _reference(self, time_limit: float) -> Reference:
-        return crosscheck.reference(self._links, self._source, self._target, self.objective)
+        links, source, target, *_ = self.journey
+        return route_check.reference(links, source, target, self.objective)
 
     def _draw(self, ax: "Axes") -> None:
-        from nicholson.reductions.routing.plot import draw_route
+        from .plot import draw_route
 
-        draw_route(ax, self)
+        draw_route(ax, self.journey)
+
+
+def route_of(journey: Journey, stats: Stats) -> Route:
+    status = Status.INFEASIBLE if journey.length is None else Status.OPTIMAL
+    return Route(status, journey.length, journey.length, stats, journey)

@@ -1,28 +1,32 @@
 """A network whose travel times vary over the day."""
 
+from __future__ import annotations
+
 import math
 from collections import deque
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nicholson.core.compiled import Array, working_clock
-from nicholson.core.errors import InputError
-from nicholson.core.timed import Profiles, quickest_path
-from nicholson.reductions.amounts import amount, amounts, reported_sum, shown, tidied
-from nicholson.reductions.checking import Reference
-from nicholson.reductions.frozen import Frozen
-from nicholson.reductions.routing import crosscheck
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.routing.solution import Route
+from ...core.compiled import Array, working_clock
+from ...core.errors import InputError
+from ...core.networks.timed import Profiles, quickest_path
+from ..answers import route_check
+from ..answers.checking import Reference
+from ..answers.shapes import Columns, Json
+from ..answers.solution import Stats
+from ..inputs.amounts import amount, amounts, reported_sum, shown, tidied
+from ..inputs.given import ByLabel
+from ..inputs.links import Links
+from ..inputs.problem import Problem
+from .search import Router
+from .solution import Route, route_of
 
-if TYPE_CHECKING:
-    from nicholson.reductions.routing.problem import Network
+Profile = Sequence[tuple[float, float]] | Mapping[float, float]
 
 
-def _checked_profile(key: Any, given: Any, period: float) -> Array:
+def _checked_profile(key: Hashable, given: Profile, period: float) -> Array:
     pairs = list(given.items()) if hasattr(given, "items") else given
     points = amounts(pairs, lambda _: f"a value in the profile of link {key!r}")
     if points.ndim != 2 or points.shape[1] != 2 or not (np.diff(points[:, 0]) > 0).all():
@@ -40,12 +44,12 @@ def _checked_profile(key: Any, given: Any, period: float) -> Array:
     return points[np.append(True, np.diff(points[:, 0]) > 0)]
 
 
-class TimedNetwork(Frozen):
-    """Made by `Network.with_profiles`."""
+class Timetable:
+    """A network's links, each with a travel time for every moment."""
 
-    def __init__(self, network: "Network", profiles: Mapping[Any, Any], period: float | None) -> None:
-        links, reduction = network._links, network._reduction
-        self._network, self._period = network, np.inf if period is None else amount(period, "the period")
+    def __init__(self, router: Router, profiles: ByLabel[Profile], period: float | None) -> None:
+        links, reduction = router.links, router.reduction
+        self.router, self._period = router, np.inf if period is None else amount(period, "the period")
         if self._period == 0 or not isinstance(profiles, Mapping):
             raise InputError("give a mapping from links to profiles, and a period above zero if there is one")
         self._curves = [_checked_profile(key, points, self._period) for key, points in profiles.items()]
@@ -53,58 +57,116 @@ class TimedNetwork(Frozen):
         for curve, key in enumerate(profiles):
             self._curve_of[links.named(key)] = curve
         fixed = np.where((self._curve_of < 0) | np.isinf(links.weights), links.weights, 0)
-        self._graph = network._search.graph.with_weights(reduction.arc_weights(replace(links, weights=fixed)))
+        self.graph = router.search.graph.with_weights(reduction.arc_weights(replace(links, weights=fixed)))
         times, durations = np.ascontiguousarray(np.vstack([np.zeros((0, 2)), *self._curves]).T)
         of_arc = np.append(np.tile(self._curve_of, 1 + links.two_way), -1)[reduction.lane_of]
-        self._profiles = Profiles(np.cumsum([0, *map(len, self._curves)]), times, durations, self._period, of_arc)
+        self.profiles = Profiles(np.cumsum([0, *map(len, self._curves)]), times, durations, self._period, of_arc)
 
-    def _takes(self, lane: int, time: float) -> float:
-        weights = self._network._links.weights
+    def takes(self, lane: int, time: float) -> float:
+        weights = self.router.links.weights
         link = lane % len(weights)
         if self._curve_of[link] < 0 or weights[link] == np.inf:
             return float(weights[link])
         return float(np.interp(time % self._period, *self._curves[self._curve_of[link]].T))
 
-    def _frozen_at(self, entries: Mapping[int, float]) -> Links:
+    def frozen_at(self, entries: Mapping[int, float]) -> Links:
         """The links with the travel times of the moments at which these lanes are entered."""
-        links = self._network._links
+        links = self.router.links
         weights = links.lane_weights.copy()
-        weights[list(entries)] = [self._takes(lane, time) for lane, time in entries.items()]
+        weights[list(entries)] = [self.takes(lane, time) for lane, time in entries.items()]
         return replace(links, timed_weights=weights)
 
-    def route(self, source: Hashable, target: Hashable, *, depart: float) -> "TimedRoute":
-        """The route that arrives first. Its `objective` is the time taken, and `arrival` the time of day."""
-        began, depart, links = working_clock(), amount(depart, "the departure time"), self._network._links
-        start, end = self._network._ends(source, target)
-        path = quickest_path(self._graph, self._profiles, start, end, depart)
-        plain = self._network._route(path, start, end, began)
-        clock, entries, lanes = depart, {}, plain._lanes.tolist()
+
+class TimedNetwork(Problem):
+    """A network whose travel times vary over the day. Made by `Network.with_profiles`.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> isinstance(nc.Network.from_matrix([[0, 2], [3, 0]]).with_profiles({}), nc.TimedNetwork)
+    True
+    """
+
+    def __init__(self, timetable: Timetable) -> None:
+        self.instance = timetable
+
+    def route(self, source: Hashable, target: Hashable, *, depart: float) -> TimedRoute:
+        """The route that arrives first.
+
+        Parameters
+        ----------
+        source, target : Hashable
+            Where it begins and ends.
+        depart : float
+            The time of leaving the source.
+
+        Returns
+        -------
+        TimedRoute
+            Its `objective` is the time taken.
+
+        References
+        ----------
+        S. E. Dreyfus, "An appraisal of some shortest-path algorithms", Operations Research 17(3), 1969.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> roads = nc.Network.from_matrix([[0, 10], [10, 0]]).with_profiles({(0, 1): [(0, 10), (60, 40)]})
+        >>> roads.route(0, 1, depart=60).objective
+        40.0
+        """
+        began, depart, links = working_clock(), amount(depart, "the departure time"), self.instance.router.links
+        start, end = self.instance.router.ends(source, target)
+        path = quickest_path(self.instance.graph, self.instance.profiles, start, end, depart)
+        plain = self.instance.router.journey(path, start, end)
+        clock, entries, lanes = depart, {}, plain.lanes.tolist()
         for step, lane in enumerate(lanes):
             entries[lane] = clock + (links.turn_cost(lanes[step - 1], lane) if step else 0)
-            clock = entries[lane] + self._takes(lane, entries[lane])
-        taken = None if plain.objective is None else reported_sum(path.distance, False)
-        fields: dict[str, Any] = dict(vars(plain), objective=taken, lower_bound=taken, _links=self._frozen_at(entries))
-        return TimedRoute(**fields, departure=depart, _timed=self)
+            clock = entries[lane] + self.instance.takes(lane, entries[lane])
+        taken = None if plain.length is None else reported_sum(path.distance, False)
+        journey = plain._replace(links=self.instance.frozen_at(entries), length=taken)
+        route = route_of(journey, Stats(working_clock() - began, path.examined))
+        return TimedRoute(**vars(route), departure=depart, _timed=self.instance)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class TimedRoute(Route):
-    """A route for one time of departure."""
+    """A `Route` for one time of departure.
+
+    Attributes
+    ----------
+    departure : float
+        The time of leaving the source.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.Network.from_matrix([[0, 2], [3, 0]]).with_profiles({}).route(0, 1, depart=60).departure
+    60.0
+    """
 
     departure: float
-    _timed: TimedNetwork
+    _timed: Timetable
 
     @property
     def arrival(self) -> float | None:
-        """The time of day at the target."""
+        """The time of day at the target.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.Network.from_matrix([[0, 2], [3, 0]]).with_profiles({}).route(0, 1, depart=60).arrival
+        62.0
+        """
         return None if self.objective is None else reported_sum(self.departure + self.objective, False)
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         columns = super()._columns()
         return columns | {"arrival": tidied(self.departure + columns["total"])}
 
-    def _answer(self) -> dict[str, Any]:
-        return super()._answer() | {"departure": self.departure, "arrival": self.arrival}
+    def _own_keys(self) -> Json:
+        return super()._own_keys() | {"departure": self.departure, "arrival": self.arrival}
 
     def _describe(self) -> tuple[str, list[str]]:
         title, lines = super()._describe()
@@ -112,14 +174,16 @@ class TimedRoute(Route):
 
     def _reference(self, time_limit: float) -> Reference:
         """Find each lane's earliest entry by plain repetition, and let OR-Tools route on the times that hold then."""
-        links, leaving = self._links, self._links.lanes_leaving()
-        entries, zones = dict.fromkeys(leaving[self._source], self.departure), set(links.zones.tolist())
+        links, leaving = self.journey.links, self.journey.links.lanes_leaving()
+        entries, zones = dict.fromkeys(leaving[self.journey.source], self.departure), set(links.zones.tolist())
         waiting = deque(entries)
         while waiting:
             lane = waiting.popleft()
-            head, leaves = int(links.lane_heads[lane]), entries[lane] + self._timed._takes(lane, entries[lane])
+            head, leaves = int(links.lane_heads[lane]), entries[lane] + self._timed.takes(lane, entries[lane])
             for after in [] if head in zones else leaving[head]:
                 if leaves + links.turn_cost(lane, after) < entries.get(after, math.inf):
                     entries[after] = leaves + links.turn_cost(lane, after)
                     waiting.append(after)
-        return crosscheck.reference(self._timed._frozen_at(entries), self._source, self._target, self.objective)
+        return route_check.reference(
+            self._timed.frozen_at(entries), self.journey.source, self.journey.target, self.objective
+        )

@@ -4,23 +4,15 @@ A closed tour ends at a copy of its start. A free start or end is an extra point
 """
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.reductions.amounts import decimal_scale
-
-if TYPE_CHECKING:
-    from nicholson.reductions.salesman.problem import TravellingSalesman
+from ...core.compiled import Array
+from ..inputs.amounts import decimal_scale
+from .instance import Instance, dearest_tour
 
 # Cubic preprocessing only speeds the search up, so it is skipped where it would cost more than it saves.
 _MOST_TIGHTENED = 500
-
-
-def dearest_tour(costs: Array) -> float:
-    """No tour costs more than leaving every point by its dearest open arc."""
-    return float(costs.max(axis=1, where=np.isfinite(costs), initial=0).sum())
 
 
 @dataclass(frozen=True)
@@ -65,43 +57,43 @@ class Course:
         return dearest_tour(self.costs)
 
 
-def plain_course(problem: "TravellingSalesman") -> Course:
+def plain_course(instance: Instance) -> Course:
     """The course as stated, with no deductions."""
-    first = -1 if problem._start is None else problem._start
-    last = first if problem.closed else -1 if problem._end is None else problem._end
-    middle = [city for city in range(len(problem.distances)) if city not in (first, last)]
+    first = -1 if instance.start is None else instance.start
+    last = first if instance.closed else -1 if instance.end is None else instance.end
+    middle = [city for city in range(len(instance.distances)) if city not in (first, last)]
     cities = np.array([first, *middle, last])
-    costs = problem.distances[np.ix_(cities, cities)]
+    costs = instance.distances[np.ix_(cities, cities)]
     costs[cities < 0] = costs[:, cities < 0] = 0
     costs[:, 0] = costs[-1] = np.inf
     np.fill_diagonal(costs, np.inf)
     if middle:
         costs[0, -1] = np.inf
-    windows = None if problem._windows is None else _windows(problem, cities, costs)
-    before = _before(problem, cities) if problem._precedences else None
+    windows = None if instance.windows is None else _windows(instance, cities, costs)
+    before = _before(instance, cities) if instance.precedences else None
     if before is not None and (before[:, 0].any() or before[-1].any()):
         costs[0] = np.inf  # nothing can come before the start or after the end
     symmetric = windows is None and before is None and np.array_equal(costs[1:-1, 1:-1], costs[1:-1, 1:-1].T)
-    course = Course(costs, cities, 1.0, problem._whole, symmetric, before, windows)
+    course = Course(costs, cities, 1.0, instance.whole, symmetric, before, windows)
     scale = None if course.whole else decimal_scale(costs, 1e9 / max(course.longest_possible(), 1))
     return course if scale is None else replace(course, costs=np.rint(costs * scale), scale=scale, whole=True)
 
 
-def _windows(problem: "TravellingSalesman", cities: Array, costs: Array) -> Windows:
-    assert problem._windows is not None
-    earliest, latest = np.vstack([problem._windows, [0, np.inf]])[cities].T
-    travel = costs + np.append(problem._service, 0)[cities, None]
+def _windows(instance: Instance, cities: Array, costs: Array) -> Windows:
+    assert instance.windows is not None
+    earliest, latest = np.vstack([instance.windows, [0, np.inf]])[cities].T
+    travel = costs + np.append(instance.service, 0)[cities, None]
     # Arithmetic in negated time needs a finite horizon.
     horizon = earliest.max() + 2 * dearest_tour(travel) + 1
-    latest = np.minimum(latest + problem._grace, horizon)
+    latest = np.minimum(latest + instance.grace, horizon)
     return Windows(travel, np.zeros_like(travel), earliest.copy(), latest)
 
 
-def _before(problem: "TravellingSalesman", cities: Array) -> Array:
+def _before(instance: Instance, cities: Array) -> Array:
     # Where a closed tour has its start twice, precedences mean the departure.
     point_of = {city: point for point, city in reversed(list(enumerate(cities.tolist())))}
     before = np.zeros((len(cities), len(cities)), bool)
-    for earlier, later in problem._precedences:
+    for earlier, later in instance.precedences:
         before[point_of[earlier], point_of[later]] = True
     return before
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array
-from nicholson.core.incumbent import Incumbent
-from nicholson.reductions.salesman.course import Course
-from nicholson.reductions.salesman.ruled_tour import RuledImprover
-from nicholson.reductions.salesman.starting_tour import TourImprover
+from ...core.budget import Budget
+from ...core.compiled import Array
+from ...core.incumbent import Incumbent
+from .course import Course
+from .ruled_tour import RuledImprover
+from .starting_tour import TourImprover
 
 _LOOSE_SHARE = 0.8  # rules that leave this share of the arcs usable are few, and a plain tour is worth mending
 _RULED_SHARE = 0.1  # a kick under rules costs about ten plain ones

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, int64, kernel
-from nicholson.core.states import States, TwoEndedStateGraph, bit_rows, blank_states, collect, set_bits
-from nicholson.reductions.amounts import reported
-from nicholson.reductions.labels import Labels
-from nicholson.reductions.listing import listed_state_graph
-from nicholson.reductions.salesman.bounds import Ascent, arcs_of, make_work, raise_bounds
-from nicholson.reductions.salesman.course import Course
+from ...core.compiled import Array, int64, kernel
+from ...core.states.graph import States, TwoEndedStateGraph, bit_rows, blank_states, collect, set_bits
+from ..answers.listing import listed_state_graph
+from ..inputs.amounts import reported
+from ..inputs.labels import Labels
+from .bounds import Ascent, arcs_of, make_work, raise_bounds
+from .course import Course
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -96,8 +96,8 @@ class HeldKarpGraph(TwoEndedStateGraph[Array]):
             timing = (windows.travel, windows.quickest, windows.earliest, windows.latest)
         self._rules = _Rules(course.costs, self.arcs.entering, bit_rows(needs), *timing)
         self._all_cities = bit_rows(np.isin(np.arange(size), (0, size - 1), invert=True)[None])[0]
-        self._reverse: HeldKarpGraph | None = None
-        self._is_backward = False
+        self.opposite: HeldKarpGraph | None = None
+        self.is_backward = False
 
     def start(self) -> States:
         windows = self.course.windows
@@ -121,17 +121,17 @@ class HeldKarpGraph(TwoEndedStateGraph[Array]):
 
     def read(self, route: Array) -> Array:
         middle = route[1:-1, -1].astype(np.int64)
-        return np.array([0, *(middle[::-1] if self._is_backward else middle), self.length])
+        return np.array([0, *(middle[::-1] if self.is_backward else middle), self.length])
 
     def reverse(self) -> "HeldKarpGraph":
         costs = self.course.costs
         if self.course.symmetric and np.array_equal(costs[0, 1:-1], costs[1:-1, -1]):
             return self
-        if self._reverse is None:
+        if self.opposite is None:
             penalties = np.roll(self.penalties, self.arcs.entering)
-            self._reverse = HeldKarpGraph(self.course.reversed(), self.ascent, penalties, self.target)
-            self._reverse._reverse, self._reverse._is_backward = self, not self._is_backward
-        return self._reverse
+            self.opposite = HeldKarpGraph(self.course.reversed(), self.ascent, penalties, self.target)
+            self.opposite.opposite, self.opposite.is_backward = self, not self.is_backward
+        return self.opposite
 
     def facing(self, rows: Array) -> Array:
         """The other direction has visited what this one has not, and stands at the same city."""

@@ -1,11 +1,14 @@
 """A tour on its map, or against the clock when there are time windows but no map."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from nicholson.core.compiled import Array
-from nicholson.reductions import plotting
-from nicholson.reductions.salesman.solution import Tour
+from ...core.compiled import Array
+from ..answers import plotting
+from .answer import itinerary, stops_of
+from .instance import Instance
 
 
 def _placed_by_distance(distances: Array, order: list[int]) -> Array:
@@ -19,8 +22,8 @@ def _placed_by_distance(distances: Array, order: list[int]) -> Array:
     return np.column_stack([np.sin(angles), np.cos(angles)])
 
 
-def draw_timetable(ax: Axes, tour: Tour, windows: Array) -> None:
-    stops, columns = tour._stops(), tour._columns()
+def draw_timetable(ax: Axes, instance: Instance, order: Sequence[int], windows: Array) -> None:
+    stops, columns = stops_of(instance, order), itinerary(instance, order)
     rows, (opens, closes) = np.arange(len(stops)), windows[stops].T
     closes = np.minimum(closes, 1.1 * columns["start"].max())
     plotting.draw_bars(ax, rows, opens, closes, "#CFE6F5", label="time window")
@@ -32,13 +35,13 @@ def draw_timetable(ax: Axes, tour: Tour, windows: Array) -> None:
     plotting.legend(ax)
 
 
-def draw_tour(ax: Axes, tour: Tour) -> None:
-    problem, stops = tour.problem, tour._stops()
-    if problem._map is None and problem._windows is not None and stops:
-        draw_timetable(ax, tour, problem._windows)
+def draw_tour(ax: Axes, instance: Instance, order: Sequence[int]) -> None:
+    stops = stops_of(instance, order)
+    if instance.chart is None and instance.windows is not None and stops:
+        draw_timetable(ax, instance, order, instance.windows)
         return
-    chart = problem._map
-    points = _placed_by_distance(problem.distances, list(tour._order)) if chart is None else chart.points
+    chart = instance.chart
+    points = _placed_by_distance(instance.distances, list(order)) if chart is None else chart.points
     few = len(points) <= 200
     plotting.draw_points(ax, points, s=min(28, 3000 / len(points)), lw=0, color="black", zorder=3, label="cities")
     if stops:
@@ -46,6 +49,6 @@ def draw_tour(ax: Axes, tour: Tour) -> None:
         if few:
             plotting.draw_arrows(ax, points[stops[:-1]], points[stops[1:]], plotting.BLUE)
         plotting.draw_points(ax, points[stops[0]], s=100, color=plotting.VERMILION, marker="s", zorder=4, label="start")
-    plotting.name_points(ax, points, problem.cities)
+    plotting.name_points(ax, points, list(instance.cities))
     plotting.map_axes(ax, points, None if chart is None else "geographic" if chart.geographic else "plane")
     plotting.legend(ax, title="sketch, not a map" if chart is None else None)

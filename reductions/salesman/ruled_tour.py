@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array, int64, kernel
-from nicholson.core.graph import group_by
-from nicholson.core.incumbent import Incumbent
-from nicholson.core.threads import in_parallel
-from nicholson.reductions.salesman.course import Course
-from nicholson.reductions.salesman.starting_tour import nearest_points
+from ...core.budget import Budget
+from ...core.compiled import Array, int64, kernel
+from ...core.incumbent import Incumbent
+from ...core.networks.graph import group_by
+from ...core.threads import in_parallel
+from .course import Course
+from .starting_tour import nearest_points
 
 _NEIGHBOURS = 6
 _WALKS = 2  # fixed, so that the tour does not depend on the number of cores

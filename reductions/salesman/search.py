@@ -5,20 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array
-from nicholson.core.incumbent import Incumbent
-from nicholson.core.layered_search import search_from_both_ends, search_from_one_end
-from nicholson.reductions.progress import follow
-from nicholson.reductions.salesman.bounds import Ascent, drop_costly_arcs, make_work
-from nicholson.reductions.salesman.course import Course, tightened
-from nicholson.reductions.salesman.improving import Improver
-from nicholson.reductions.salesman.network import HeldKarpGraph
+from ...core.budget import Budget
+from ...core.compiled import Array
+from ...core.incumbent import Incumbent
+from ...core.states.layered_search import search_from_both_ends, search_from_one_end
+from ..answers.progress import follow
+from .bounds import Ascent, drop_costly_arcs, make_work
+from .course import Course, tightened
+from .improving import Improver
+from .network import HeldKarpGraph
 
-_PER_STATE = Ascent(steps=16, stride=2.0, decay=0.9, momentum=0.7)
-_ROOT_STEPS = 40
-_KICKS_PER_CITY = 5
-_BYTES_PER_ARC = 40
+# Tuning.
+_PER_STATE = Ascent(steps=16, stride=2.0, decay=0.9, momentum=0.7)  # a state starts from its parent's penalties
+_MOSTLY_ORDERED = 0.25  # with this share of pairs in a fixed order, states are too few for new penalties to pay
+_ROOT_STEPS = 40  # between looks at the limits and at which arcs can be dropped
+_ARC_STEPS_A_BATCH = 1e8  # about a tenth of a second, so that a large course still watches the limits
+_FIRST_STRIDE, _SECOND_STRIDE, _LAST_STRIDE = 2.0, 0.5, 0.003  # shares of the gap; below the last, nothing is gained
+_STALLED_GAIN, _STALLED_CUT = 0.02, 0.4  # a batch that closes less of the gap than the first cuts the stride
+_MOST_PATIENCE = 16  # longer ascents gain nothing, even on clustered cities
+_KICKS_PER_CITY = 5  # enough to find the optimum of most courses of up to 100 cities
+_CITIES_PROVABLE = 200  # beyond this a proof is unlikely, so the tour gets more of the time
+_EFFORT_GROWTH = 8  # rounds that fail then cost a seventh of the one that succeeds
+_BEAM_WIDTH = 4  # at an effort of 1; a beam is only there to find better tours
+_TRIAL_STATES = 400  # at an effort of 1; a proof that needs a wider layer waits for a better tour and bound
+_FINAL_EFFORT = 100  # from here the tour and the bound have stopped improving, so the proof is left to run
+_BYTES_PER_ARC = 40  # the copies of the matrix that bounding makes
 
 
 class _Search:
@@ -36,8 +47,7 @@ class _Search:
         return min(self.best.cost, 1.3 * self.best.lower_bound + 0.01 * self.best.cost)
 
     def graph(self) -> HeldKarpGraph:
-        # Where most pairs of cities have a fixed order, there are too few states for new penalties to pay.
-        mostly_ordered = self.course.before is not None and self.course.before.mean() > 0.25
+        mostly_ordered = self.course.before is not None and self.course.before.mean() > _MOSTLY_ORDERED
         ascent = _PER_STATE._replace(steps=1) if mostly_ordered else _PER_STATE
         return HeldKarpGraph(self.course, ascent, self.penalties, self.target())
 
@@ -46,17 +56,17 @@ class _Search:
 
     def bound_the_start(self, stride: float, patience: int) -> None:
         """Ascend with shorter and shorter strides, dropping arcs on the way so that later steps are cheaper."""
-        while stride > 0.003 and not self.is_over():
+        while stride > _LAST_STRIDE and not self.is_over():
             graph, before = self.graph(), self.best.lower_bound
             start, notes = graph.start(), graph.start_notes()
-            steps = int(np.clip(1e8 / (len(graph.arcs.near) + 1), 2, _ROOT_STEPS * patience))
+            steps = int(np.clip(_ARC_STEPS_A_BATCH / (len(graph.arcs.near) + 1), 2, _ROOT_STEPS * patience))
             # Clustered cities need long runs with much momentum, to move a whole cluster's penalties together.
             graph.ascent = Ascent(steps, stride, 0.98 ** (1 / patience), 0.7 if patience == 1 else 0.9)
             graph.bound(start, notes, self.best.cutoff)
             self.penalties = notes[0, :-1].copy()
             self.best.raise_bound(start.bounds[0])
-            if self.best.lower_bound - before <= 0.02 * (graph.target - before) * min(1, steps / _ROOT_STEPS):
-                stride *= 0.4 ** (steps / (_ROOT_STEPS * patience))
+            if self.best.lower_bound - before <= _STALLED_GAIN * (graph.target - before) * min(1, steps / _ROOT_STEPS):
+                stride *= _STALLED_CUT ** (steps / (_ROOT_STEPS * patience))
             stride *= 0.99
             if self.best.answer is not None and not self.is_over() and len(self.course.costs) > 3:
                 self.course = replace(self.course, costs=self.course.costs.copy())
@@ -71,22 +81,24 @@ class _Search:
         improver = self.improver
         improver.improve(best, budget, _KICKS_PER_CITY * size)
         budget.exhausted(_BYTES_PER_ARC * size**2)
-        self.bound_the_start(2.0, 1)
+        self.bound_the_start(_FIRST_STRIDE, 1)
         if self.penalties is not None and not self.is_over():
             improver.aim(self.penalties[:size])
         effort = 1
         while not self.is_over():
             cost = best.cost
             if improver.has_few_rules or best.answer is None or effort > 1:
-                # A proof is out of reach for many hundreds of cities, so the tour gets more of the time.
-                improver.improve(best, budget, _KICKS_PER_CITY * size * effort * (1 + size // 100 * (size > 200)))
+                extra = size // 100 if size > _CITIES_PROVABLE else 0
+                improver.improve(best, budget, _KICKS_PER_CITY * size * effort * (1 + extra))
             if (effort > 1 or not unconstrained) and not self.is_over():
-                search_from_one_end(self.graph(), best, budget, 4 * effort)
-            if best.cost < cost or 1 < effort < 100:
-                self.bound_the_start(0.5 if effort == 1 else 2.0, min(effort, 16))
+                search_from_one_end(self.graph(), best, budget, _BEAM_WIDTH * effort)
+            if best.cost < cost or 1 < effort < _FINAL_EFFORT:
+                self.bound_the_start(_SECOND_STRIDE if effort == 1 else _FIRST_STRIDE, min(effort, _MOST_PATIENCE))
             if best.answer is not None and not self.is_over():
-                search_from_both_ends(self.graph(), best, budget, 400 * effort if effort < 100 else math.inf)
-            effort *= 8
+                search_from_both_ends(
+                    self.graph(), best, budget, _TRIAL_STATES * effort if effort < _FINAL_EFFORT else math.inf
+                )
+            effort *= _EFFORT_GROWTH
 
 
 def shortest_path_through(course: Course, budget: Budget) -> Incumbent[Array]:

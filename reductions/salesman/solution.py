@@ -1,83 +1,111 @@
 """A tour read back in the user's labels."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import reported_array, reported_sums
-from nicholson.reductions.checking import Reference
-from nicholson.reductions.labels import counted, listed
-from nicholson.reductions.salesman import crosscheck
-from nicholson.reductions.solution import Solution
+from ...core.errors import InputError
+from ..answers.checking import Reference
+from ..answers.shapes import Columns, Json
+from ..answers.solution import Solution
+from ..inputs.labels import counted, listed
+from ..inputs.problem import Problem
+from . import crosscheck
+from .answer import itinerary, stops_of
+from .instance import Instance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from nicholson.reductions.salesman.problem import TravellingSalesman
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Tour(Solution):
-    """A solution of a `TravellingSalesman`. `objective` is the distance travelled."""
+    """A solution of a `TravellingSalesman`. Its `objective` is the distance travelled.
 
-    problem: "TravellingSalesman"
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.TravellingSalesman([[0, 1], [2, 0]]).solve().objective
+    3
+    """
+
+    problem: Problem
+    _instance: Instance
     _order: tuple[int, ...]
 
     @property
-    def tour(self) -> list[Any]:
-        """Each city once, in order. A closed tour then returns to the first."""
-        return self.problem._cities.take(self._order)
+    def tour(self) -> list[Hashable]:
+        """Each city once, in order. A closed tour then returns to the first.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.TravellingSalesman([[0, 1], [2, 0]], labels="AB", start="B").solve().tour
+        ['B', 'A']
+        """
+        return self._instance.cities.take(self._order)
+
+    @property
+    def cities(self) -> list[Hashable]:
+        """The problem's cities, in its own order.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.TravellingSalesman([[0, 1], [2, 0]], labels="AB", start="B").solve().cities
+        ['A', 'B']
+        """
+        return list(self._instance.cities)
 
     def plot_timetable(self, ax: "Axes | None" = None) -> "Axes":
-        """With time windows: each stop's window, and when the tour gets there."""
-        from nicholson.reductions.salesman.plot import draw_timetable
+        """Draw each stop's time window, and when the tour gets there.
 
-        if self.problem._windows is None or self.objective is None:
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.read_tsp(nc.datasets.example("deliveries.csv")).solve().plot_timetable().get_ylabel()
+        'stop'
+        """
+        from .plot import draw_timetable
+
+        if self._instance.windows is None or self.objective is None:
             raise InputError("a timetable needs time windows, and a tour that keeps them")
         ax = self._titled(ax)
-        draw_timetable(ax, self, self.problem._windows)
+        draw_timetable(ax, self._instance, self._order, self._instance.windows)
         return ax
 
-    def _stops(self) -> list[int]:
-        return [*self._order, *self._order[: self.problem.closed]]
+    def _columns(self) -> Columns:
+        return itinerary(self._instance, self._order)
 
-    def _columns(self) -> dict[str, Any]:
-        problem, stops = self.problem, self._stops()
-        legs = np.append(0, problem.distances[stops[:-1], stops[1:]])[: len(stops)]
-        columns: dict[str, Any] = {"stop": range(len(stops)), "city": problem._cities.take(stops)}
-        columns["distance"] = reported_array(legs, problem._whole)
-        columns["total"] = reported_sums(legs.cumsum(), problem._whole)
-        if problem._windows is not None:
-            arrivals, starts = np.zeros((2, len(stops)))
-            for step, city in enumerate(stops):
-                left = starts[step - 1] + problem._service[stops[step - 1]] if step else problem._windows[city, 0]
-                arrivals[step] = left + legs[step]
-                starts[step] = max(arrivals[step], problem._windows[city, 0])
-            for name, values in (("arrival", arrivals), ("start", starts)):
-                columns[name] = reported_sums(values, problem._whole_times)
-        return columns
-
-    def _answer(self) -> dict[str, Any]:
-        times = {"start_times": self._columns()["start"]} if self.problem._windows is not None else {}
-        return {"tour": self.tour, "closed": self.problem.closed} | times
+    def _own_keys(self) -> Json:
+        times = {"start_times": self._columns()["start"]} if self._instance.windows is not None else {}
+        return {"tour": self.tour, "closed": self._instance.closed} | times
 
     def _describe(self) -> tuple[str, list[str]]:
-        cities = self.problem._cities
-        title = f"{'Tour of' if self.problem.closed else 'Path through'} {counted(len(cities), 'city', 'cities')}"
-        return title, [listed(cities.take(self._stops()), 20, " → ") or "no tour was found"]
+        cities = self._instance.cities
+        title = f"{'Tour of' if self._instance.closed else 'Path through'} {counted(len(cities), 'city', 'cities')}"
+        return title, [listed(cities.take(stops_of(self._instance, self._order)), 20, " → ") or "no tour was found"]
 
     def _measure(self) -> str:
-        return f"length {{}} {self.problem._map.unit}".strip() if self.problem._map else "length {}"
+        return f"length {{}} {self._instance.chart.unit}".strip() if self._instance.chart else "length {}"
 
     def _fault(self) -> str | None:
-        return crosscheck.fault(self.problem, self._order, self.objective or 0)
+        return crosscheck.fault(self._instance, self._order, self.objective or 0)
 
     def _reference(self, time_limit: float) -> Reference:
-        return crosscheck.reference(self.problem, time_limit, self.objective)
+        return crosscheck.reference(self._instance, time_limit, self.objective)
 
     def _draw(self, ax: "Axes") -> None:
-        from nicholson.reductions.salesman.plot import draw_tour
+        from .plot import draw_tour
 
-        draw_tour(ax, self)
+        draw_tour(ax, self._instance, self._order)

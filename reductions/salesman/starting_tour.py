@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array, int64, kernel
-from nicholson.core.incumbent import Incumbent
-from nicholson.core.threads import in_parallel
-from nicholson.reductions.salesman.course import Course
+from ...core.budget import Budget
+from ...core.compiled import Array, int64, kernel
+from ...core.incumbent import Incumbent
+from ...core.threads import in_parallel
+from .course import Course
 
 _NEIGHBOURS = 7
 _WALKS = 2  # fixed, so that the tour does not depend on the number of cores

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.acyclic import acyclic_tree
-from nicholson.core.compiled import Array, int64, kernel
-from nicholson.core.graph import Graph, group_by
-from nicholson.core.states import States
-from nicholson.reductions.sequencing.shop import Shop, backwards, work_before
+from ...core.compiled import Array, int64, kernel
+from ...core.networks.acyclic import acyclic_tree
+from ...core.networks.graph import Graph, group_by
+from ...core.states.graph import States
+from .shop import Shop, backwards, work_before
 
 _MOST_PAIR_POINTS = 1_000_000
 _MOST_ROUNDS = 6

@@ -1,19 +1,17 @@
 """CP-SAT's view of a job shop: an interval per operation, with no overlap on a machine."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from nicholson.reductions.checking import Reference, Scale, differs, solve_with_cp_sat
-
-if TYPE_CHECKING:
-    from nicholson.reductions.sequencing.problem import JobShop
+from ..answers.checking import Reference, Scale, differs, solve_with_cp_sat
+from .instance import Instance
 
 
-def fault(problem: "JobShop", starts: dict[Any, list[float]], objective: float) -> str | None:
-    drift, busy, finish = 0 if problem._whole else 1e-12 * objective, defaultdict(list), 0.0
-    for (name, operations), free in zip(problem.jobs.items(), problem._shop.release):
+def fault(instance: Instance, starts: dict[Any, list[float]], objective: float) -> str | None:
+    drift, busy, finish = 0 if instance.whole else 1e-12 * objective, defaultdict(list), 0.0
+    for (name, operations), free in zip(instance.routes().items(), instance.shop.release):
         for (machine, duration), start in zip(operations, starts[name], strict=True):
             if not start >= free - drift:
                 return f"job {name!r} starts on {machine!r} at {start:g}, before it is ready"
@@ -30,11 +28,11 @@ def fault(problem: "JobShop", starts: dict[Any, list[float]], objective: float) 
 
 
 class IntervalModel:
-    def __init__(self, problem: "JobShop") -> None:
+    def __init__(self, instance: Instance) -> None:
         from ortools.sat.python import cp_model
 
-        self.model, self.jobs = cp_model.CpModel(), list(problem.jobs.values())
-        durations, releases = np.array([time for job in self.jobs for _, time in job]), problem._shop.release
+        self.model, self.jobs = cp_model.CpModel(), list(instance.routes().values())
+        durations, releases = np.array([time for job in self.jobs for _, time in job]), instance.shop.release
         self.terms = len(durations) + 1
         self.scale = Scale.fitting(np.append(durations, releases), durations.sum() + releases.max(), room=2.0**53)
         self.horizon = sum(self.scale(durations)) + self.scale(releases.max())
@@ -60,6 +58,6 @@ class IntervalModel:
             self.model.add_no_overlap(intervals)
 
 
-def reference(problem: "JobShop", time_limit: float, workers: int = 0) -> Reference:
-    intervals = IntervalModel(problem)
+def reference(instance: Instance, time_limit: float, workers: int = 0) -> Reference:
+    intervals = IntervalModel(instance)
     return solve_with_cp_sat(intervals.model, time_limit, intervals.scale, intervals.terms, workers)

@@ -6,10 +6,10 @@ free. An arc places one operation, chosen by Giffler and Thompson's rule, which 
 
 import numpy as np
 
-from nicholson.core.compiled import Array, int64, kernel
-from nicholson.core.states import StateGraph, States, blank_states, collect
-from nicholson.reductions.sequencing.bounds import make_work, raise_bounds, tables_of
-from nicholson.reductions.sequencing.shop import Shop, backwards
+from ...core.compiled import Array, int64, kernel
+from ...core.states.graph import StateGraph, States, blank_states, collect
+from .bounds import make_work, raise_bounds, tables_of
+from .shop import Shop, backwards
 
 
 @kernel

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array, kernel
-from nicholson.core.graph import Graph, group_by
-from nicholson.core.two_ended import TwoEndedSearch
-from nicholson.reductions.sequencing.shop import Shop, order_by_time
+from ...core.budget import Budget
+from ...core.compiled import Array, kernel
+from ...core.networks.graph import Graph, group_by
+from ...core.networks.two_ended import TwoEndedSearch
+from .shop import Shop, order_by_time
 
 _BYTES_PER_CORNER = 220
 _WORK_A_BATCH = 2_000_000

@@ -1,116 +1,157 @@
 """The job shop problem."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
-from nicholson.core.incumbent import Incumbent
-from nicholson.reductions.amounts import (
-    amounts,
+from ...core.budget import Budget
+from ...core.compiled import Array
+from ...core.incumbent import Incumbent
+from ..answers.listing import listed_state_graph, require_listable
+from ..answers.progress import ProgressOption, follow, watched
+from ..answers.solution import conclusion
+from ..inputs.amounts import (
     decimal_scale,
-    is_whole,
-    per_label,
     reported,
     reported_array,
-    require_exact,
 )
-from nicholson.reductions.frozen import Frozen
-from nicholson.reductions.labels import Labels, counted
-from nicholson.reductions.listing import listed_state_graph, require_listable
-from nicholson.reductions.progress import ProgressOption, follow, watched
-from nicholson.reductions.sequencing.network import ShopGraph
-from nicholson.reductions.sequencing.plane import corner_network, plane_of
-from nicholson.reductions.sequencing.search import find_best_order
-from nicholson.reductions.sequencing.shop import earliest_starts, make_shop, only, order_by_time
-from nicholson.reductions.sequencing.solution import Schedule
-from nicholson.reductions.solution import conclusion
-from nicholson.reductions.table import DURATION, Column, Table
+from ..inputs.given import ByLabel, PerLabel, TableLike
+from ..inputs.labels import Labels, counted
+from ..inputs.problem import Problem
+from ..inputs.table import Table
+from .instance import Operations, shop_with
+from .network import ShopGraph
+from .plane import corner_network, plane_of
+from .search import find_best_order
+from .shop import earliest_starts, only, order_by_time
+from .solution import Schedule
+from .tables import shop_arguments
 
 if TYPE_CHECKING:
     import networkx as nx
-    import pandas as pd
-
-JOB = Column("job", "job job_id job_name part product")
-MACHINE = Column("machine", "machine machine_id machine_name resource station workstation work_centre work_center")
-STEP = Column("order of a job's operations", "step operation op sequence seq position order")
-RELEASE = Column("release time", "release release_time release_date ready ready_time")
 
 
-class JobShop(Frozen):
-    """Finish all jobs as early as possible. A job is a list of (machine, duration) operations, done in order.
+class JobShop(Problem):
+    """Schedule jobs on machines so that all finish as early as possible.
 
-    `jobs` is a list, or a mapping by name. `release` gives the time before which each may not start, likewise.
+    Parameters
+    ----------
+    jobs : Iterable[Operations] | ByLabel[Operations]
+        A list, or a mapping by name. A job is a list of (machine, duration) operations, done in order.
+    release : PerLabel, optional
+        The time before which each job may not start, as a list or by name.
 
-    >>> JobShop([[("lathe", 3), ("mill", 2)], [("mill", 4), ("lathe", 1)]]).solve().objective
+    References
+    ----------
+    W. W. Hardgrave and G. L. Nemhauser, "A geometric model and a graphical algorithm for a sequencing problem",
+    Operations Research 11(6), 1963.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.JobShop([[("lathe", 3), ("mill", 2)], [("mill", 4), ("lathe", 1)]]).solve().objective
     6
     """
 
-    def __init__(self, jobs: Iterable[Any] | Mapping[Hashable, Any], *, release: Any = None) -> None:
-        given: Iterable[Any] = jobs.values() if isinstance(jobs, Mapping) else jobs
-        try:
-            routes = [list(route) for route in given]
-            machines = [machine for route in routes for machine, _ in route]
-            durations = [duration for route in routes for _, duration in route]
-        except (TypeError, ValueError):
-            raise InputError("each job must be a list of (machine, duration) pairs") from None
-        if not routes:
-            raise InputError("a job shop needs at least one job")
-        self._jobs = Labels(jobs if isinstance(jobs, Mapping) else range(len(routes)), "job")
-        self._machines = Labels.distinct(machines, "machine")
-        job = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
-        duration = amounts(durations, lambda at: f"the duration of job {self._jobs[job[at]]!r} on {machines[at]!r}")
-        if duration.ndim != 1:
-            raise InputError("each duration must be one number")
-        releases = per_label(self._jobs, release, 0, "the release time")
-        self._shop = make_shop(job, self._machines.positions(machines), duration, releases, len(self._machines))
-        self._whole = is_whole(duration) and is_whole(releases)
-        if self._whole:
-            require_exact(duration.sum() + releases.max(), "the durations")
+    def __init__(self, jobs: Iterable[Operations] | ByLabel[Operations], *, release: PerLabel | None = None) -> None:
+        self.instance = shop_with(jobs, release)
 
     @classmethod
-    def from_pandas(cls, operations: "pd.DataFrame | Table") -> "JobShop":
-        """A row per operation: job, machine, duration, and perhaps release. Rows are in order, or have a step."""
-        table = Table.of(operations)
-        (names,), (machines,) = table.labels(table.require(JOB)), table.labels(table.require(MACHINE))
-        durations, releases = table.numbers(table.require(DURATION)), table.optional_numbers(RELEASE, np.nan)
-        step = next(iter(STEP.among(list(table.columns))), None)
-        has_steps = step is not None and table.attribute(step).dtype != object
-        jobs: dict[Hashable, list[tuple[Hashable, float]]] = {name: [] for name in names}
-        release: dict[Hashable, float] = {}
-        for row in np.argsort(table.numbers(step, negative=True), kind="stable") if has_steps else range(len(table)):
-            jobs[names[row]].append((machines[row], durations[row]))
-            if not np.isnan(releases[row]) and release.setdefault(names[row], releases[row]) != releases[row]:
-                raise InputError(f"{table.row(row)}: job {names[row]!r} has a second release time; it can have one")
-        return cls(jobs, release=release)
+    def from_pandas(cls, operations: TableLike) -> JobShop:
+        """A shop from a table with a row for each operation.
+
+        Parameters
+        ----------
+        operations : TableLike
+            Job, machine and duration, and perhaps release. A job's rows are in order, or have a step.
+
+        Returns
+        -------
+        JobShop
+            The problem.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import nicholson as nc
+        >>> table = pd.DataFrame({"job": ["A", "B"], "machine": "saw", "duration": [3, 4]})
+        >>> nc.JobShop.from_pandas(table).solve().objective
+        7
+        """
+        return cls(**shop_arguments(Table.of(operations)))
 
     @property
-    def jobs(self) -> dict[Any, list[tuple[Any, float]]]:
-        """Each job's (machine, duration) operations, by name."""
-        shop = self._shop
-        steps = list(zip(self._machines.take(shop.machine), reported_array(shop.duration, self._whole).tolist()))
-        return {name: steps[shop.first[job] : shop.first[job + 1]] for job, name in enumerate(self._jobs)}
+    def jobs(self) -> dict[Hashable, list[tuple[Hashable, float]]]:
+        """Each job's (machine, duration) operations, by name.
 
-    def select(self, jobs: Iterable[Hashable]) -> "JobShop":
-        """The shop with only the named jobs."""
-        chosen, routes = self._jobs.positions(jobs), self.jobs
-        names = Labels(self._jobs.take(chosen), "job")
-        return JobShop({name: routes[name] for name in names}, release=self._shop.release[chosen])
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.JobShop({"axle": [("saw", 3)]}).jobs
+        {'axle': [('saw', 3)]}
+        """
+        return self.instance.routes()
+
+    def select(self, jobs: Iterable[Hashable]) -> JobShop:
+        """The shop with only some of its jobs.
+
+        Parameters
+        ----------
+        jobs : Iterable[Hashable]
+            Their names.
+
+        Returns
+        -------
+        JobShop
+            The smaller problem.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.read_job_shop(nc.datasets.example("jobs.csv")).select(["axle", "gear"]).solve().objective
+        16
+        """
+        chosen, routes = self.instance.jobs.positions(jobs), self.jobs
+        names = Labels(self.instance.jobs.take(chosen), "job")
+        return JobShop({name: routes[name] for name in names}, release=self.instance.shop.release[chosen])
 
     def __repr__(self) -> str:
-        return f"JobShop of {counted(len(self._jobs), 'job')} on {counted(len(self._machines), 'machine')}"
+        return (
+            f"JobShop of {counted(len(self.instance.jobs), 'job')} on {counted(len(self.instance.machines), 'machine')}"
+        )
 
     def solve(
         self, *, time_limit: float | None = None, memory_limit: float | None = None, progress: ProgressOption = None
     ) -> Schedule:
-        """The shortest schedule. At a limit (seconds, megabytes) or Ctrl-C, the best so far with a lower bound."""
-        shop = self._shop
+        """Find the best schedule.
+
+        Parameters
+        ----------
+        time_limit, memory_limit : float, optional
+            Seconds and megabytes. At either, or at Ctrl-C, the search stops with its best schedule and a lower bound.
+        progress : ProgressOption, optional
+            Whether to show progress, or a function to call with it.
+
+        Returns
+        -------
+        Schedule
+            The schedule.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> print(nc.datasets.random_job_shop(4, 4).solve(time_limit=10).status)
+        optimal
+        """
+        shop = self.instance.shop
         with watched(time_limit, memory_limit, progress) as budget:
             horizon = shop.duration.sum() + shop.release.max() + 1
-            exact = 1.0 if self._whole else decimal_scale(np.append(shop.duration, shop.release), 1e12 / horizon)
+            exact = (
+                1.0 if self.instance.whole else decimal_scale(np.append(shop.duration, shop.release), 1e12 / horizon)
+            )
             if exact is not None:
                 shop = shop._replace(duration=np.rint(shop.duration * exact), release=np.rint(shop.release * exact))
             best: Incumbent[Array] = Incumbent(whole=exact is not None)
@@ -125,18 +166,35 @@ class JobShop(Frozen):
         starts = earliest_starts(shop, order_by_time(shop, rank))
         proved, best.cost = best.proved, float((starts + shop.duration).max(initial=0))
         best.raise_bound(best.cost if proved else shop.release[shop.job].max(initial=0))
-        return Schedule(**conclusion(best, budget, self._whole, scale), problem=self, _starts=starts / scale)
+        return Schedule(
+            **conclusion(best, budget, self.instance.whole, scale),
+            problem=self,
+            _instance=self.instance,
+            _starts=starts / scale,
+        )
 
-    def to_networkx(self) -> "nx.DiGraph":
-        """For two jobs, the network of corners, each named by its (x, y). For more, the state graph."""
+    def to_networkx(self) -> nx.DiGraph:
+        """The reduced network.
+
+        Returns
+        -------
+        networkx.DiGraph
+            For two jobs, the corners of their plane, each named by its (x, y). For more, the state graph.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.JobShop([[("saw", 3)], [("saw", 4)]]).to_networkx().graph
+        {'source': (0, 0), 'target': (3, 4)}
+        """
         import networkx as nx
 
-        shop = only(self._shop, np.flatnonzero(self._shop.duration > 0))
+        shop = only(self.instance.shop, np.flatnonzero(self.instance.shop.duration > 0))
         if len(shop.release) != 2:
             return listed_state_graph(
                 ShopGraph(shop),
-                lambda row, free: (tuple(row.tolist()), tuple(reported_array(free, self._whole).tolist())),
-                lambda cost: reported(cost, self._whole),
+                lambda row, free: (tuple(row.tolist()), tuple(reported_array(free, self.instance.whole).tolist())),
+                lambda cost: reported(cost, self.instance.whole),
             )
         plane = plane_of(shop)
         corners = corner_network(plane, Budget(memory_limit=50))
@@ -144,7 +202,7 @@ class JobShop(Frozen):
         assert corners is not None
         graph, columns, rows = corners
         x, y, weights = (
-            reported_array(a, self._whole).tolist() for a in (plane.x[columns], plane.y[rows], graph.weights)
+            reported_array(a, self.instance.whole).tolist() for a in (plane.x[columns], plane.y[rows], graph.weights)
         )
         names = list(zip(x, y))
         network = nx.DiGraph(source=names[0], target=names[-1])

@@ -2,17 +2,22 @@
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array
-from nicholson.core.incumbent import Incumbent
-from nicholson.core.layered_search import search_from_one_end
-from nicholson.reductions.sequencing.bounds import simple_bound
-from nicholson.reductions.sequencing.network import ShopGraph
-from nicholson.reductions.sequencing.plane import shortest_order
-from nicholson.reductions.sequencing.shop import Shop, makespan, order_by_time, work_before
-from nicholson.reductions.sequencing.starting_schedule import ScheduleImprover
+from ...core.budget import Budget
+from ...core.compiled import Array
+from ...core.incumbent import Incumbent
+from ...core.states.layered_search import search_from_one_end
+from .bounds import simple_bound
+from .network import ShopGraph
+from .plane import shortest_order
+from .shop import Shop, makespan, order_by_time, work_before
+from .starting_schedule import ScheduleImprover
 
-_MANY_RECTANGLES = 1_000_000
+# Tuning.
+_MANY_RECTANGLES = 1_000_000  # beyond this the plane may outlast a limit, so a plain schedule is made first
+_FIRST_RUNS = 4  # of tabu search; they settle the easy shops before any table of bounds is built
+_FIRST_WIDTH, _WIDTH_GROWTH = 8, 4  # beams that fail then cost a third of the one that succeeds
+_OPERATIONS_PROVABLE = 200  # for each this many, tabu search gets another share of the time
+_MOST_RUNS = 2000  # between beams; more no longer improve the schedule
 
 
 def _rectangles(shop: Shop) -> int:
@@ -46,10 +51,10 @@ def _search_plane(shop: Shop, best: Incumbent[Array], budget: Budget) -> None:
 
 def _search_space(shop: Shop, best: Incumbent[Array], budget: Budget) -> None:
     improver = ScheduleImprover(shop)
-    improver.improve(best, budget, 4)
-    graphs, width = [ShopGraph(shop), ShopGraph(shop, backward=True)], 8
+    improver.improve(best, budget, _FIRST_RUNS)
+    graphs, width = [ShopGraph(shop), ShopGraph(shop, backward=True)], _FIRST_WIDTH
     while not best.proved and not budget.exhausted():
-        improver.improve(best, budget, min(width // 2 * (1 + len(shop.job) // 200), 2000))
+        improver.improve(best, budget, min(width // 2 * (1 + len(shop.job) // _OPERATIONS_PROVABLE), _MOST_RUNS))
         for graph in graphs:
             search_from_one_end(graph, best, budget, width)
-        width *= 4
+        width *= _WIDTH_GROWTH

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel
+from ...core.compiled import Array, kernel
 
 
 class Shop(NamedTuple):

@@ -1,59 +1,93 @@
 """A route read back as start times."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import reported_array, reported_sums, shown
-from nicholson.reductions.checking import Reference
-from nicholson.reductions.labels import counted, listed
-from nicholson.reductions.sequencing import crosscheck
-from nicholson.reductions.solution import Solution, records
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ..answers.checking import Reference
+from ..answers.shapes import Columns, Json, records
+from ..answers.solution import Solution
+from ..inputs.amounts import reported_array, reported_sums, shown
+from ..inputs.labels import counted, listed
+from ..inputs.problem import Problem
+from . import crosscheck
+from .instance import Instance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from nicholson.reductions.sequencing.problem import JobShop
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Schedule(Solution):
-    """A solution of a `JobShop`. `objective` is the makespan."""
+    """A solution of a `JobShop`. Its `objective` is the makespan.
 
-    problem: "JobShop"
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.JobShop({"axle": [("saw", 3), ("mill", 2)]}).solve().objective
+    5
+    """
+
+    problem: Problem
+    _instance: Instance
     _starts: Array
 
     @property
-    def starts(self) -> dict[Any, list[float]]:
-        """When each operation starts, by job."""
-        first, starts = self.problem._shop.first, reported_array(self._starts, self.problem._whole).tolist()
-        return {name: starts[first[job] : first[job + 1]] for job, name in enumerate(self.problem._jobs)}
+    def starts(self) -> dict[Hashable, list[float]]:
+        """When each operation starts, by job.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.JobShop({"axle": [("saw", 3), ("mill", 2)]}).solve().starts
+        {'axle': [0, 3]}
+        """
+        first, starts = self._instance.shop.first, reported_array(self._starts, self._instance.whole).tolist()
+        return {name: starts[first[job] : first[job + 1]] for job, name in enumerate(self._instance.jobs)}
 
     def plot_plane(self, ax: "Axes | None" = None) -> "Axes":
-        """For two jobs: the plane of their progress, with the forbidden rectangles and the route."""
-        from nicholson.reductions.sequencing.plot import draw_plane
+        """For two jobs, draw the plane of their progress, with the forbidden rectangles and the route.
 
-        if len(self.problem._jobs) != 2:
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.datasets.random_job_shop(2, 4).solve().plot_plane().get_xlabel()
+        'work done on job 0'
+        """
+        from .plot import draw_plane
+
+        if len(self._instance.jobs) != 2:
             raise InputError("the plane shows two jobs; choose them with select([a, b])")
         ax = self._titled(ax)
-        draw_plane(ax, self)
+        draw_plane(ax, self._instance, self._starts)
         return ax
 
-    def _columns(self) -> dict[str, Any]:
-        problem, shop = self.problem, self.problem._shop
+    def _columns(self) -> Columns:
+        instance, shop = self._instance, self._instance.shop
         return {
-            "job": problem._jobs.take(shop.job),
+            "job": instance.jobs.take(shop.job),
             "operation": np.arange(len(shop.job)) - shop.first[shop.job],
-            "machine": problem._machines.take(shop.machine),
-            "start": reported_array(self._starts, problem._whole),
-            "duration": reported_array(shop.duration, problem._whole),
-            "end": reported_sums(self._starts + shop.duration, problem._whole),
+            "machine": instance.machines.take(shop.machine),
+            "start": reported_array(self._starts, instance.whole),
+            "duration": reported_array(shop.duration, instance.whole),
+            "end": reported_sums(self._starts + shop.duration, instance.whole),
         }
 
-    def _answer(self) -> dict[str, Any]:
+    def _own_keys(self) -> Json:
         return {"schedule": records(self._columns())}
 
     def _describe(self) -> tuple[str, list[str]]:
@@ -65,12 +99,12 @@ class Schedule(Solution):
         return "makespan {}"
 
     def _fault(self) -> str | None:
-        return crosscheck.fault(self.problem, self.starts, self.objective or 0)
+        return crosscheck.fault(self._instance, self.starts, self.objective or 0)
 
     def _reference(self, time_limit: float) -> Reference:
-        return crosscheck.reference(self.problem, time_limit)
+        return crosscheck.reference(self._instance, time_limit)
 
     def _draw(self, ax: "Axes") -> None:
-        from nicholson.reductions.sequencing.plot import draw_gantt
+        from .plot import draw_gantt
 
-        draw_gantt(ax, self)
+        draw_gantt(ax, self._instance, self._starts)

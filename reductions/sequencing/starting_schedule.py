@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array, kernel
-from nicholson.core.incumbent import Incumbent
-from nicholson.core.threads import in_parallel
-from nicholson.reductions.sequencing.shop import Shop, makespan
+from ...core.budget import Budget
+from ...core.compiled import Array, kernel
+from ...core.incumbent import Incumbent
+from ...core.threads import in_parallel
+from .shop import Shop, makespan
 
 _WALKS = 2  # fixed, so that the schedule does not depend on the number of cores
 _SHAKES = 6  # random swaps that begin each run

@@ -1,52 +1,49 @@
 """OR-Tools' view of a shipment: its flow solver for whole numbers, and a linear programme otherwise."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.reductions.checking import Reference
-
-if TYPE_CHECKING:
-    from nicholson.reductions.shipping.problem import Transshipment
+from ...core.compiled import Array
+from ..answers.checking import Reference
+from .instance import Instance
 
 _GRACE = 1e-9  # the share by which amounts that are not whole may fall short
 
 
-def fault(problem: "Transshipment", flow: Array, prices: Array, objective: float) -> str | None:
-    links, supplies = problem._links, problem._supplies
+def fault(instance: Instance, flow: Array, prices: Array, objective: float) -> str | None:
+    links, supplies = instance.links, instance.supplies
     handled = np.bincount(links.tails, flow, len(supplies)) + np.bincount(links.heads, flow, len(supplies))
-    crumb = 0 if problem._whole_amounts else 1e-14 * (len(flow) + len(supplies)) * (problem._needed + flow.sum())
-    slack = 0 if problem._whole_amounts else 2 * _GRACE * handled + crumb
-    for link in np.flatnonzero(~((problem._lower <= flow) & (flow <= problem._capacities))):
+    crumb = 0 if instance.whole_amounts else 1e-14 * (len(flow) + len(supplies)) * (instance.needed + flow.sum())
+    slack = 0 if instance.whole_amounts else 2 * _GRACE * handled + crumb
+    for link in np.flatnonzero(~((instance.lower <= flow) & (flow <= instance.capacities))):
         return f"{links.describe(link)} carries {flow[link]:g}, outside its limits"
     sent = np.bincount(links.tails, flow, len(supplies)) - np.bincount(links.heads, flow, len(supplies))
     for node in np.flatnonzero((sent > supplies + slack) | (sent < np.minimum(supplies, 0) - slack)):
         return f"{links.nodes[node]!r} sends out {sent[node]:g}, and its supply is {supplies[node]:g}"
-    noise = 0 if problem._whole else 1e-9 * max(np.abs(prices).max(), np.abs(links.weights).max(initial=0))
+    noise = 0 if instance.whole else 1e-9 * max(np.abs(prices).max(), np.abs(links.weights).max(initial=0))
     margin = links.weights + prices[links.tails] - prices[links.heads]
-    leeway = 0 if problem._whole_amounts else 2 * _GRACE * flow + crumb
-    could_shrink, could_grow = flow > problem._lower + leeway, flow < problem._capacities - leeway
+    leeway = 0 if instance.whole_amounts else 2 * _GRACE * flow + crumb
+    could_shrink, could_grow = flow > instance.lower + leeway, flow < instance.capacities - leeway
     wasteful = (margin > noise) & could_shrink | (margin < -noise) & could_grow
     for link in np.flatnonzero(wasteful):
         return f"the prices do not prove the flow on {links.describe(link)}"
-    number = int if problem._whole else float
+    number = int if instance.whole else float
     terms = [number(amount) * number(cost) for amount, cost in zip(flow, links.weights)]
-    is_right = abs(sum(terms) - objective) <= (0 if problem._whole else 1e-11 * sum(map(abs, terms)))
+    is_right = abs(sum(terms) - objective) <= (0 if instance.whole else 1e-11 * sum(map(abs, terms)))
     return None if is_right else f"its shipments cost {sum(terms)}"
 
 
-def _by_flow_solver(problem: "Transshipment") -> Reference | None:
+def _by_flow_solver(instance: Instance) -> Reference | None:
     from ortools.graph.python import min_cost_flow
 
-    links, supplies, lower, size = problem._links, problem._supplies, problem._lower, len(problem._supplies)
-    supplies = np.minimum(supplies, problem._needed)
-    filled = problem._capacities.sum(where=links.weights < 0)
-    if problem._needed + filled > 2**53:
+    links, supplies, lower, size = instance.links, instance.supplies, instance.lower, len(instance.supplies)
+    supplies = np.minimum(supplies, instance.needed)
+    filled = instance.capacities.sum(where=links.weights < 0)
+    if instance.needed + filled > 2**53:
         return None
     keepers, flow = np.flatnonzero(supplies > 0), min_cost_flow.SimpleMinCostFlow()
-    room = np.minimum(problem._capacities - lower, problem._needed + filled)
+    room = np.minimum(instance.capacities - lower, instance.needed + filled)
     flow.add_arcs_with_capacity_and_unit_cost(links.tails, links.heads, room.astype(int), links.weights.astype(int))
     flow.add_arcs_with_capacity_and_unit_cost(
         keepers, np.full(len(keepers), size), supplies[keepers].astype(int), 0 * keepers
@@ -63,21 +60,21 @@ def _by_flow_solver(problem: "Transshipment") -> Reference | None:
     return Reference(total, total)
 
 
-def _by_linear_programme(problem: "Transshipment", time_limit: float) -> Reference:
+def _by_linear_programme(instance: Instance, time_limit: float) -> Reference:
     from ortools.linear_solver import pywraplp
 
-    solver, links = pywraplp.Solver.CreateSolver("GLOP"), problem._links
+    solver, links = pywraplp.Solver.CreateSolver("GLOP"), instance.links
     solver.SetTimeLimit(max(1, int(500 * time_limit)))
     # GLOP's tolerances are absolute, so amounts and costs are brought near to 1.
-    needs = np.append(-problem._supplies[problem._supplies < 0], problem._lower[problem._lower > 0])
+    needs = np.append(-instance.supplies[instance.supplies < 0], instance.lower[instance.lower > 0])
     unit = max(needs.min() / 10, needs.max() / 1e8) if len(needs) else 1.0
     cost_unit = float(np.median(np.abs(links.weights[links.weights != 0]))) if links.weights.any() else 1
-    loosening = 1 if problem._whole_amounts else 1 + _GRACE
-    supplies = np.where(problem._supplies > 2 * problem._needed, np.inf, problem._supplies / unit)
+    loosening = 1 if instance.whole_amounts else 1 + _GRACE
+    supplies = np.where(instance.supplies > 2 * instance.needed, np.inf, instance.supplies / unit)
     balances = [solver.Constraint(min(supply, 0), max(supply, supply * loosening)) for supply in supplies.tolist()]
     flows = [
         solver.NumVar(*limits, "")
-        for limits in zip((problem._lower / unit).tolist(), (problem._capacities * loosening / unit).tolist())
+        for limits in zip((instance.lower / unit).tolist(), (instance.capacities * loosening / unit).tolist())
     ]
     for flow, tail, head in zip(flows, links.tails, links.heads):
         if tail != head:
@@ -92,11 +89,11 @@ def _by_linear_programme(problem: "Transshipment", time_limit: float) -> Referen
     if status != solver.OPTIMAL:
         return Reference(proves="unbounded") if status in (solver.INFEASIBLE, solver.UNBOUNDED) else Reference()
     terms = [flow.solution_value() * unit * cost for flow, cost in zip(flows, links.weights.tolist())]
-    tolerance = 1e-7 * math.fsum(map(abs, terms)) + 4 * _GRACE * problem._needed * np.abs(links.weights).max(initial=0)
+    tolerance = 1e-7 * math.fsum(map(abs, terms)) + 4 * _GRACE * instance.needed * np.abs(links.weights).max(initial=0)
     return Reference(math.fsum(terms), math.fsum(terms), float(tolerance))
 
 
-def reference(problem: "Transshipment", time_limit: float) -> Reference:
-    could_be_endless = (np.isinf(problem._capacities) & (problem._links.weights < 0)).any()
-    exact = _by_flow_solver(problem) if problem._whole and not could_be_endless else None
-    return exact or _by_linear_programme(problem, time_limit)
+def reference(instance: Instance, time_limit: float) -> Reference:
+    could_be_endless = (np.isinf(instance.capacities) & (instance.links.weights < 0)).any()
+    exact = _by_flow_solver(instance) if instance.whole and not could_be_endless else None
+    return exact or _by_linear_programme(instance, time_limit)

@@ -9,10 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array, int64, kernel
-from nicholson.core.graph import Adjacency, Graph
-from nicholson.core.trees import grow_tree, make_tree, shortest_tree
+from ...core.budget import Budget
+from ...core.compiled import Array, int64, kernel
+from ...core.networks.graph import Adjacency, Graph
+from ...core.networks.trees import grow_tree, make_tree, shortest_tree
+
+# Tuning.
+_COARSENINGS = (2, 5, 8, 11)  # bits of a typical cost kept in each early phase; three more a phase keep repairs short
+_HORIZON_GROWTH = 4  # the next shortage is seldom more than this many times as far as the last
+_HORIZON_DECAY = 0.7  # a horizon that shrank faster would often have to be searched again
 
 
 class Depots(NamedTuple):
@@ -128,7 +133,7 @@ class Shipping:
         (tails, heads, _, capacities, surplus), arc = self._depots, self._graph.forward.arc
         twin = self._slot_of[(arc + len(tails)) % max(1, len(arc))].astype(np.uint32)
         typical = float(np.median(np.abs(self._costs))) if len(tails) else 0
-        steps = 2.0 ** np.floor(np.log2(typical) - np.array([2, 5, 8, 11])) if typical > 1e-200 else []
+        steps = 2.0 ** np.floor(np.log2(typical) - np.array(_COARSENINGS)) if typical > 1e-200 else []
         for step in [*steps, 0]:
             costs = np.floor(self._costs / step) * step if step else self._costs
             flow = np.where(costs + self._prices[tails] - self._prices[heads] > 0, 0, self.flow)
@@ -158,7 +163,7 @@ class Shipping:
                 work.is_tight[:] = False
                 _send(residual, near, tree.distance, self.surplus, work)
                 self._prices += np.minimum(tree.distance, furthest)
-                horizon = max(4 * furthest, 0.7 * horizon if horizon < np.inf else 0)
+                horizon = max(_HORIZON_GROWTH * furthest, _HORIZON_DECAY * horizon if horizon < np.inf else 0)
             elif horizon < np.inf:
                 horizon = np.inf
             else:

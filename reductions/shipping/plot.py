@@ -3,12 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from nicholson.core.compiled import Array
-from nicholson.core.graph import Graph
-from nicholson.core.trees import shortest_tree
-from nicholson.reductions import plotting
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.shipping.solution import Shipment
+from ...core.compiled import Array
+from ...core.networks.graph import Graph
+from ...core.networks.trees import shortest_tree
+from ..answers import plotting
+from ..inputs.links import Links
+from .answer import Result
+from .instance import Instance
 
 
 def _columns(links: Links, supplies: Array, used: Array) -> Array:
@@ -29,8 +30,8 @@ def _columns(links: Links, supplies: Array, used: Array) -> Array:
     return np.column_stack([x / (x.max() or 1), y])
 
 
-def draw_shipment(ax: Axes, shipment: Shipment) -> None:
-    links, supplies, result = shipment.problem._links, shipment.problem._supplies, shipment._result
+def draw_shipment(ax: Axes, instance: Instance, result: Result) -> None:
+    links, supplies = instance.links, instance.supplies
     used = np.argsort(result.flow, kind="stable")[(result.flow == 0).sum() :]
     points, few = _columns(links, supplies, used), len(links.ids) <= plotting.MOST_NAMED
     starts, ends = points[links.tails], points[links.heads]
@@ -45,7 +46,7 @@ def draw_shipment(ax: Axes, shipment: Shipment) -> None:
         plotting.tag(ax, starts[link], ends[link], f"{result.flow[link]:.4g}")
         plotting.draw_arrows(ax, starts[[link]], ends[[link]], plotting.BLUE, 4)
     if len(result.culprits):
-        label = "endless cycle" if shipment.status == "unbounded" else "blocking link"
+        label = "endless cycle" if result.status == "unbounded" else "blocking link"
         plotting.draw_lines(
             ax, starts[result.culprits], ends[result.culprits], color=plotting.VERMILION, lw=2.5, label=label
         )

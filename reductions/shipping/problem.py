@@ -1,69 +1,30 @@
 """The trans-shipment problem."""
 
+from __future__ import annotations
+
 import math
-import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError, InputWarning, warn
-from nicholson.reductions.amounts import amounts, is_whole, reported, reported_sum, require_exact
-from nicholson.reductions.frozen import Frozen
-from nicholson.reductions.labels import Labels, counted, listed
-from nicholson.reductions.progress import ProgressOption, watched
-from nicholson.reductions.routing import sources
-from nicholson.reductions.routing.changes import CAPACITY
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.shipping.search import cheapest_plan
-from nicholson.reductions.shipping.solution import Shipment
-from nicholson.reductions.solution import Stats, Status
-from nicholson.reductions.table import Column, Table
+from ...core.errors import InputError, warn
+from ..answers.progress import ProgressOption, watched
+from ..answers.solution import Stats, Status
+from ..inputs import link_sources
+from ..inputs.amounts import amounts, reported
+from ..inputs.given import ByLabel, TableLike
+from ..inputs.labels import Labels, counted, listed
+from ..inputs.links import Links
+from ..inputs.problem import Problem, stated
+from ..inputs.table import Table
+from .instance import Instance
+from .search import cheapest_plan
+from .solution import Shipment
+from .tables import shipping_arguments
 
 if TYPE_CHECKING:
     import networkx as nx
-    import pandas as pd
-
-COST = Column("cost of each link", "cost unit_cost weight price distance")
-LOWER = Column("lower bound", "lower lower_bound minimum min min_flow")
-UPPER = Column("capacity", CAPACITY.headers + " upper upper_bound maximum max max_flow")
-NODE = Column("node", "node name site location place city id")
-SUPPLY, DEMAND = Column("supply", "supply"), Column("demand", "demand")
-
-
-def _net_supplies(table: Table) -> Array:
-    if table.find(DEMAND) is None:
-        table.require(SUPPLY)
-    return table.optional_numbers(SUPPLY, 0, negative=True, infinite=True) - table.optional_numbers(
-        DEMAND, 0, negative=True
-    )
-
-
-def _from_tables(table: Table, supplies: Any) -> tuple[Links, Array, Array, Array]:
-    nodes, tails, heads, _ = sources.table_ends(table)
-    costs = table.numbers(table.require(COST), negative=True)
-    if hasattr(supplies, "columns"):
-        given = Table.of(supplies, "the supplies")
-        header = None if given.notation is None and given.find(NODE) is None else given.require(NODE)
-        names, values = list(given.rows) if header is None else given.labels(header)[0], _net_supplies(given)
-    elif hasattr(supplies, "items"):
-        names = [name for name, _ in supplies.items()]
-        values = amounts(
-            [value for _, value in supplies.items()],
-            lambda at: f"the supply of {names[at]!r}",
-            negative=True,
-            infinite=True,
-        )
-    else:
-        raise InputError("supplies must be a mapping from nodes to amounts, or a table of node and supply or demand")
-    isolated = [name for name in Labels(names, "node") if nodes.find(name) is None]
-    if isolated:
-        warnings.warn(f"no link touches {listed(map(repr, isolated))}; is a name misspelt?", InputWarning, stacklevel=3)
-    nodes = Labels([*nodes, *isolated], "node")
-    links = Links(nodes, sources.link_ids(table), tails, heads, costs, "cost")
-    net = np.bincount(nodes.positions(names), values, len(nodes)).astype(float)
-    return links, net, table.optional_numbers(LOWER, 0), table.optional_numbers(UPPER, np.inf, infinite=True)
 
 
 def _require_attribute(usual: str, name: Hashable, noun: str, attributes: list[dict[Any, Any]]) -> None:
@@ -76,105 +37,140 @@ def _require_attribute(usual: str, name: Hashable, noun: str, attributes: list[d
         warn(f"no node has a 'demand', so nothing needs to be shipped; they have {others}")
 
 
-class Transshipment(Frozen):
+class Transshipment(Problem):
     """Meet every demand at least cost. Supply that is not needed stays where it is.
 
-    `links` is a DataFrame of from, to, cost and perhaps capacity and lower. `supplies` maps nodes to amounts, negative
-    for a demand; or it is a DataFrame of node and supply, demand or both.
+    Parameters
+    ----------
+    links : TableLike
+        A table of from, to and cost, and perhaps capacity and lower.
+    supplies : ByLabel[float] | TableLike
+        Amounts by node, negative for a demand; or a table of node and supply, demand or both.
 
+    References
+    ----------
+    L. R. Ford and D. R. Fulkerson, Flows in Networks, Princeton University Press, 1962, chapter 3.
+
+    Examples
+    --------
     >>> import pandas as pd
+    >>> import nicholson as nc
     >>> links = pd.DataFrame({"from": ["A", "B"], "to": "C", "cost": [1, 3], "capacity": [4, None]})
-    >>> Transshipment(links, {"A": 9, "B": 9, "C": -6}).solve().objective
+    >>> nc.Transshipment(links, {"A": 9, "B": 9, "C": -6}).solve().objective
     10
     """
 
-    def __init__(
-        self, links: "pd.DataFrame | Table", supplies: "Mapping[Hashable, float] | pd.DataFrame | Table"
-    ) -> None:
-        self._set(*_from_tables(Table.of(links, "the links"), supplies))
-
-    @classmethod
-    def _of(cls, links: Links, supplies: Array, lower: Array, capacities: Array) -> "Transshipment":
-        problem = cls.__new__(cls)
-        problem._set(links, supplies, lower, capacities)
-        return problem
-
-    def _set(self, links: Links, supplies: Array, lower: Array, capacities: Array) -> None:
-        if not len(links.nodes):
-            raise InputError("a trans-shipment problem needs at least one node")
-        for link in np.flatnonzero(lower > capacities):
-            raise InputError(
-                f"{links.describe(link)} must carry {lower[link]:g} but its capacity is {capacities[link]:g}"
-            )
-        self._links, self._supplies, self._lower, self._capacities = links, supplies, lower, capacities
-        self._whole_amounts = all(map(is_whole, (supplies, lower, capacities)))
-        self._whole = self._whole_amounts and is_whole(links.weights)
-        for node in np.flatnonzero(supplies == -np.inf):
-            raise InputError(f"the demand of {links.nodes[node]!r} is infinite; only a supply can be")
-        # What must move: the demands, and what lower bounds send out and back.
-        self._needed = float(-supplies.sum(where=supplies < 0) + 2 * lower.sum())
-        if self._whole_amounts:
-            require_exact(2 * self._needed, "the amounts")
-        if is_whole(links.weights):
-            require_exact(4 * np.sort(np.abs(links.weights))[-len(supplies) :].sum(), "the costs along a route")
+    def __init__(self, links: TableLike, supplies: ByLabel[float] | TableLike) -> None:
+        self.instance = Instance(*shipping_arguments(Table.of(links, "the links"), supplies))
 
     @classmethod
     def from_networkx(
         cls,
-        graph: "nx.DiGraph",
+        graph: nx.DiGraph,
         *,
         demand: Hashable = "demand",
         capacity: Hashable = "capacity",
         weight: Hashable = "weight",
-    ) -> "Transshipment":
-        """A directed graph in networkx's own terms: a negative `demand` is a supply. Edges may also have `lower`."""
-        nodes, edges, tails, heads = sources.graph_edges(graph)
+    ) -> Transshipment:
+        """A problem from a directed graph, in networkx's own terms.
+
+        Parameters
+        ----------
+        graph : networkx.DiGraph
+            Its edges may also have a `lower` bound.
+        demand : Hashable, optional
+            The nodes' attribute; a negative demand is a supply.
+        capacity, weight : Hashable, optional
+            The edges' attributes.
+
+        Returns
+        -------
+        Transshipment
+            The problem.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import nicholson as nc
+        >>> graph = nx.DiGraph([("A", "B", {"weight": 2})])
+        >>> nx.set_node_attributes(graph, {"A": -5, "B": 5}, "demand")
+        >>> nc.Transshipment.from_networkx(graph).solve().objective
+        10
+        """
+        nodes, edges, tails, heads = link_sources.graph_edges(graph)
         if not graph.is_directed():
             raise InputError("shipping needs a directed graph; use graph.to_directed() for links that run both ways")
         _require_attribute("demand", demand, "node", [data for _, data in graph.nodes(data=True)])
         _require_attribute("capacity", capacity, "edge", [edge[-1] for edge in edges])
         wanted = [data.get(demand, 0) for _, data in graph.nodes(data=True)]
-        costs = sources.edge_values(edges, weight, negative=True)
-        return cls._of(
+        costs = link_sources.edge_values(edges, weight, negative=True)
+        instance = Instance(
             Links(nodes, Labels((edge[:-1] for edge in edges), "link"), tails, heads, costs, str(weight)),
             0 - amounts(wanted, lambda at: f"the demand of {nodes[at]!r}", negative=True, infinite=True),
-            sources.edge_values(edges, "lower", default=0),
-            sources.edge_values(edges, capacity, default=math.inf, infinite=True),
+            link_sources.edge_values(edges, "lower", default=0),
+            link_sources.edge_values(edges, capacity, default=math.inf, infinite=True),
         )
+        return stated(cls, instance)
 
     def __repr__(self) -> str:
-        return f"Transshipment of {counted(len(self._links.nodes), 'node')} and {counted(len(self._links.ids), 'link')}"
-
-    def _cost_of(self, flow: Array) -> float:
-        used = flow > 0
-        terms = zip(flow[used].tolist(), self._links.weights[used].tolist())
-        return (
-            sum(int(a) * int(b) for a, b in terms)
-            if self._whole
-            else reported_sum(math.fsum(a * b for a, b in terms), False)
-        )
+        links = self.instance.links
+        return f"Transshipment of {counted(len(links.nodes), 'node')} and {counted(len(links.ids), 'link')}"
 
     def solve(self, *, time_limit: float | None = None, progress: ProgressOption = None) -> Shipment:
-        """The cheapest plan, with the prices that prove it; or why there is none."""
-        with watched(time_limit, None, progress) as budget:
-            result = cheapest_plan(self, budget)
-        cost = self._cost_of(result.flow) if result.status == Status.OPTIMAL else None
-        return Shipment(result.status, cost, cost, Stats.of(budget, result.status != Status.UNKNOWN), self, result)
+        """Find the cheapest plan and the prices that prove it, or why there is none.
 
-    def to_networkx(self) -> "nx.MultiDiGraph":
-        """The network with networkx's `demand`, `weight` and `capacity`, and `lower` where there is one."""
+        Parameters
+        ----------
+        time_limit : float, optional
+            Seconds. The method has no plan until it ends, so a limit gives `unknown`.
+        progress : ProgressOption, optional
+            Whether to show progress, or a function to call with it.
+
+        Returns
+        -------
+        Shipment
+            The flows and prices.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> print(nc.datasets.random_transshipment().solve().status)
+        optimal
+        """
+        with watched(time_limit, None, progress) as budget:
+            result = cheapest_plan(self.instance, budget)
+        cost = self.instance.cost_of(result.flow) if result.status == Status.OPTIMAL else None
+        return Shipment(
+            result.status, cost, cost, Stats.of(budget, result.status != Status.UNKNOWN), self, self.instance, result
+        )
+
+    def to_networkx(self) -> nx.MultiDiGraph:
+        """The network, for networkx's own flow solvers.
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+            It has `demand`, `weight` and `capacity`, and `lower` where there is one.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> len(nc.datasets.random_transshipment(2, 2, 3).to_networkx())
+        7
+        """
         import networkx as nx
 
-        links, network = self._links, nx.MultiDiGraph()
+        links, network = self.instance.links, nx.MultiDiGraph()
         network.add_nodes_from(
-            (node, {"demand": reported(0 - s, self._whole)}) for node, s in zip(links.nodes, self._supplies)
+            (node, {"demand": reported(0 - s, self.instance.whole)})
+            for node, s in zip(links.nodes, self.instance.supplies)
         )
         for link, key in enumerate(links.ids):
             values = {
                 "weight": links.weights[link],
-                "capacity": self._capacities[link],
-                "lower": self._lower[link] or np.inf,
+                "capacity": self.instance.capacities[link],
+                "lower": self.instance.lower[link] or np.inf,
             }
-            data = {name: reported(value, self._whole) for name, value in values.items() if value < np.inf}
+            data = {name: reported(value, self.instance.whole) for name, value in values.items() if value < np.inf}
             network.add_edge(links.nodes[links.tails[link]], links.nodes[links.heads[link]], key, **data)
         return network

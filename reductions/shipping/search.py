@@ -1,32 +1,23 @@
 """From a user's problem to the reduction and back: units, lower bounds, spare supply, and why there is no plan."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array
-from nicholson.core.graph import Graph
-from nicholson.core.potentials import lifting_potentials
-from nicholson.reductions.amounts import decimal_scale, require_exact
-from nicholson.reductions.shipping.network import Depots, Shipping
-from nicholson.reductions.solution import Status
-
-if TYPE_CHECKING:
-    from nicholson.reductions.shipping.problem import Transshipment
+from ...core.budget import Budget
+from ...core.compiled import Array
+from ...core.networks.graph import Graph
+from ...core.networks.potentials import lifting_potentials
+from ..answers.solution import Status
+from ..inputs.amounts import decimal_scale, require_exact
+from .answer import Result
+from .instance import Instance
+from .network import Depots, Shipping
 
 # Amounts that are not short decimals may fall short by this share, so that three thirds meet a demand of one.
 _GRACE = 1e-9
 _WIDE_GAP = 16  # a capacity this many times all smaller amounts together is first tried as no limit
-
-
-class Result(NamedTuple):
-    status: Status
-    flow: Array = np.zeros(0)
-    prices: Array = np.zeros(0)
-    shortfall: Array = np.zeros(0)  # by node; negative for what cannot be got rid of
-    culprits: Array = np.zeros(0, np.int64)  # the links that block a plan, or those of an endless cycle
 
 
 class _Limits(NamedTuple):
@@ -38,32 +29,32 @@ class _Limits(NamedTuple):
     is_exact: bool
 
 
-def _limits(problem: "Transshipment", largest_capacity: float, loosening: float) -> _Limits:
+def _limits(instance: Instance, largest_capacity: float, loosening: float) -> _Limits:
     """No supplier sends more than is needed, and it keeps some over so that its price stays 0."""
-    supplies, lower, given = problem._supplies, problem._lower, problem._capacities
-    ample = 2.0 ** math.ceil(math.log2(2 * problem._needed)) if problem._needed else 1.0
+    supplies, lower, given = instance.supplies, instance.lower, instance.capacities
+    ample = 2.0 ** math.ceil(math.log2(2 * instance.needed)) if instance.needed else 1.0
     supplies = np.where(supplies > 0, np.minimum(supplies * loosening, ample), supplies)
     capacities = np.where(given > largest_capacity, np.inf, given * loosening)
     # With negative costs, any link that has a limit may be filled to it.
-    filled = capacities.sum(where=np.isfinite(capacities)) if (problem._links.weights < 0).any() else 0
+    filled = capacities.sum(where=np.isfinite(capacities)) if (instance.links.weights < 0).any() else 0
     volume = float(np.abs(supplies).sum() + 2 * lower.sum() + 2 * filled)
-    if problem._whole_amounts:
+    if instance.whole_amounts:
         require_exact(volume, "the amounts")
     exact = decimal_scale(np.concatenate([supplies, lower, capacities]), max(1, min(1e6, 2.0**50 / max(volume, 1))))
     return _Limits(supplies, capacities, exact or 2.0**50 / max(volume, 1e-200), exact is not None)
 
 
-def _capacities_that_could_bind(problem: "Transshipment") -> list[float]:
+def _capacities_that_could_bind(instance: Instance) -> list[float]:
     """Guesses at the largest capacity that matters, least first. Each lies below a gap in the capacities' sizes."""
-    sizes = np.append(0, np.sort(problem._capacities[np.isfinite(problem._capacities)]))
-    gaps = np.flatnonzero(sizes[1:] > _WIDE_GAP * (problem._needed + np.cumsum(sizes)[:-1]))
+    sizes = np.append(0, np.sort(instance.capacities[np.isfinite(instance.capacities)]))
+    gaps = np.flatnonzero(sizes[1:] > _WIDE_GAP * (instance.needed + np.cumsum(sizes)[:-1]))
     return [*sizes[gaps].tolist(), math.inf]
 
 
-def _depots(problem: "Transshipment", limits: _Limits, cost_unit: float | None) -> Depots:
+def _depots(instance: Instance, limits: _Limits, cost_unit: float | None) -> Depots:
     """Lower bounds are shipped in advance, and spare supply goes to one more node at no cost."""
-    links, size, unit = problem._links, len(problem._supplies), limits.unit
-    supplies, lower = np.rint(limits.supplies * unit), np.rint(problem._lower * unit)
+    links, size, unit = instance.links, len(instance.supplies), limits.unit
+    supplies, lower = np.rint(limits.supplies * unit), np.rint(instance.lower * unit)
     suppliers = np.flatnonzero(supplies > 0) if supplies.sum() > 0 else np.zeros(0, np.int64)
     surplus = supplies + np.bincount(links.heads, lower, size) - np.bincount(links.tails, lower, size)
     return Depots(
@@ -75,36 +66,36 @@ def _depots(problem: "Transshipment", limits: _Limits, cost_unit: float | None) 
     )
 
 
-def _diagnosis(problem: "Transshipment", shipping: Shipping, unit: float, noise: float) -> Result:
+def _diagnosis(instance: Instance, shipping: Shipping, unit: float, noise: float) -> Result:
     """A set of nodes whose needs exceed all that the links across its border can bring, or take away."""
-    links, surplus = problem._links, shipping.surplus[:-1]
+    links, surplus = instance.links, shipping.surplus[:-1]
     is_short = bool((surplus < -noise).any())
     stuck = surplus < -noise if is_short else surplus > noise
     inside = shipping.connected_to(np.flatnonzero(stuck), upstream=is_short) == is_short
     entering, leaving = ~inside[links.tails] & inside[links.heads], inside[links.tails] & ~inside[links.heads]
-    blocking = np.flatnonzero(entering | (leaving & (problem._lower > 0)))
+    blocking = np.flatnonzero(entering | (leaving & (instance.lower > 0)))
     return Result(Status.INFEASIBLE, shortfall=np.where(stuck, -surplus / unit, 0), culprits=blocking)
 
 
-def cheapest_plan(problem: "Transshipment", budget: Budget) -> Result:
+def cheapest_plan(instance: Instance, budget: Budget) -> Result:
     """Huge capacities would coarsen the unit, so they are lifted for as long as the plan does not need them."""
-    for largest in _capacities_that_could_bind(problem):
-        limits = _limits(problem, largest, 1.0)
-        result = _plan_within(problem, limits, budget)
+    for largest in _capacities_that_could_bind(instance):
+        limits = _limits(instance, largest, 1.0)
+        result = _plan_within(instance, limits, budget)
         if result.status == Status.INFEASIBLE and not limits.is_exact:
-            loosened = _plan_within(problem, _limits(problem, largest, 1 + _GRACE), budget)
+            loosened = _plan_within(instance, _limits(instance, largest, 1 + _GRACE), budget)
             result = result if loosened.status == Status.INFEASIBLE else loosened
-        is_too_much = result.status == Status.OPTIMAL and (result.flow > problem._capacities).any()
+        is_too_much = result.status == Status.OPTIMAL and (result.flow > instance.capacities).any()
         if result.status != Status.UNBOUNDED and not is_too_much:
             break
     return result
 
 
-def _plan_within(problem: "Transshipment", limits: _Limits, budget: Budget) -> Result:
-    links, count, unit = problem._links, len(problem._lower), limits.unit
+def _plan_within(instance: Instance, limits: _Limits, budget: Budget) -> Result:
+    links, count, unit = instance.links, len(instance.lower), limits.unit
     noise = 0 if limits.is_exact else count + len(limits.supplies)  # each amount is rounded by up to half a unit
     cost_unit = decimal_scale(links.weights, max(1, 2.0**50 / max(np.abs(links.weights).sum(), 1)))
-    depots = _depots(problem, limits, cost_unit)
+    depots = _depots(instance, limits, cost_unit)
 
     unlimited, prices = np.flatnonzero(np.isinf(depots.capacities)), np.zeros(len(depots.surplus))
     cycle: list[int] = []
@@ -120,8 +111,8 @@ def _plan_within(problem: "Transshipment", limits: _Limits, budget: Budget) -> R
         if not shipping.run(budget):
             return Result(Status.UNKNOWN)
         if not unmet(shipping):
-            most = np.where(np.isfinite(limits.capacities), problem._capacities, np.inf)
-            flow = np.clip((shipping.flow[:count] + np.rint(problem._lower * unit)) / unit, problem._lower, most)
+            most = np.where(np.isfinite(limits.capacities), instance.capacities, np.inf)
+            flow = np.clip((shipping.flow[:count] + np.rint(instance.lower * unit)) / unit, instance.lower, most)
             base = shipping.prices[-1] if len(depots.tails) > count else shipping.prices[:-1].min()
             return Result(Status.OPTIMAL, flow, (shipping.prices[:-1] - base) / (cost_unit or 1))
     # Costs play no part in whether there is a plan, and without them a shortage stays where the demand is.
@@ -129,7 +120,7 @@ def _plan_within(problem: "Transshipment", limits: _Limits, budget: Budget) -> R
     if not shipping.run(budget):
         return Result(Status.UNKNOWN)
     return (
-        _diagnosis(problem, shipping, unit, noise)
+        _diagnosis(instance, shipping, unit, noise)
         if unmet(shipping)
         else Result(Status.UNBOUNDED, culprits=unlimited[cycle])
     )

@@ -1,69 +1,117 @@
 """Routes read back as flows and prices."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.reductions.amounts import reported_array, reported_sums, shown
-from nicholson.reductions.checking import Reference
-from nicholson.reductions.labels import listed
-from nicholson.reductions.shipping import crosscheck
-from nicholson.reductions.shipping.search import Result
-from nicholson.reductions.solution import Solution, Status, records
+from ..answers.checking import Reference
+from ..answers.shapes import Columns, Json, records
+from ..answers.solution import Solution, Status
+from ..inputs.amounts import reported_array, reported_sums, shown
+from ..inputs.labels import listed
+from ..inputs.problem import Problem
+from . import crosscheck
+from .answer import Result
+from .instance import Instance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from nicholson.reductions.shipping.problem import Transshipment
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Shipment(Solution):
-    """A solution of a `Transshipment`. `objective` is the total cost."""
+    """A solution of a `Transshipment`. Its `objective` is the total cost.
 
-    problem: "Transshipment"
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import nicholson as nc
+    >>> links = pd.DataFrame({"from": ["A"], "to": "B", "cost": 2})
+    >>> nc.Transshipment(links, {"A": 9, "B": -6}).solve().objective
+    12
+    """
+
+    problem: Problem
+    _instance: Instance
     _result: Result
 
     @property
-    def flows(self) -> dict[Any, float]:
-        """The amount on each link, by id."""
+    def flows(self) -> dict[Hashable, float]:
+        """The amount on each link, by id.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import nicholson as nc
+        >>> links = pd.DataFrame({"from": ["A"], "to": "B", "cost": 2})
+        >>> nc.Transshipment(links, {"A": 9, "B": -6}).solve().flows
+        {0: 6}
+        """
         return dict(
-            zip(self.problem._links.ids, reported_array(self._result.flow, self.problem._whole_amounts).tolist())
+            zip(self._instance.links.ids, reported_array(self._result.flow, self._instance.whole_amounts).tolist())
         )
 
     @property
-    def prices(self) -> dict[Any, float]:
-        """A unit's worth at each node. A link is full if it costs less than its rise in price, and idle if more."""
-        return dict(zip(self.problem._links.nodes, reported_array(self._result.prices, self.problem._whole).tolist()))
+    def prices(self) -> dict[Hashable, float]:
+        """A unit's worth at each node. A link is full if it costs less than its rise in price, and idle if more.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import nicholson as nc
+        >>> links = pd.DataFrame({"from": ["A"], "to": "B", "cost": 2})
+        >>> nc.Transshipment(links, {"A": 9, "B": -6}).solve().prices
+        {'A': 0, 'B': 2}
+        """
+        return dict(zip(self._instance.links.nodes, reported_array(self._result.prices, self._instance.whole).tolist()))
 
     @property
-    def unmet(self) -> dict[Any, float]:
-        """When infeasible, how much each node goes short; negative for what lower bounds force upon it."""
-        shortfall = reported_array(self._result.shortfall, self.problem._whole_amounts).tolist()
-        return {node: short for node, short in zip(self.problem._links.nodes, shortfall) if short}
+    def unmet(self) -> dict[Hashable, float]:
+        """When infeasible, how much each node goes short; negative for what lower bounds force upon it.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import nicholson as nc
+        >>> links = pd.DataFrame({"from": ["A"], "to": "B", "cost": 2, "capacity": 4})
+        >>> nc.Transshipment(links, {"A": 9, "B": -6}).solve().unmet
+        {'B': 2}
+        """
+        shortfall = reported_array(self._result.shortfall, self._instance.whole_amounts).tolist()
+        return {node: short for node, short in zip(self._instance.links.nodes, shortfall) if short}
 
     @property
-    def blocking_links(self) -> list[tuple[Any, Any]]:
-        """When infeasible, the (from, to) links whose limits are the cause. When unbounded, the endless cycle."""
-        links, culprits = self.problem._links, self._result.culprits
+    def blocking_links(self) -> list[tuple[Hashable, Hashable]]:
+        """When infeasible, the (from, to) links whose limits are the cause. When unbounded, the endless cycle.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import nicholson as nc
+        >>> links = pd.DataFrame({"from": ["A"], "to": "B", "cost": 2, "capacity": 4})
+        >>> nc.Transshipment(links, {"A": 9, "B": -6}).solve().blocking_links
+        [('A', 'B')]
+        """
+        links, culprits = self._instance.links, self._result.culprits
         return list(zip(links.nodes.take(links.tails[culprits]), links.nodes.take(links.heads[culprits])))
 
-    def _columns(self) -> dict[str, Any]:
-        problem, flow, prices = self.problem, self._result.flow, self._result.prices
-        links, rows = problem._links, np.arange(len(flow))
+    def _columns(self) -> Columns:
+        instance, flow, prices = self._instance, self._result.flow, self._result.prices
+        links, rows = instance.links, np.arange(len(flow))
         tails, heads, costs = links.tails[rows], links.heads[rows], links.weights[rows]
         names = {"link": links.ids.take(rows), "source": links.nodes.take(tails), "target": links.nodes.take(heads)}
-        amounts = {"flow": flow, "capacity": problem._capacities[rows]}
-        names |= {name: reported_array(values, problem._whole_amounts) for name, values in amounts.items()}  # type: ignore[misc]
+        amounts = {"flow": flow, "capacity": instance.capacities[rows]}
+        names |= {name: reported_array(values, instance.whole_amounts) for name, values in amounts.items()}  # type: ignore[misc]
         dearest = float(np.abs(np.append(costs, prices)).max(initial=0))
         return names | {
-            "unit_cost": reported_array(costs, problem._whole),
-            "cost": reported_sums(costs * flow, problem._whole),
-            "reduced_cost": reported_sums(costs + prices[tails] - prices[heads], problem._whole, dearest),
+            "unit_cost": reported_array(costs, instance.whole),
+            "cost": reported_sums(costs * flow, instance.whole),
+            "reduced_cost": reported_sums(costs + prices[tails] - prices[heads], instance.whole, dearest),
         }
 
-    def _answer(self) -> dict[str, Any]:
+    def _own_keys(self) -> Json:
         prices, unmet = (
             [{"node": node, key: value} for node, value in values.items()]
             for key, values in (("price", self.prices), ("amount", self.unmet))
@@ -95,12 +143,12 @@ class Shipment(Solution):
         return "cost {}"
 
     def _fault(self) -> str | None:
-        return crosscheck.fault(self.problem, self._result.flow, self._result.prices, self.objective or 0)
+        return crosscheck.fault(self._instance, self._result.flow, self._result.prices, self.objective or 0)
 
     def _reference(self, time_limit: float) -> Reference:
-        return crosscheck.reference(self.problem, time_limit)
+        return crosscheck.reference(self._instance, time_limit)
 
     def _draw(self, ax: "Axes") -> None:
-        from nicholson.reductions.shipping.plot import draw_shipment
+        from .plot import draw_shipment
 
-        draw_shipment(ax, self)
+        draw_shipment(ax, self._instance, self._result)

@@ -2,16 +2,17 @@
 
 import html
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import shown
-from nicholson.reductions.labels import Labels
-from nicholson.reductions.solution import json_ready
-from nicholson.reductions.traffic.problem import Traffic
-from nicholson.reductions.traffic.scenario import Scenario
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ..answers.shapes import Json, json_ready
+from ..inputs.amounts import shown
+from ..inputs.labels import Labels
+from .problem import Traffic
+from .scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,19 +39,30 @@ class Outcome:
     source: str = "solved"
 
 
-class Study:
-    """The base and each scenario. Made by `study` or `rank_closures`."""
+Results = dict[str, tuple[Scenario, Outcome]]
 
-    def __init__(self, problem: Traffic, results: dict[str, tuple[Scenario, Outcome]]) -> None:
-        self._problem, self._results = problem, results
+
+class Study:
+    """The base and each scenario, side by side. Made by `study` or `rank_closures`.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+    >>> isinstance(nc.study(traffic, []), nc.Study)
+    True
+    """
+
+    def __init__(self, problem: Traffic, results: Results) -> None:
+        self._problem, self.results = problem, results
 
     def _change(self, outcome: Outcome) -> float | None:
-        base = self._results[BASE][1].total_travel_time
+        base = self.results[BASE][1].total_travel_time
         return None if base is None or outcome.total_travel_time is None else outcome.total_travel_time - base
 
-    def _rows(self) -> list[dict[str, Any]]:
-        rows, base = [], self._results[BASE][1].total_travel_time
-        for _, outcome in self._results.values():
+    def _rows(self) -> list[Json]:
+        rows, base = [], self.results[BASE][1].total_travel_time
+        for _, outcome in self.results.values():
             change = self._change(outcome)
             row = {"scenario": outcome.name, "status": outcome.status, "total_travel_time": outcome.total_travel_time}
             row |= {"change": change, "change_percent": 100 * change / base if base and change is not None else None}
@@ -66,44 +78,76 @@ class Study:
             rows.append(row | {name: getattr(outcome, name) for name in fields})
         return rows
 
-    def _worst_first(self) -> "Study":
-        """Scenarios that strand trips come first, then those that add the most time."""
-
-        def harm(name: str) -> tuple[bool, float, float]:
-            outcome = self._results[name][1]
-            change = self._change(outcome)
-            return name == BASE, outcome.unrouted_trips or 0, -np.inf if change is None else change
-
-        return Study(
-            self._problem, {name: self._results[name] for name in sorted(self._results, key=harm, reverse=True)}
-        )
-
     def to_frame(self) -> "pd.DataFrame":
-        """A row per scenario. `change` is in total travel time, against the base."""
+        """The results as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each scenario. `change` is in total travel time, against the base.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> nc.study(traffic, [nc.Scenario("shut", close=[("North", "South")])]).to_frame().change.round().tolist()
+        [0.0, -12000.0]
+        """
         import pandas as pd
 
         return pd.DataFrame(self._rows())
 
-    def to_dict(self) -> dict[str, Any]:
-        """The base's status, objective and bound, and the table, as data that `json.dumps` accepts."""
-        base = self._results[BASE][1]
+    def to_dict(self) -> Json:
+        """The results as data that `json.dumps` accepts.
+
+        Returns
+        -------
+        Json
+            The base's status, objective and bound, and the table under `scenarios`.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> nc.study(traffic, []).to_dict()["scenarios"][0]["scenario"]
+        'base'
+        """
+        base = self.results[BASE][1]
         common = {"status": base.status, "objective": base.objective, "lower_bound": base.lower_bound}
         return dict(json_ready(common | {"scenarios": self._rows()}))
 
-    def _changed(self, name: str) -> tuple[Traffic, Outcome, Any]:
-        names = Labels(self._results, "scenario")
-        scenario, outcome = self._results[names[names.position(name)]]
-        for each in (outcome, self._results[BASE][1]):
+    def _changed(self, name: str) -> tuple[Traffic, Outcome, Array]:
+        names = Labels(self.results, "scenario")
+        scenario, outcome = self.results[names[names.position(name)]]
+        for each in (outcome, self.results[BASE][1]):
             if not each.flow:
                 raise InputError(f"scenario {each.name!r} has no flows to compare: {each.note or each.status}")
-        return self._problem.apply(scenario), outcome, np.pad(self._results[BASE][1].flow, (0, len(scenario.add)))
+        return self._problem.apply(scenario), outcome, np.pad(self.results[BASE][1].flow, (0, len(scenario.add)))
 
     def links(self, scenario: str) -> "pd.DataFrame":
-        """Each link's flow and time in a scenario, beside its flow in the base."""
+        """Compare each link in a scenario with the base.
+
+        Parameters
+        ----------
+        scenario : str
+            Its name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each link's flow and time, its flow in the base, and the change.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> round(nc.study(traffic, [nc.Scenario("shut", close=[("North", "South")])]).links("shut").change.min())
+        -2000
+        """
         import pandas as pd
 
         problem, outcome, before = self._changed(scenario)
-        links = problem._roads.links
+        links = problem.instance.roads.links
         ends = {
             "link": list(links.ids),
             "source": links.nodes.take(links.tails),
@@ -113,11 +157,31 @@ class Study:
         return pd.DataFrame(ends | flows)
 
     def plot(self, ax: "Axes | None" = None, *, scenario: str | None = None) -> "Axes":
-        """A map of how flows differ from the base, by default for the scenario that changes total time the most."""
-        from nicholson.reductions.plotting import say, titled_axes
-        from nicholson.reductions.traffic.plot import draw_difference
+        """Map how a scenario's flows differ from the base.
 
-        changes = {name: self._change(outcome) for name, (_, outcome) in self._results.items() if name != BASE}
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default a new figure.
+        scenario : str, optional
+            Its name; by default the one that changes total time the most.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> nc.study(traffic, [nc.Scenario("shut", close=[("North", "South")])]).plot().get_title("left")
+        'shut: total travel time falls by 12000'
+        """
+        from ..answers.plotting import say, titled_axes
+        from .plot import draw_difference
+
+        changes = {name: self._change(outcome) for name, (_, outcome) in self.results.items() if name != BASE}
         sizes = {name: abs(change) for name, change in changes.items() if change is not None}
         if scenario is None and not sizes:
             ax = titled_axes(ax, "Study")
@@ -127,12 +191,12 @@ class Study:
         change = self._change(outcome) or 0
         title = f"{outcome.name}: total travel time {'falls' if change < 0 else 'rises'} by {shown(abs(change), 4)}"
         ax = titled_axes(ax, title)
-        draw_difference(ax, problem._roads.links, outcome.flow - before)
+        draw_difference(ax, problem.instance.roads.links, outcome.flow - before)
         return ax
 
     def __repr__(self) -> str:
         table = self.to_frame().drop(columns=["lower_bound", "note"])
-        notes = [f"{name}: {outcome.note}" for name, (_, outcome) in self._results.items() if outcome.note]
+        notes = [f"{name}: {outcome.note}" for name, (_, outcome) in self.results.items() if outcome.note]
         text = table.to_string(
             index=False, max_rows=40, na_rep="-", float_format="{:.8g}".format, formatters={"gap": "{:.0e}".format}
         )
@@ -140,3 +204,13 @@ class Study:
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def worst_first(results: Results) -> Results:
+    """The base, then the scenarios that strand trips, then those that add the most time."""
+
+    def harm(name: str) -> tuple[bool, float, float]:
+        outcome = results[name][1]
+        return name == BASE, outcome.unrouted_trips or 0, outcome.total_travel_time or -np.inf
+
+    return {name: results[name] for name in sorted(results, key=harm, reverse=True)}

@@ -3,45 +3,42 @@
 import math
 import time
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.reductions.checking import Reference, Scale
-from nicholson.reductions.routing.links import Links
-
-if TYPE_CHECKING:
-    from nicholson.reductions.traffic.demand import Fleet
-    from nicholson.reductions.traffic.solution import Assignment
+from ...core.compiled import Array
+from ..answers.checking import Reference, Scale
+from ..inputs.links import Links
+from .answer import Loading
+from .demand import Fleet
 
 
-def _prices(found: "Assignment") -> tuple[list[Array], float]:
+def _prices(found: Loading) -> tuple[list[Array], float]:
     """What each class pays on each link, and the objective, worked out afresh from the problem's columns."""
-    roads, flows = found.problem._roads, found._state.flows
+    roads, flows = found.instance.roads, found.state.flows
     total, free = flows.sum(axis=0), roads.links.weights
     used, is_open = total > 0, np.isfinite(free)
     ratio = np.divide(total, roads.capacity, out=np.zeros(len(total)), where=roads.capacity > 0)
     delay = np.where(is_open, free, 0) * roads.b * ratio**roads.power * (roads.power + 1 if found.system_optimum else 1)
     objective, prices = math.fsum((free + delay / (roads.power + 1))[used] * total[used]), []
-    for fleet, own in zip(found.problem._fleets, flows):
+    for fleet, own in zip(found.instance.fleets, flows):
         extra = fleet.toll_weight * roads.toll + fleet.distance_weight * roads.length
         objective += math.fsum(own * extra)
         prices.append(np.where(np.isin(np.arange(len(free)), fleet.banned), np.inf, free + delay + extra))
     return prices, objective
 
 
-def _routed(found: "Assignment") -> list[Array]:
+def _routed(found: Loading) -> list[Array]:
     """Each class's car equivalents, without those that the solution says have no route."""
-    fleets = found.problem._fleets
-    reached = np.split(np.isfinite(found._state.shortest), np.cumsum([len(fleet.volumes) for fleet in fleets])[:-1])
+    fleets = found.instance.fleets
+    reached = np.split(np.isfinite(found.state.shortest), np.cumsum([len(fleet.volumes) for fleet in fleets])[:-1])
     return [fleet.volumes * fleet.pce * each for fleet, each in zip(fleets, reached)]
 
 
-def fault(found: "Assignment") -> str | None:
-    links, (prices, objective) = found.problem._roads.links, _prices(found)
+def fault(found: Loading, claimed: float) -> str | None:
+    links, (prices, objective) = found.instance.roads.links, _prices(found)
     size = len(links.nodes)
-    for fleet, own, price, demand in zip(found.problem._fleets, found._state.flows, prices, _routed(found)):
+    for fleet, own, price, demand in zip(found.instance.fleets, found.state.flows, prices, _routed(found)):
         for link in np.flatnonzero(~(own >= 0) | ((own > 0) & np.isinf(price))):
             return f"{links.describe(link)} carries {own[link]:g}, which it cannot"
         demand = demand * (fleet.origins != fleet.destinations)
@@ -52,7 +49,7 @@ def fault(found: "Assignment") -> str | None:
             return f"flow is not conserved at {links.nodes[node]!r}"
         for zone in links.zones[passing_in[links.zones] > noise]:
             return f"flow passes through zone {links.nodes[zone]!r}"
-    agrees = math.isclose(objective, found.objective or 0, rel_tol=1e-11)
+    agrees = math.isclose(objective, claimed, rel_tol=1e-11)
     return None if agrees else f"its flows give an objective of {objective:.15g}"
 
 
@@ -82,7 +79,7 @@ def _distances(links: Links, price: Array, scale: Scale, origin: int, destinatio
     return np.array([distance.get(node, np.inf) for node in destinations])
 
 
-def _least_costs(links: Links, fleet: "Fleet", price: Array, scale: Scale, deadline: float) -> Array:
+def _least_costs(links: Links, fleet: Fleet, price: Array, scale: Scale, deadline: float) -> Array:
     least = np.empty(len(fleet.origins))
     for origin in np.unique(fleet.origins).tolist():
         if time.monotonic() > deadline:
@@ -92,8 +89,8 @@ def _least_costs(links: Links, fleet: "Fleet", price: Array, scale: Scale, deadl
     return least
 
 
-def reference(found: "Assignment", time_limit: float) -> Reference:
-    links, fleets, deadline = found.problem._roads.links, found.problem._fleets, time.monotonic() + time_limit
+def reference(found: Loading, time_limit: float, claimed_gap: float) -> Reference:
+    links, fleets, deadline = found.instance.roads.links, found.instance.fleets, time.monotonic() + time_limit
     prices, objective = _prices(found)
     dearest = max(price.max(where=np.isfinite(price), initial=1e-200) for price in prices)
     scale = Scale(2.0**54 / (dearest * (len(links.nodes) + 3)), dearest * (len(links.nodes) + 3) / 2.0**55)
@@ -103,11 +100,10 @@ def reference(found: "Assignment", time_limit: float) -> Reference:
         return Reference(note=str(error))
     trips, lost = np.concatenate([fleet.volumes for fleet in fleets]), np.isinf(np.concatenate(least))
     demand = np.concatenate(_routed(found))
-    if (lost & (trips > 0 if found.objective is None else demand > 0)).any():
+    if (lost & (trips > 0 if not found.is_answered else demand > 0)).any():
         return Reference(proves="infeasible")
-    spent = math.fsum(own[own > 0] @ price[own > 0] for own, price in zip(found._state.flows, prices))
+    spent = math.fsum(own[own > 0] @ price[own > 0] for own, price in zip(found.state.flows, prices))
     bound = objective - spent + math.fsum(demand[~lost] * np.concatenate(least)[~lost])
-    if found.objective is not None and (~lost & (trips > 0) & (demand == 0)).any():
+    if found.is_answered and (~lost & (trips > 0) & (demand == 0)).any():
         bound = -math.inf  # trips were called unrouted that have a route
-    claimed = found._asked_gap if found.status == "optimal" else found._state.gap
-    return Reference(bound, bound, (min(claimed, 1) + 1e-12) * spent)
+    return Reference(bound, bound, (min(claimed_gap, 1) + 1e-12) * spent)

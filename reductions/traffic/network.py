@@ -5,63 +5,44 @@ shifts flow among the routes known.
 """
 
 import functools
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from nicholson.core.budget import Budget
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
-from nicholson.core.threads import WORKERS, in_parallel
-from nicholson.reductions.traffic.demand import Fleet
-from nicholson.reductions.traffic.paths import Pairs, Paths, joined, link_flows, no_paths, renewed
-from nicholson.reductions.traffic.roads import Curves, Roads
-from nicholson.reductions.traffic.shifting import Shifter
+from ...core.budget import Budget
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ...core.threads import WORKERS, in_parallel
+from ..routing.network import reduce_to_graph
+from .answer import Loading, Paths, State
+from .demand import Fleet
+from .instance import Instance, paid
+from .paths import Pairs, joined, link_flows, no_paths, paths_for, renewed
+from .roads import Curves
+from .shifting import Shifter
 
-_STALLED_ROUNDS = 30
-_MOST_SHIFTS = 100
-_TIGHT_GAP = 1e-9
-_ARCS_A_BATCH = 4_000_000
+# Tuning.
+_STALLED_ROUNDS, _PROGRESS = 30, 0.98  # so many rounds with the gap above this share of its best: rounding has won
+_MOST_SHIFTS = 100  # a round; beyond this, new routes gain more than further shifting among the old
+_SHIFT_UNTIL = 0.02  # of the round's waste; what is left is mostly on routes that are not known yet
+_TIGHT_GAP = 1e-9  # whoever asks for this wants the flows themselves to be settled
+_ARCS_A_BATCH = 4_000_000  # searched by each core between looks at the limits
+_ARCS_WORTH_A_THREAD = 20_000  # fewer take less time than waking one
 
 
-def pairs_of(roads: Roads, fleets: Sequence[Fleet]) -> Pairs:
+def pairs_of(arrival: Array, fleets: Sequence[Fleet]) -> Pairs:
     origin, destination = (np.concatenate(ends) for ends in zip(*((f.origins, f.destinations) for f in fleets)))
-    target = np.where(origin == destination, origin, roads.reduced[1].arrival[destination])
+    target = np.where(origin == destination, origin, arrival[destination])
     fleet = np.repeat(np.arange(len(fleets)), [len(each.volumes) for each in fleets])
     return Pairs(fleet, origin, target, np.concatenate([each.volumes * each.pce for each in fleets]))
 
 
-def fixed_costs(roads: Roads, fleets: Sequence[Fleet]) -> Array:
-    """What each class pays on each link besides time; infinite where it is banned."""
-    costs = np.array([fleet.toll_weight * roads.toll + fleet.distance_weight * roads.length for fleet in fleets])
-    for row, fleet in zip(costs, fleets):
-        row[fleet.banned] = np.inf
-    return costs
-
-
-def paid(flows: Array, costs: Array) -> float:
-    """Flows times costs, where a link that is closed carries nothing."""
-    return float((flows * np.where(flows > 0, costs, 0)).sum())
-
-
-@dataclass
-class State:
-    """Flows whose gap has been measured."""
-
-    paths: Paths
-    flows: Array
-    shortest: Array
-    objective: float
-    lower_bound: float = 0.0
-    gap: float = np.inf
-    history: list[tuple[float, float, float, float]] = field(default_factory=list)
-
-
 class Equilibration:
-    def __init__(self, roads: Roads, fleets: Sequence[Fleet], curves: Curves, budget: Budget) -> None:
-        self.graph, self.curves, self.budget = roads.reduced[0], curves, budget
-        self.pairs, self.fixed = pairs_of(roads, fleets), fixed_costs(roads, fleets)
+    def __init__(self, instance: Instance, curves: Curves, budget: Budget) -> None:
+        # Without turn rules, arcs and links have the same numbers.
+        self.graph, reduction = reduce_to_graph(instance.roads.links)
+        self.curves, self.budget = curves, budget
+        self.pairs, self.fixed = pairs_of(reduction.arrival, instance.fleets), instance.fixed_costs()
         self._batches = self._plan_batches()
 
     def _plan_batches(self) -> list[tuple[int, list[slice]]]:
@@ -72,7 +53,7 @@ class Equilibration:
             edges = np.append(mine[np.unique(self.pairs.origin[mine], return_index=True)[1]], mine[-1:] + 1)
             for first in range(0, len(edges) - 1, size):
                 run = edges[first : first + size + 1]
-                parts = WORKERS if len(run) * self.graph.arc_count > 20_000 else 1
+                parts = WORKERS if len(run) * self.graph.arc_count > _ARCS_WORTH_A_THREAD else 1
                 cuts = np.unique(run[np.linspace(0, len(run) - 1, parts + 1).astype(int)]).tolist()
                 batches.append((fleet, [slice(*ends) for ends in zip(cuts, cuts[1:])]))
         return batches
@@ -120,7 +101,7 @@ class Equilibration:
             history = [*state.history, (self.budget.seconds, reached, objective, bound)]
             state = State(paths._replace(flow=paths.flow.copy()), flows, shortest, objective, bound, reached, history)
             self.budget.standing = functools.partial(tuple, (objective, bound))  # type: ignore[assignment]
-            since_best, best_gap = (0, reached) if reached < 0.98 * best_gap else (since_best + 1, best_gap)
+            since_best, best_gap = (0, reached) if reached < _PROGRESS * best_gap else (since_best + 1, best_gap)
             # Where times hardly rise, flows can be a vehicle out even at a tight gap. One more round settles them.
             if reached <= gap and (gap > _TIGHT_GAP or reached <= gap / 1000 or good_enough):
                 return state
@@ -131,8 +112,24 @@ class Equilibration:
                 self.budget.stopped_by = "stalled" if since_best > _STALLED_ROUNDS else "iteration limit"
                 return good_enough or state
             shifter = Shifter(self.curves, self.fixed, self.pairs, paths, flows.sum(axis=0))
-            enough = waste / 1000 if good_enough else max(0.02 * waste, 0.1 * gap * total)
+            enough = waste / 1000 if good_enough else max(_SHIFT_UNTIL * waste, 0.1 * gap * total)
             for _ in range(_MOST_SHIFTS):
                 waste = shifter.shift(waste)
                 if waste <= enough or self.budget.exhausted():
                     break
+
+
+def _pair_keys(instance: Instance, names: list[Hashable], size: int) -> Array:
+    ranks = [names.index(fleet.name) if fleet.name in names else len(names) for fleet in instance.fleets]
+    return np.concatenate([(k * size + f.origins) * size + f.destinations for k, f in zip(ranks, instance.fleets)])
+
+
+def inherited_paths(instance: Instance, earlier: Loading) -> Paths:
+    old, new = earlier.instance.roads.links, instance.roads.links
+    ends = zip((old.tails, old.heads, old.zones), (new.tails[: len(old.ids)], new.heads[: len(old.ids)], new.zones))
+    if not all(np.array_equal(*pair) for pair in ends):
+        raise InputError("a warm start must come from the same links in the same order, though some may be added")
+    names = [fleet.name for fleet in earlier.instance.fleets]
+    known, wanted = (_pair_keys(each, names, len(new.nodes)) for each in (earlier.instance, instance))
+    found = np.searchsorted(known, wanted)
+    return paths_for(earlier.state.paths, np.where(np.append(known, -1)[found] == wanted, found, -1))

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, int64, kernel
-from nicholson.core.graph import Adjacency, Graph
-from nicholson.core.heap import Heap
-from nicholson.core.trees import Tree, grow_tree, make_tree
+from ...core.compiled import Array, int64, kernel
+from ...core.networks.graph import Adjacency, Graph
+from ...core.networks.heap import Heap
+from ...core.networks.trees import Tree, grow_tree, make_tree
+from .answer import Paths
 
 
 class Pairs(NamedTuple):
@@ -17,15 +18,6 @@ class Pairs(NamedTuple):
     origin: Array
     target: Array
     demand: Array
-
-
-class Paths(NamedTuple):
-    """Pair `p` has the paths `first_path[p]` to `first_path[p + 1]`, and each path a run of `links` likewise."""
-
-    first_path: Array
-    flow: Array
-    first_link: Array
-    links: Array
 
 
 def no_paths(pair_count: int) -> Paths:

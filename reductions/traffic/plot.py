@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
-from nicholson.core.compiled import Array
-from nicholson.reductions import plotting
-from nicholson.reductions.amounts import shown
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.routing.plot import positions
-from nicholson.reductions.traffic.solution import Assignment
+from ...core.compiled import Array
+from ..answers import plotting
+from ..inputs.amounts import shown
+from ..inputs.links import Links
+from ..routing.plot import positions
+from .answer import Loading
 
 
 def _right_hand_sides(ax: Axes, links: Links) -> tuple[Array, Array]:
@@ -39,12 +39,12 @@ def _key(width: float, colour: str, label: str, **style: Any) -> Line2D:
     return Line2D([], [], lw=width, color=colour, label=label, **style)
 
 
-def draw_flows(ax: Axes, found: Assignment) -> None:
-    if found.objective is None:
-        plotting.say(ax, found._stranded())
+def draw_flows(ax: Axes, found: Loading) -> None:
+    if not found.is_answered:
+        plotting.say(ax, found.stranded())
         return
-    starts, ends = _right_hand_sides(ax, found.problem._roads.links)
-    flow, ratio = found._flow, np.nan_to_num(found._columns()["volume_over_capacity"])
+    starts, ends = _right_hand_sides(ax, found.instance.roads.links)
+    flow, ratio = found.flow, np.nan_to_num(found.columns()["volume_over_capacity"])
     order, widths = np.argsort(ratio), _widths(flow)
     top = float(np.clip(np.percentile(ratio, 99), 1, 3))
     style = {"array": ratio[order], "cmap": "viridis_r", "norm": Normalize(0, top), "zorder": 2}

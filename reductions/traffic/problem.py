@@ -1,29 +1,32 @@
 """The traffic assignment problem."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import amount, whole_amount
-from nicholson.reductions.frozen import Frozen
-from nicholson.reductions.labels import Labels, counted
-from nicholson.reductions.precedence import listed_in
-from nicholson.reductions.progress import ProgressOption, watched
-from nicholson.reductions.routing.problem import Network
-from nicholson.reductions.routing.sources import from_table
-from nicholson.reductions.solution import Stats, Status
-from nicholson.reductions.table import Table
-from nicholson.reductions.traffic.demand import as_classes, fleet_of
-from nicholson.reductions.traffic.network import Equilibration
-from nicholson.reductions.traffic.paths import Paths, paths_for
-from nicholson.reductions.traffic.roads import BANNED, FREE_FLOW, roads_of
-from nicholson.reductions.traffic.scenario import Scenario, changed_roads
-from nicholson.reductions.traffic.solution import Assignment
+from ...core.errors import InputError
+from ..answers.progress import ProgressOption, watched
+from ..answers.solution import Stats, Status
+from ..inputs.amounts import amount, whole_amount
+from ..inputs.given import ByLabel, PerLink, TableLike
+from ..inputs.labels import Labels, counted
+from ..inputs.link_tables import from_table
+from ..inputs.problem import Problem, stated
+from ..inputs.table import Table
+from ..routing.problem import Network, network_of
+from .answer import Loading
+from .demand import Demand, VehicleClass, fleet_of
+from .instance import Instance
+from .network import Equilibration, inherited_paths
+from .roads import FREE_FLOW, roads_of
+from .scenario import Scenario
+from .solution import Assignment
+from .tables import as_classes, as_trips, banned_links
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -32,85 +35,95 @@ if TYPE_CHECKING:
 DEFAULT_GAP = 1e-8
 
 
-class Traffic(Frozen):
+class Traffic(Problem):
     """Trips on a network whose links slow down as they fill.
 
-    `links` is a DataFrame of from, to, free_flow_time, capacity and perhaps b, power, length and toll; or a `Network`
-    weighted by free-flow time that has such columns. `demand` is a list or a square table of trips, or a mapping from
-    names to `VehicleClass`. Drivers minimise time + toll_weight * toll + distance_weight * length. `capacity`
-    serves a network that has none, such as a map: one number, or one for each link.
+    Parameters
+    ----------
+    links : TableLike | Network
+        A table of from, to, free_flow_time and capacity, and perhaps b, power, length and toll; or a `Network`
+        weighted by free-flow time that has such columns.
+    demand : Demand | VehicleClass | ByLabel[Demand | VehicleClass]
+        A list or a square table of trips, a mapping from (origin, destination), or a mapping from names to
+        `VehicleClass`.
+    toll_weight, distance_weight : float, optional
+        Drivers minimise time + toll_weight * toll + distance_weight * length.
+    zones : Iterable[Hashable], optional
+        Nodes that no route passes through.
+    capacity : PerLink, optional
+        For a network that has none: one number, or one for each link.
 
+    References
+    ----------
+    J. G. Wardrop, "Some theoretical aspects of road traffic research", Proceedings of the Institution of Civil
+    Engineers 1(3), 1952.
+
+    Examples
+    --------
     >>> import pandas as pd
+    >>> import nicholson as nc
     >>> links = pd.DataFrame({"from": "A", "to": "B", "free_flow_time": [10, 10], "capacity": [100, 300]})
-    >>> Traffic(links, {("A", "B"): 400}).solve().to_frame().flow.round().tolist()
+    >>> nc.Traffic(links, {("A", "B"): 400}).solve().to_frame().flow.round().tolist()
     [100.0, 300.0]
     """
 
     def __init__(
         self,
-        links: "pd.DataFrame | Table | Network",
-        demand: Any,
+        links: TableLike | Network,
+        demand: Demand | VehicleClass | ByLabel[Demand | VehicleClass],
         *,
         toll_weight: float | None = None,
         distance_weight: float = 0.0,
         zones: Iterable[Hashable] = (),
-        capacity: Any = None,
+        capacity: PerLink | None = None,
     ) -> None:
         classes = as_classes(demand)
-        table = None if isinstance(links, Network) else Table.of(links, "the links")
-        read = links._links if table is None else from_table(table, None, None, table.require(FREE_FLOW), False)  # type: ignore[union-attr]
+        if isinstance(links, Network):
+            table, read = None, links.router.links
+        else:
+            table = Table.of(links, "the links")
+            read = from_table(table, None, None, table.require(FREE_FLOW), False)
         read = replace(read, zones=np.union1d(read.zones, read.nodes.positions(zones, "zones")).astype(np.int64))
         tolls_count = toll_weight is not None or any(each.toll_weight is not None for each in classes.values())
-        self._roads = roads_of(read, tolls_count=tolls_count, table=table, capacity=capacity)
+        roads = roads_of(read, tolls_count=tolls_count, table=table, capacity=capacity)
         # With no weight given, a scenario's tolls are in units of time.
         usual_weight = float(not tolls_count) if toll_weight is None else amount(toll_weight, "the toll weight")
         weights = usual_weight, amount(distance_weight, "the distance weight")
         lengths_count = weights[1] or any(each.distance_weight for each in classes.values())
-        if lengths_count and not self._roads.length.any():
+        if lengths_count and not roads.length.any():
             raise InputError("a distance weight was given, but the links have no 'length'")
-        names = Labels(classes, "class")
-        self._fleets = tuple(
-            fleet_of(name, given, read.nodes, self._banned(name, names, given.banned), weights)
-            for name, given in classes.items()
-        )
-
-    def _banned(self, name: Any, names: Labels, given: Iterable[Any]) -> Array:
-        links = self._roads.links
-        banned = [link for key in given for link in links.named(key)]
-        table = links.table()
-        for link, cell in enumerate(table.optional_cells(BANNED)):
-            if cell is not None and names.position(name) in names.positions(listed_in(cell, names), table.row(link)):
-                banned.append(link)
-        return np.unique(np.array(banned, np.int64))
+        names, fleets = Labels(classes, "class"), []
+        for name, given in classes.items():
+            banned = banned_links(roads.links, name, names, given.banned)
+            fleets.append(fleet_of(name, given, as_trips(given.demand, read.nodes), read.nodes, banned, weights))
+        self.instance = Instance(roads, tuple(fleets))
 
     def __repr__(self) -> str:
-        links, trips = self._roads.links, sum(fleet.volumes.sum() for fleet in self._fleets)
-        classes = counted(len(self._fleets), "class", "classes")
+        links, trips = self.instance.roads.links, sum(fleet.volumes.sum() for fleet in self.instance.fleets)
+        classes = counted(len(self.instance.fleets), "class", "classes")
         return f"Traffic of {trips:,.6g} trips in {classes} on {counted(len(links.ids), 'link')}"
 
-    def apply(self, scenario: Scenario) -> "Traffic":
-        """The problem with a scenario's changes."""
-        roads, other = changed_roads(self._roads, scenario), object.__new__(Traffic)
-        old_tolls = np.pad(self._roads.toll, (0, len(scenario.add)))
-        if (roads.toll != old_tolls).any() and not any(fleet.toll_weight for fleet in self._fleets):
-            raise InputError(f"scenario {scenario.name!r} sets tolls, which cannot matter while the toll weight is 0")
-        other._roads = roads
-        other._fleets = tuple(fleet._replace(volumes=fleet.volumes * scenario.demand_factor) for fleet in self._fleets)
-        return other
+    def apply(self, scenario: Scenario) -> Traffic:
+        """The problem with a scenario's changes.
 
-    def _pair_keys(self, names: list[Any], size: int) -> Array:
-        ranks = [names.index(fleet.name) if fleet.name in names else len(names) for fleet in self._fleets]
-        return np.concatenate([(k * size + f.origins) * size + f.destinations for k, f in zip(ranks, self._fleets)])
+        Parameters
+        ----------
+        scenario : Scenario
+            The changes.
 
-    def _inherited_paths(self, earlier: Assignment) -> Paths:
-        old, new = earlier.problem._roads.links, self._roads.links
-        ends = zip((old.tails, old.heads, old.zones), (new.tails[: len(old.ids)], new.heads[: len(old.ids)], new.zones))
-        if not all(np.array_equal(*pair) for pair in ends):
-            raise InputError("a warm start must come from the same links in the same order, though some may be added")
-        names = [fleet.name for fleet in earlier.problem._fleets]
-        known, wanted = (problem._pair_keys(names, len(new.nodes)) for problem in (earlier.problem, self))
-        found = np.searchsorted(known, wanted)
-        return paths_for(earlier._state.paths, np.where(np.append(known, -1)[found] == wanted, found, -1))
+        Returns
+        -------
+        Traffic
+            A new problem.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> round(traffic.apply(nc.Scenario("shut", close=[("North", "South")])).solve().total_travel_time)
+        90000
+        """
+        return stated(Traffic, self.instance.changed(scenario))
 
     def solve(
         self,
@@ -123,17 +136,40 @@ class Traffic(Frozen):
         skip_unrouted: bool = False,
         progress: ProgressOption = None,
     ) -> Assignment:
-        """The user equilibrium, or the system optimum, to a relative gap.
+        """Find the user equilibrium or the system optimum, by gradient projection on shortest routes.
 
-        Demand with no route makes the result `infeasible`, unless `skip_unrouted`; either way `.unrouted` lists it.
+        Parameters
+        ----------
+        gap : float, optional
+            The relative gap at which the result is `optimal`.
+        system_optimum : bool, optional
+            Whether to minimise everyone's cost together, instead of each driver's own.
+        time_limit, max_iterations : float, optional
+            At either, or at Ctrl-C, the result is `feasible`.
+        warm_start : Assignment, optional
+            An earlier result on the same links.
+        skip_unrouted : bool, optional
+            Whether to assign the rest when some trips have no route. Otherwise the result is `infeasible`.
+        progress : ProgressOption, optional
+            Whether to show progress, or a function to call with it.
+
+        Returns
+        -------
+        Assignment
+            The flows.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> round(traffic.solve().total_travel_time), round(traffic.solve(system_optimum=True).total_travel_time)
+        (102000, 89200)
         """
-        gap, roads = amount(gap, "the gap"), self._roads
+        gap, roads = amount(gap, "the gap"), self.instance.roads
         most = math.inf if max_iterations is None else whole_amount(max_iterations, "max_iterations", least=0)
         with watched(time_limit, None, progress) as budget:
-            run = Equilibration(
-                roads, self._fleets, roads.curves.marginal() if system_optimum else roads.curves, budget
-            )
-            state = run.load(None if warm_start is None else self._inherited_paths(warm_start))
+            run = Equilibration(self.instance, roads.curves.marginal() if system_optimum else roads.curves, budget)
+            state = run.load(None if warm_start is None else inherited_paths(self.instance, warm_start.loading))
             answered = skip_unrouted or not (np.isinf(state.shortest) & (run.pairs.demand > 0)).any()
             state = run.settle(state, gap, most) if answered else state
         flow = state.flows.sum(axis=0) * answered
@@ -142,21 +178,55 @@ class Traffic(Frozen):
         status = Status.INFEASIBLE if not answered else Status.OPTIMAL if state.gap <= gap else Status.FEASIBLE
         objective, bound = (state.objective, state.lower_bound) if answered else (None, None)
         stats = Stats.of(budget, status != Status.FEASIBLE)
-        return Assignment(status, objective, bound, stats, self, system_optimum, gap, state)
+        loading = Loading(self.instance, state, system_optimum, gap, answered)
+        return Assignment(status, objective, bound, stats, self, system_optimum, loading)
 
-    def marginal_cost_tolls(self, *, gap: float = 1e-10) -> "pd.Series":
-        """The toll on each link, for `Scenario(tolls=...)`, under which drivers choose the system optimum."""
+    def marginal_cost_tolls(self, *, gap: float = 1e-10) -> pd.Series:
+        """The tolls under which drivers choose the system optimum.
+
+        Parameters
+        ----------
+        gap : float, optional
+            The relative gap to which that optimum is found.
+
+        Returns
+        -------
+        pandas.Series
+            A toll for each link, for `Scenario(tolls=...)`.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> round(traffic.apply(nc.Scenario("tolled", tolls=traffic.marginal_cost_tolls())).solve().total_travel_time)
+        89200
+        """
         import pandas as pd
 
-        weights = {fleet.toll_weight for fleet in self._fleets}
+        weights = {fleet.toll_weight for fleet in self.instance.fleets}
         if len(weights) > 1 or 0 in weights:
             raise InputError("marginal-cost tolls need one toll weight, above 0, for all classes")
-        best, curves = self.solve(gap=gap, system_optimum=True), self._roads.curves
+        best, curves = self.solve(gap=gap, system_optimum=True), self.instance.roads.curves
         if best.status != Status.OPTIMAL:
             raise InputError(f"tolls need the system optimum, which was not reached: {best}")
-        tolls = self._roads.toll + curves.power * curves.delay(best._flow) / weights.pop()
-        return pd.Series(tolls, pd.Index(list(self._roads.links.ids), name="link", tupleize_cols=False), name="toll")
+        tolls = self.instance.roads.toll + curves.power * curves.delay(best.loading.flow) / weights.pop()
+        return pd.Series(
+            tolls, pd.Index(list(self.instance.roads.links.ids), name="link", tupleize_cols=False), name="toll"
+        )
 
-    def to_networkx(self) -> "nx.MultiDiGraph":
-        """The open links, weighted by free-flow time."""
-        return Network(self._roads.links).to_networkx()
+    def to_networkx(self) -> nx.MultiDiGraph:
+        """The open links as a networkx graph.
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+            Weighted by free-flow time.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> traffic.to_networkx().number_of_edges()
+        5
+        """
+        return network_of(self.instance.roads.links).to_networkx()

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError, InputWarning
-from nicholson.core.graph import Graph
-from nicholson.reductions.amounts import LARGEST
-from nicholson.reductions.routing.changes import ALPHA, BETA, CAPACITY, USUAL_ALPHA, USUAL_BETA, checked_per_link
-from nicholson.reductions.routing.links import Links
-from nicholson.reductions.routing.network import Reduction, reduce_to_graph
-from nicholson.reductions.table import Column, Table
+from ...core.compiled import Array
+from ...core.errors import InputError, InputWarning
+from ..inputs.amounts import LARGEST
+from ..inputs.link_tables import CAPACITY
+from ..inputs.links import Links
+from ..inputs.table import Column, Table
+from ..routing.changes import ALPHA, BETA, USUAL_ALPHA, USUAL_BETA, checked_per_link
 
 FREE_FLOW = Column("free-flow time", "free_flow_time fftt fft t0 free_time time travel_time minutes")
 LENGTH, TOLL = Column("length", "length distance km miles"), Column("toll", "toll tolls")
@@ -74,11 +73,6 @@ class Roads:
         base = free * (1 + self.b * (self.power == 0))
         per_capacity = np.divide(1, self.capacity, out=np.zeros(len(free)), where=rises)
         return Curves(base, np.where(rises, free, 0) * self.b, per_capacity, np.where(rises, self.power, 1.0))
-
-    @cached_property
-    def reduced(self) -> tuple[Graph, Reduction]:
-        """Without turn rules, arcs and links have the same numbers."""
-        return reduce_to_graph(self.links)
 
 
 def roads_of(links: Links, *, tolls_count: bool, table: Table | None, capacity: Any) -> Roads:

@@ -1,17 +1,18 @@
 """What-if changes to a traffic problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.core.errors import InputError
-from nicholson.reductions.amounts import amount
-from nicholson.reductions.labels import Labels, listed
-from nicholson.reductions.routing.changes import USUAL_ALPHA, USUAL_BETA, checked_per_link
-from nicholson.reductions.traffic.roads import Roads
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ..inputs.amounts import amount
+from ..inputs.given import ByLabel, PerLabel
+from ..inputs.labels import Labels, listed
+from ..inputs.links import Links
+from ..routing.changes import USUAL_ALPHA, USUAL_BETA, checked_per_link
+from .roads import Roads
 
 _NEW_LINK = {"free_flow_time": None, "capacity": None, "b": USUAL_ALPHA, "power": USUAL_BETA, "length": 0, "toll": 0}
 PROPERTIES = tuple(_NEW_LINK)
@@ -19,18 +20,38 @@ PROPERTIES = tuple(_NEW_LINK)
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Links are given by id or as (from, to). A link's properties are free_flow_time, capacity, b, power, length, toll.
+    """What-if changes to a `Traffic` problem.
 
-    >>> Scenario("bypass", close=[(3, 4)], change={(1, 3): {"capacity": 900}}, demand_factor=1.1).name
+    A link is given by id or as (from, to). Its properties are free_flow_time, capacity, b, power, length and toll.
+
+    Parameters
+    ----------
+    name : str
+        What results call it.
+    close : Iterable[Hashable], optional
+        Links that cannot be used.
+    change : ByLabel[Mapping[str, float]], optional
+        New properties, by link.
+    add : ByLabel[Mapping[str, float]], optional
+        New links by (from, to), each with at least a free_flow_time and a capacity.
+    tolls : PerLabel, optional
+        A toll for each link, or for some.
+    demand_factor : float, optional
+        Multiplies all trips.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.Scenario("bypass", close=[(3, 4)], change={(1, 3): {"capacity": 900}}, demand_factor=1.1).name
     'bypass'
     """
 
     name: str
     _: KW_ONLY
-    close: Iterable[Any] = ()
-    change: Mapping[Any, Mapping[str, float]] = field(default_factory=dict)
-    add: Mapping[tuple[Any, Any], Mapping[str, float]] = field(default_factory=dict)
-    tolls: Any = None
+    close: Iterable[Hashable] = ()
+    change: ByLabel[Mapping[str, float]] = field(default_factory=dict)
+    add: ByLabel[Mapping[str, float]] = field(default_factory=dict)
+    tolls: PerLabel | None = None
     demand_factor: float = 1.0
 
     def __post_init__(self) -> None:
@@ -55,7 +76,7 @@ class Scenario:
                 )
 
 
-def _extended(roads: Roads, added: Mapping[tuple[Any, Any], Mapping[str, float]]) -> tuple[Any, dict[str, Array]]:
+def _extended(roads: Roads, added: ByLabel[Mapping[str, float]]) -> tuple[Links, dict[str, Array]]:
     """New links come last and new nodes likewise, so that earlier routes keep their meaning."""
     links = roads.links
     columns = {name: getattr(roads, name) if name != "free_flow_time" else links.weights for name in PROPERTIES}

@@ -4,9 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nicholson.core.compiled import Array, kernel, uint32
-from nicholson.reductions.traffic.paths import Pairs, Paths
-from nicholson.reductions.traffic.roads import Curves
+from ...core.compiled import Array, kernel, uint32
+from .answer import Paths
+from .paths import Pairs
+from .roads import Curves
+
+# Tuning.
+_WORTH_SHIFTING = 0.3  # of a pair's mean waste; the pairs below this hold little of the total
+_MOST_REPEATS = 20  # of the sweep over the worst pairs, which together cost at most two full sweeps
 
 
 class _Load(NamedTuple):
@@ -144,9 +149,9 @@ class Shifter:
 
     def shift(self, waste: float) -> float:
         """Sweep all pairs, then the worst again while that is cheap. Returns the waste that the first sweep met."""
-        worth = 0.3 * waste / max(1, len(self._contested))
+        worth = _WORTH_SHIFTING * waste / max(1, len(self._contested))
         count, met = _sweep(self._curves, self._choices, self._load, self._contested, worth, self._active)
         active, unused = self._active[:count], np.empty(count, np.int64)
-        for _ in range(min(20, 2 * len(self._contested) // count) if count else 0):
+        for _ in range(min(_MOST_REPEATS, 2 * len(self._contested) // count) if count else 0):
             _sweep(self._curves, self._choices, self._load, active, worth, unused)
         return met

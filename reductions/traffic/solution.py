@@ -1,138 +1,221 @@
 """Flows read back as tables."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nicholson.core.compiled import Array
-from nicholson.reductions.checking import CrossCheck, Reference, Verdict
-from nicholson.reductions.labels import Labels, counted, listed
-from nicholson.reductions.routing.problem import Network
-from nicholson.reductions.solution import Solution, records
-from nicholson.reductions.traffic import crosscheck
-from nicholson.reductions.traffic.network import State, fixed_costs, paid
+from ..answers.checking import CrossCheck, Reference, Verdict
+from ..answers.shapes import Columns, Json, records
+from ..answers.solution import Solution, Status
+from ..inputs.labels import Labels, counted
+from ..inputs.problem import Problem
+from ..routing.problem import Network, network_of
+from . import crosscheck
+from .answer import Loading
+from .instance import paid
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from nicholson.reductions.traffic.problem import Traffic
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Assignment(Solution):
-    """A solution of `Traffic`. `objective` is Beckmann's value, or for the system optimum the total cost."""
+    """A solution of `Traffic`. Its `objective` is Beckmann's value, or for the system optimum the total cost.
 
-    problem: "Traffic"
+    Attributes
+    ----------
+    system_optimum : bool
+        Whether it is the system optimum.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+    >>> round(traffic.solve().objective)
+    62000
+    """
+
+    problem: Problem
     system_optimum: bool
-    _asked_gap: float
-    _state: State
-
-    @property
-    def _flow(self) -> Array:
-        return np.asarray(self._state.flows.sum(axis=0))
-
-    @property
-    def _time(self) -> Array:
-        return self.problem._roads.curves.time(self._flow)
+    loading: Loading
 
     @property
     def gap(self) -> float | None:
-        """The share of all cost that is spent above that of the shortest routes."""
-        return None if self.objective is None else self._state.gap
+        """The share of all cost that is spent above that of the shortest routes.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.datasets.random_traffic().solve(gap=1e-6).gap <= 1e-6
+        True
+        """
+        return None if self.objective is None else self.loading.state.gap
 
     @property
     def total_travel_time(self) -> float | None:
-        """The time of all vehicles together, without tolls or distance."""
-        vehicles = self._state.flows / [[fleet.pce] for fleet in self.problem._fleets]
-        return None if self.objective is None else paid(vehicles, self._time)
+        """The time of all vehicles together, without tolls or distance.
 
-    def _pairs(self, chosen: Array, **more: Array) -> dict[str, Any]:
-        fleets, nodes = self.problem._fleets, self.problem._roads.links.nodes
-        names = [fleet.name for fleet in fleets for _ in fleet.volumes]
-        origins, ends, trips = map(np.concatenate, zip(*((f.origins, f.destinations, f.volumes) for f in fleets)))
-        classes = {"class": [names[pair] for pair in chosen]} if len(fleets) > 1 else {}
-        places = {"origin": nodes.take(origins[chosen]), "destination": nodes.take(ends[chosen])}
-        return classes | places | {"trips": trips[chosen]} | more
-
-    def _unrouted(self) -> dict[str, Any]:
-        trips = np.concatenate([fleet.volumes for fleet in self.problem._fleets])
-        return self._pairs(np.flatnonzero(np.isinf(self._state.shortest) & (trips > 0)))
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> round(traffic.solve().total_travel_time)
+        102000
+        """
+        vehicles = self.loading.state.flows / [[fleet.pce] for fleet in self.loading.instance.fleets]
+        return None if self.objective is None else paid(vehicles, self.loading.time)
 
     @property
     def unrouted(self) -> "pd.DataFrame":
-        """The trips that have no route."""
+        """The trips that have no route.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import nicholson as nc
+        >>> links = pd.read_csv(nc.datasets.example("braess.csv"))
+        >>> nc.Traffic(links, {("Work", "Home"): 5}).solve().unrouted.trips.tolist()
+        [5.0]
+        """
         import pandas as pd
 
-        return pd.DataFrame(self._unrouted())
+        return pd.DataFrame(self.loading.unrouted())
 
     @property
     def convergence(self) -> "pd.DataFrame":
-        """The gap, objective and lower bound at each iteration."""
+        """The gap, objective and lower bound at each iteration.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.datasets.random_traffic().solve().convergence.columns.tolist()
+        ['seconds', 'gap', 'objective', 'lower_bound']
+        """
         import pandas as pd
 
         columns = ["seconds", "gap", "objective", "lower_bound"]
-        return pd.DataFrame(self._state.history, columns=columns).rename_axis("iteration")
+        return pd.DataFrame(self.loading.state.history, columns=columns).rename_axis("iteration")
 
-    def to_network(self, vehicle_class: Any = None) -> Network:
-        """The network weighted by what each link now costs a class (by default the first), to route on."""
-        roads, fleets = self.problem._roads, self.problem._fleets
+    def to_network(self, vehicle_class: Hashable = None) -> Network:
+        """The congested network, to route on.
+
+        Parameters
+        ----------
+        vehicle_class : Hashable, optional
+            Whose costs to use; by default the first class's.
+
+        Returns
+        -------
+        Network
+            Weighted by what each link now costs.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> traffic.solve().to_network().route("Home", "Work").nodes
+        ['Home', 'North', 'South', 'Work']
+        """
+        roads, fleets = self.loading.instance.roads, self.loading.instance.fleets
         fleet = 0 if vehicle_class is None else Labels((each.name for each in fleets), "class").position(vehicle_class)
-        return Network(replace(roads.links, weights=self._time + fixed_costs(roads, fleets)[fleet], weight_name="cost"))
+        return network_of(
+            replace(
+                roads.links, weights=self.loading.time + self.loading.instance.fixed_costs()[fleet], weight_name="cost"
+            )
+        )
 
-    def zone_costs(self, vehicle_class: Any = None) -> "pd.DataFrame":
-        """The least cost between each two zones that have trips, at these flows."""
-        zones = np.unique(np.concatenate([ends for f in self.problem._fleets for ends in (f.origins, f.destinations)]))
-        return self.to_network(vehicle_class).matrix(self.problem._roads.links.nodes.take(zones))
+    def zone_costs(self, vehicle_class: Hashable = None) -> "pd.DataFrame":
+        """The least cost between zones at these flows.
 
-    def trips_using(self, link: Any) -> "pd.DataFrame":
-        """Who uses a link, given by id or as (from, to). `flow` is in car equivalents and sums to the link's."""
+        Parameters
+        ----------
+        vehicle_class : Hashable, optional
+            Whose costs to use; by default the first class's.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Origins are rows, and destinations columns.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> round(traffic.solve().zone_costs().loc["Home", "Work"])
+        51
+        """
+        zones = np.unique(
+            np.concatenate([ends for f in self.loading.instance.fleets for ends in (f.origins, f.destinations)])
+        )
+        return self.to_network(vehicle_class).matrix(self.loading.instance.roads.links.nodes.take(zones))
+
+    def trips_using(self, link: Hashable) -> "pd.DataFrame":
+        """Who uses a link.
+
+        Parameters
+        ----------
+        link : Hashable
+            Its id, or (from, to).
+
+        Returns
+        -------
+        pandas.DataFrame
+            Origin, destination and trips. `flow` is in car equivalents, and sums to the link's.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> traffic.solve().trips_using(("North", "South")).trips.round().tolist()
+        [2000.0]
+        """
         import pandas as pd
 
-        paths, fleets = self._state.paths, self.problem._fleets
-        steps = np.flatnonzero(np.isin(paths.links, self.problem._roads.links.named(link)))
+        paths, fleets = self.loading.state.paths, self.loading.instance.fleets
+        steps = np.flatnonzero(np.isin(paths.links, self.loading.instance.roads.links.named(link)))
         using = np.searchsorted(paths.first_link, steps, "right") - 1
         flow = np.bincount(np.searchsorted(paths.first_path, using, "right") - 1, paths.flow[using])
         chosen = np.flatnonzero(flow)
         pce = np.repeat([fleet.pce for fleet in fleets], [len(fleet.volumes) for fleet in fleets])
-        return pd.DataFrame(self._pairs(chosen, trips=flow[chosen] / pce[chosen], flow=flow[chosen]))
+        return pd.DataFrame(self.loading.pairs(chosen, trips=flow[chosen] / pce[chosen], flow=flow[chosen]))
 
-    def _columns(self) -> dict[str, Any]:
-        roads, fleets, flow = self.problem._roads, self.problem._fleets, self._flow
-        links, shown = roads.links, len(flow) if self.objective is not None else 0
-        columns = {
-            "link": list(links.ids),
-            "source": links.nodes.take(links.tails),
-            "target": links.nodes.take(links.heads),
-            "flow": flow,
-            "time": self._time,
-            "volume_over_capacity": np.divide(
-                flow, roads.capacity, out=np.full(len(flow), np.nan), where=roads.capacity > 0
-            ),
-        }
-        if len(fleets) > 1:
-            columns |= {f"vehicles_{fleet.name}": row / fleet.pce for fleet, row in zip(fleets, self._state.flows)}
-        return {name: values[:shown] for name, values in columns.items()}
+    def _columns(self) -> Columns:
+        return self.loading.columns()
 
-    def _answer(self) -> dict[str, Any]:
+    def _own_keys(self) -> Json:
         totals = {"gap": self.gap, "total_travel_time": self.total_travel_time, "system_optimum": self.system_optimum}
-        return totals | {"links": records(self._columns()), "unrouted": records(self._unrouted())}
-
-    def _stranded(self) -> str:
-        lost = records(self._unrouted())
-        pairs = listed((f"{each['trips']:g} from {each['origin']} to {each['destination']}" for each in lost), 6)
-        return f"{sum(each['trips'] for each in lost):g} trips have no route: {pairs}" if lost else ""
+        return totals | {"links": records(self._columns()), "unrouted": records(self.loading.unrouted())}
 
     def _describe(self) -> tuple[str, list[str]]:
-        lines = [stranded] if (stranded := self._stranded()) else []
+        lines = [stranded] if (stranded := self.loading.stranded()) else []
         if self.objective is not None:
-            rounds = counted(len(self._state.history) - 1, "iteration")
+            rounds = counted(len(self.loading.state.history) - 1, "iteration")
             lines.append(f"total travel time {self.total_travel_time:.10g}; relative gap {self.gap:.1e} after {rounds}")
         return "System optimum" if self.system_optimum else "User equilibrium", lines
 
     def cross_check(self, *, time_limit: float | None = 60) -> CrossCheck:
-        """Recompute conservation and the objective, and the gap from OR-Tools' routes. `reference` is its bound."""
+        """Work out conservation and the objective afresh, and the gap from OR-Tools' routes.
+
+        Parameters
+        ----------
+        time_limit : float, optional
+            Seconds for OR-Tools; None for no limit.
+
+        Returns
+        -------
+        CrossCheck
+            Its `reference` is the bound that those routes give.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
+        >>> print(traffic.solve().cross_check().status)
+        agrees
+        """
         check = super().cross_check(time_limit=time_limit)
         if check.reference is None or self.objective is None:
             return check
@@ -146,12 +229,13 @@ class Assignment(Solution):
         return "total cost {}" if self.system_optimum else "Beckmann value {}"
 
     def _fault(self) -> str | None:
-        return crosscheck.fault(self)
+        return crosscheck.fault(self.loading, self.objective or 0)
 
     def _reference(self, time_limit: float) -> Reference:
-        return crosscheck.reference(self, time_limit)
+        claimed_gap = self.loading.asked_gap if self.status == Status.OPTIMAL else self.loading.state.gap
+        return crosscheck.reference(self.loading, time_limit, claimed_gap)
 
     def _draw(self, ax: "Axes") -> None:
-        from nicholson.reductions.traffic.plot import draw_flows
+        from .plot import draw_flows
 
-        draw_flows(ax, self)
+        draw_flows(ax, self.loading)

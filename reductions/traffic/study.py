@@ -9,12 +9,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from nicholson.core.errors import InputError
-from nicholson.reductions.labels import Labels
-from nicholson.reductions.traffic.comparison import BASE, Outcome, Study
-from nicholson.reductions.traffic.problem import Traffic
-from nicholson.reductions.traffic.scenario import Scenario
-from nicholson.reductions.traffic.solution import Assignment
+from ...core.errors import InputError
+from ..inputs.labels import Labels
+from ..inputs.problem import stated
+from .comparison import BASE, Outcome, Study
+from .problem import Traffic
+from .scenario import Scenario
+from .solution import Assignment
 
 _MOST_IN_FLIGHT = 128
 
@@ -48,12 +49,12 @@ class Settings:
 
 def fingerprint(problem: Traffic, settings: Settings) -> str:
     """A digest of every number and name that a result depends on."""
-    roads, links, digest = problem._roads, problem._roads.links, hashlib.sha256()
-    names = [list(links.nodes), [fleet.name for fleet in problem._fleets]]
+    roads, links, digest = problem.instance.roads, problem.instance.roads.links, hashlib.sha256()
+    names = [list(links.nodes), [fleet.name for fleet in problem.instance.fleets]]
     digest.update(repr(names).encode("utf-8", "backslashreplace"))
     numbers = [links.tails, links.heads, links.zones, links.weights, roads.capacity, roads.b, roads.power, roads.length]
     numbers += [roads.toll, np.array([settings.gap, settings.system_optimum])]
-    for part in [*numbers, *(part for fleet in problem._fleets for part in fleet[1:])]:
+    for part in [*numbers, *(part for fleet in problem.instance.fleets for part in fleet[1:])]:
         values = np.nan_to_num(np.array(part, "<f8", ndmin=1), nan=-1)
         digest.update(f"{len(values)}:".encode() + values.tobytes())
     return digest.hexdigest()
@@ -69,17 +70,19 @@ def _outcome(name: str, found: Assignment, check: bool) -> Outcome:
         lower_bound=found.lower_bound,
         gap=found.gap,
         total_travel_time=found.total_travel_time,
-        unrouted_trips=float(found._unrouted()["trips"].sum()),
-        note=found._stranded() or stopped,
+        unrouted_trips=float(found.loading.unrouted()["trips"].sum()),
+        note=found.loading.stranded() or stopped,
         check=str(found.cross_check().status) if check else None,
-        flow=found._flow.tolist() if answered else [],
-        time=found._time.tolist() if answered else [],
+        flow=found.loading.flow.tolist() if answered else [],
+        time=found.loading.time.tolist() if answered else [],
     )
 
 
 def solve_scenario(base: Assignment, scenario: Scenario, settings: Settings) -> Outcome:
     """The task that a worker runs."""
-    return _outcome(scenario.name, settings.solve(base.problem.apply(scenario), base), settings.check)
+    return _outcome(
+        scenario.name, settings.solve(stated(Traffic, base.loading.instance.changed(scenario)), base), settings.check
+    )
 
 
 def _as_finished(

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 PUSH = (
-    "import numba; from nicholson.core import heap; "
+    "import numba; from nicholson.core.networks import heap; "
     "print(heap.push(heap.make_heap(3), 0, 1.0, 1), repr(numba.config.CACHE_DIR))"
 )
 

@@ -1,0 +1,46 @@
+"""Customization: the weights of a hierarchy's edges, for one set of arc weights."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import Array, kernel
+from .shape import Shape
+
+
+class Metric(NamedTuple):
+    """Slot `2 * edge` is an edge taken upwards, and the next slot the same edge downwards."""
+
+    weight: Array
+    made_of: Array  # an arc's number as `-1 - arc`, or the two slots of a shortcut as `first << 32 | second`
+
+
+@kernel
+def _customize(shape: Shape, arc_weights: Array, metric: Metric, edge_to: Array) -> None:
+    """From the bottom up, shorten each edge by the triangles beneath it."""
+    first_up, up_depth, (weight, made_of) = shape.climb.first_up, shape.climb.up_depth, metric
+    for arc in range(len(arc_weights)):
+        slot = shape.slot_of_arc[arc]
+        if slot >= 0 and arc_weights[arc] < weight[slot]:
+            weight[slot], made_of[slot] = arc_weights[arc], -1 - arc
+    one = np.uint64(1)
+    for node in range(len(first_up) - 1):
+        for edge in range(first_up[node], first_up[node + 1]):
+            edge_to[up_depth[edge]] = edge
+        for index in range(shape.first_down[node], shape.first_down[node + 1]):
+            near = np.uint64(shape.down_edge[index])
+            up, down = weight[near + near], weight[near + near + one]
+            for far in range(near + one, np.uint64(first_up[shape.low_end[near] + one])):
+                slot = np.uint64(edge_to[up_depth[far]]) << one
+                if down + weight[far + far] < weight[slot]:
+                    weight[slot] = down + weight[far + far]
+                    made_of[slot] = (near + near + one) << np.uint64(32) | far + far
+                if weight[far + far + one] + up < weight[slot + one]:
+                    weight[slot + one] = weight[far + far + one] + up
+                    made_of[slot + one] = (far + far + one) << np.uint64(32) | near + near
+
+
+def customize(shape: Shape, arc_weights: Array, height: int) -> Metric:
+    metric = Metric(np.full(2 * len(shape.low_end), np.inf), np.empty(2 * len(shape.low_end), np.int64))
+    _customize(shape, arc_weights, metric, np.empty(height, np.uint32))
+    return metric

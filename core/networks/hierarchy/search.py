@@ -1,0 +1,224 @@
+"""Queries: both ends climb the elimination tree, and the best common ancestor joins them."""
+
+import copy
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import Array, int64, kernel
+from ...threads import ScratchPool, in_parallel, shares
+from ..graph import Graph
+from ..two_ended import Path
+from .metric import Metric, customize
+from .shape import Climb, Shape, build_shape
+
+_TARGETS_A_BLOCK = 2048
+
+
+class _Scratch(NamedTuple):
+    labels: Array  # [direction, depth]: the distance between an end and its ancestor at that depth
+    ancestors: Array
+    stack: Array
+    route: Array
+    reached_at: Array
+
+
+def _make_scratch(nodes: int, height: int) -> _Scratch:
+    ancestors, stack = np.empty((2, height), np.int64), np.empty(3 * height + 2, np.int64)
+    return _Scratch(np.empty((2, height)), ancestors, stack, np.empty(nodes + 1, np.int32), np.zeros(nodes, np.int32))
+
+
+@kernel
+def _begin(climb: Climb, node: int, labels: Array) -> None:
+    for depth in range(climb.depth[node]):
+        labels[depth] = np.inf
+    labels[climb.depth[node]] = 0.0
+
+
+@kernel
+def _relax(climb: Climb, weight: Array, node: int, direction: int, labels: Array, bound: float) -> int:
+    """Pass a node's label on to its ancestors, unless it is already too long. Returns its parent."""
+    covered = labels[climb.depth[node]]
+    if covered < bound:
+        for edge in range(np.uint64(climb.first_up[node]), np.uint64(climb.first_up[node + 1])):
+            depth = climb.up_depth[edge]
+            labels[depth] = min(labels[depth], covered + weight[edge + edge + np.uint64(direction)])
+    return int64(climb.parent[node])
+
+
+@kernel
+def _meet(climb: Climb, weight: Array, labels: Array, source: int, target: int) -> float:
+    out, home, upward, downward = labels[0], labels[1], int64(0), int64(1)
+    ahead, behind, best = int64(climb.rank[source]), int64(climb.rank[target]), np.inf
+    _begin(climb, ahead, out)
+    _begin(climb, behind, home)
+    while ahead >= 0 and behind >= 0:
+        if ahead == behind:
+            best = min(best, out[climb.depth[ahead]] + home[climb.depth[ahead]])
+            ahead, behind = (
+                _relax(climb, weight, ahead, upward, out, best),
+                _relax(climb, weight, behind, downward, home, best),
+            )
+        elif ahead < behind:
+            ahead = _relax(climb, weight, ahead, upward, out, best)
+        else:
+            behind = _relax(climb, weight, behind, downward, home, best)
+    return best
+
+
+@kernel
+def _meet_all(climb: Climb, weight: Array, labels: Array, sources: Array, targets: Array, out: Array) -> None:
+    for pair in range(len(out)):
+        out[pair] = _meet(climb, weight, labels, sources[pair], targets[pair])
+
+
+@kernel
+def _edges_down(climb: Climb, weight: Array, scratch: _Scratch, direction: int, depth: int, top: int) -> int:
+    """Push the slots by which an end reached its ancestor at `depth`, from that ancestor down."""
+    labels, ancestors, below = scratch.labels[direction], scratch.ancestors[direction], depth + 1
+    while below < len(ancestors) and ancestors[below] >= 0:
+        if labels[below] <= labels[depth]:
+            edge, stop = int64(climb.first_up[ancestors[below]]), int64(climb.first_up[ancestors[below] + 1])
+            while edge + 1 < stop and climb.up_depth[edge] > depth:
+                edge += 1
+            if climb.up_depth[edge] == depth and labels[below] + weight[2 * edge + direction] == labels[depth]:
+                scratch.stack[top], top, depth = 2 * edge + direction, top + 1, below
+        below += 1
+    return top
+
+
+@kernel
+def _path(
+    climb: Climb, metric: Metric, heads: Array, scratch: _Scratch, source: int, target: int
+) -> tuple[float, int, int]:
+    best = _meet(climb, metric.weight, scratch.labels, source, target)
+    examined = climb.depth[climb.rank[source]] + climb.depth[climb.rank[target]] + 2
+    if best == np.inf or source == target:
+        return best, 0, examined
+    ancestors, stack, route = scratch.ancestors, scratch.stack, scratch.route
+    for direction, end in enumerate((source, target)):
+        node = int64(climb.rank[end])
+        if climb.depth[node] + 1 < ancestors.shape[1]:
+            ancestors[direction, climb.depth[node] + 1] = -1
+        while node >= 0:
+            ancestors[direction, climb.depth[node]], node = node, int64(climb.parent[node])
+    depth = int64(min(climb.depth[climb.rank[source]], climb.depth[climb.rank[target]]))
+    while ancestors[0, depth] != ancestors[1, depth] or scratch.labels[0, depth] + scratch.labels[1, depth] != best:
+        depth -= 1
+    top = _edges_down(climb, metric.weight, scratch, int64(1), depth, int64(0))
+    for low in range(top // 2):
+        stack[low], stack[top - 1 - low] = stack[top - 1 - low], stack[low]
+    top, length = _edges_down(climb, metric.weight, scratch, int64(0), depth, top), 0
+    while top:
+        parts = metric.made_of[stack[top - 1]]
+        if parts >= 0:
+            stack[top - 1], stack[top], top = parts & 0xFFFFFFFF, parts >> 32, top + 1
+            continue
+        head, top = heads[-1 - parts], top - 1
+        earlier = scratch.reached_at[head]
+        if head == source or (earlier < length and heads[route[earlier]] == head):
+            length = 0 if head == source else earlier + 1  # a loop of links that cost nothing
+        else:
+            route[length], scratch.reached_at[head], length = -1 - parts, length, length + 1
+    return best, length, examined
+
+
+@kernel
+def _label_targets(climb: Climb, weight: Array, labels: Array, targets: Array, table: Array) -> None:
+    for column in range(len(targets)):
+        node = start = int64(targets[column])
+        _begin(climb, node, labels)
+        while node >= 0:
+            node = _relax(climb, weight, node, int64(1), labels, np.inf)
+        for depth in range(climb.depth[start] + 1):
+            table[depth, column] = labels[depth]
+
+
+@kernel
+def _fill_rows(shape: Shape, weight: Array, labels: Array, sources: Array, targets: tuple, rows: Array) -> None:
+    """With the targets in postorder, those beneath each ancestor of a source are one run of columns."""
+    table, count_before = targets
+    for index in range(len(sources)):
+        node = int64(sources[index])
+        _begin(shape.climb, node, labels)
+        while node >= 0:
+            depth, low, high = (
+                shape.climb.depth[node],
+                count_before[shape.first_below[node]],
+                count_before[shape.place[node] + 1],
+            )
+            covered, row, onward = labels[depth], rows[index, low:high], table[depth, low:high]
+            for column in range(len(row) if covered < np.inf else 0):
+                row[column] = min(row[column], covered + onward[column])
+            node = _relax(shape.climb, weight, node, int64(0), labels, np.inf)
+
+
+class HierarchySearch:
+    """The same questions as `TwoEndedSearch` answers, from any number of threads."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._original, self._weights = graph, graph.weights
+        self._shape = build_shape(graph)
+        self._climb = self._shape.climb
+        self._height = int(self._climb.depth.max(initial=0)) + 1
+        self._metric = customize(self._shape, graph.weights, self._height)
+        self._scratch = ScratchPool(functools.partial(_make_scratch, graph.node_count, self._height))
+
+    @functools.cached_property
+    def graph(self) -> Graph:
+        return self._original.with_weights(self._weights)
+
+    def with_weights(self, weights: Array) -> "HierarchySearch":
+        other = copy.copy(self)
+        other.reweight(weights)
+        return other
+
+    def reweight(self, weights: Array) -> None:
+        self.__dict__.pop("graph", None)
+        self._weights, self._metric = weights, customize(self._shape, weights, self._height)
+
+    def path(self, source: int, target: int) -> Path:
+        scratch = self._scratch.take()
+        distance, length, examined = _path(self._climb, self._metric, self._original.heads, scratch, source, target)
+        path = Path(distance, scratch.route[:length].copy(), examined)
+        self._scratch.give_back(scratch)
+        return path
+
+    def distance(self, source: int, target: int) -> float:
+        scratch = self._scratch.take()
+        distance = _meet(self._climb, self._metric.weight, scratch.labels, source, target)
+        self._scratch.give_back(scratch)
+        return distance
+
+    def distances(self, sources: Array, targets: Array) -> Array:
+        out = np.empty(len(sources))
+
+        def answer(part: slice) -> None:
+            labels = np.empty((2, self._height))
+            _meet_all(self._climb, self._metric.weight, labels, sources[part], targets[part], out[part])
+
+        in_parallel(answer, shares(len(out), least=50))
+        return out
+
+    def table(self, sources: Array, targets: Array) -> Array:
+        out, rank = np.empty((len(sources), len(targets))), self._climb.rank
+        order = np.argsort(self._shape.place[rank[targets]])
+        for first in range(0, len(targets), _TARGETS_A_BLOCK):
+            columns = order[first : first + _TARGETS_A_BLOCK]
+            out[:, columns] = self._block(rank[sources], rank[targets[columns]])
+        return out
+
+    def _block(self, sources: Array, targets: Array) -> Array:
+        table, rows = np.empty((self._height, len(targets))), np.full((len(sources), len(targets)), np.inf)
+        _label_targets(self._climb, self._metric.weight, np.empty(self._height), targets, table)
+        count_before = np.append(
+            0, np.cumsum(np.bincount(self._shape.place[targets], minlength=len(self._shape.place)))
+        )
+
+        def fill(part: slice) -> None:
+            labels = np.empty(self._height)
+            _fill_rows(self._shape, self._metric.weight, labels, sources[part], (table, count_before), rows[part])
+
+        in_parallel(fill, shares(len(sources), least=20))
+        return rows

@@ -1,0 +1,1 @@
+"""Searches of graphs too large to build."""

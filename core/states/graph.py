@@ -1,0 +1,104 @@
+"""Batches of states, and what a reduction supplies so that the core can search its state graph."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..compiled import Array
+
+Answer = TypeVar("Answer")
+
+
+class States(NamedTuple):
+    """A batch. Of two states with equal rows, one dominates if its cost and all its resources are no greater."""
+
+    rows: Array  # uint64 words that identify each state
+    costs: Array  # of the route so far
+    resources: Array  # floats, such as the time of day
+    bounds: Array  # no complete route through the state costs less
+    guides: Array  # a beam keeps the states with the least guides
+    parents: Array  # the position of the state that it was expanded from
+
+
+def blank_states(count: int, words: int, resources: int) -> States:
+    rows, parents = np.zeros((count, words), np.uint64), np.zeros(count, np.int64)
+    return States(rows, np.zeros(count), np.zeros((count, resources)), np.zeros(count), np.zeros(count), parents)
+
+
+def select(states: States, which: slice | Array) -> States:
+    return States(*[column[which] for column in states])
+
+
+def bytes_per_state(states: States) -> int:
+    return 8 * (states.rows.shape[1] + states.resources.shape[1] + 4)
+
+
+def collect(write: Callable[[States], int], like: States, capacity: int) -> States:
+    """Gather what a kernel writes. It returns how many states it wrote, or -1 to ask for more room."""
+    while True:
+        out = blank_states(capacity, like.rows.shape[1], like.resources.shape[1])
+        count = write(out)
+        if count >= 0:
+            return select(out, slice(count))
+        capacity = 4 * capacity + 1
+
+
+def bit_rows(members: Array) -> Array:
+    """Each row of a boolean matrix as words, with column `c` at bit `c % 64` of word `c // 64`."""
+    padded = np.zeros((len(members), -(-members.shape[1] // 64) * 64), bool)
+    padded[:, : members.shape[1]] = members
+    return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
+
+
+def set_bits(row: Array) -> Array:
+    """The columns that a row of `bit_rows` holds."""
+    return np.flatnonzero(np.unpackbits(row.astype("<u8").view(np.uint8), bitorder="little"))
+
+
+class StateGraph(ABC, Generic[Answer]):
+    """One direction of a graph too large to build. Methods may be called from several threads at once."""
+
+    #: Whether a row can be reached by routes with different numbers of arcs, and so is worth remembering.
+    revisits = False
+
+    @abstractmethod
+    def start(self) -> States:
+        """The single state that routes begin at."""
+
+    def start_notes(self) -> Array:
+        """One row of working data for `bound`. A state inherits its parent's, which is kept for one layer only."""
+        return np.zeros((1, 0), np.float32)
+
+    @abstractmethod
+    def expand(self, states: States, notes: Array, cutoff: float) -> tuple[States, float]:
+        """The successors whose bound is within `cutoff`, and the least bound of any others that were left out."""
+
+    def bound(self, states: States, notes: Array, cutoff: float) -> None:
+        """Tighten bounds and guides in place. Called after duplicates are gone, so it may be costly."""
+
+    @abstractmethod
+    def is_goal(self, states: States) -> Array:
+        """Which states end a route."""
+
+    @abstractmethod
+    def read(self, route: Array) -> Answer:
+        """The answer that a route stands for, given as the rows from the start to a goal."""
+
+
+class TwoEndedStateGraph(StateGraph[Answer]):
+    """A graph whose routes all have `length` arcs, so that its two directions meet in one layer.
+
+    Two half routes join when their rows face each other and each pair of resources sums to zero or less.
+    """
+
+    length: int
+
+    @abstractmethod
+    def reverse(self) -> "TwoEndedStateGraph[Answer]":
+        """The other direction. A graph that is its own mirror image returns itself, which halves the work."""
+
+    @abstractmethod
+    def facing(self, rows: Array) -> Array:
+        """The rows by which the other direction knows these states."""

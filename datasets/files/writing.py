@@ -1,0 +1,168 @@
+"""Output files, written whole or not at all."""
+
+import contextlib
+import datetime
+import json
+import math
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import InputError
+from ...reductions.answers.shapes import json_ready
+from ...reductions.answers.solution import Solution
+from ...reductions.inputs.labels import is_missing, plain
+from ...reductions.traffic.comparison import Study
+from .text import FilePath
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+TABLE_OUTPUTS = (".csv", ".tsv", ".xlsx", ".json")
+PICTURE_OUTPUTS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
+
+
+def require_writable(path: FilePath, suffixes: tuple[str, ...]) -> None:
+    """Refuse a bad destination before any time is spent on solving."""
+    target = Path(path).expanduser()
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
+    if target.is_dir() or not target.parent.is_dir():
+        raise InputError(f"{path} cannot be written: {'it is a folder' if target.is_dir() else 'no such folder'}")
+
+
+@contextlib.contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """A draft beside `path` that takes its place only once it is complete."""
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    draft = target.with_name(f".{uuid.uuid4().hex}.part{Path(path).suffix.lower()}")
+    try:
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: FilePath, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def write_json(path: FilePath, data: Any) -> None:
+    write_text(path, json.dumps(json_ready(data), ensure_ascii=False) + "\n")
+
+
+def _guarded(cell: Any) -> Any:
+    """CSV has no types, so text that a spreadsheet would run gets the apostrophe that marks it as text."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def _write_workbook(frame: "pd.DataFrame", draft: Path) -> None:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    if len(frame) > _SHEET_ROWS or len(frame.columns) > _SHEET_COLUMNS:
+        raise InputError("the table is too large for a workbook; write it as .csv")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("nicholson")
+
+    def cell(value: Any) -> Any:
+        value = plain(value)
+        if is_missing(value):
+            return None
+        if isinstance(value, int | float) and abs(value) < (10**15 if isinstance(value, int) else math.inf):
+            return value  # a spreadsheet keeps 15 digits, so longer integers go as text
+        if isinstance(value, datetime.date | datetime.timedelta) and getattr(value, "tzinfo", None) is None:
+            return value
+        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value)))
+        text.data_type = "s"
+        return text
+
+    for row in [frame.columns, *frame.itertuples(index=False)]:
+        sheet.append([cell(value) for value in row])
+    book.save(draft)
+
+
+def _flat_frame(given: Any) -> "pd.DataFrame":
+    """Plain columns, with the index among them unless it only counts the rows."""
+    import pandas as pd
+
+    if isinstance(given, pd.Series):
+        given = given.to_frame("value" if given.name is None else given.name)
+    elif not isinstance(given, pd.DataFrame) and hasattr(given, "to_frame"):
+        given = given.to_frame()
+    if not isinstance(given, pd.DataFrame):
+        raise InputError(f"a table must be a DataFrame, a Series or a solution, not {type(given).__name__}")
+    frame = given.reset_index(drop=True)
+    if frame.columns.nlevels > 1:
+        frame.columns = [" ".join(map(str, parts)).strip() for parts in frame.columns]
+    for level, name in reversed(list(enumerate(given.index.names))):
+        values = given.index.get_level_values(level)
+        is_square = values.tolist() == given.columns.tolist() != list(range(len(values)))
+        counts_rows = name is None and given.index.nlevels == 1 and values.dtype.kind in "iu" and not is_square
+        is_a_column = list(frame.columns).count(name) == 1 and frame[name].tolist() == values.tolist()
+        if not (counts_rows or is_a_column or (name is None and not len(values))):
+            header = "index" if name is None else name
+            while header in frame.columns:
+                header = f"{header}_"
+            frame.insert(0, header, pd.Series(values))
+    return frame
+
+
+def write_table(frame: "pd.DataFrame | pd.Series | Solution | Study", path: FilePath) -> None:
+    """Write a table, whole or not at all. Labels never become formulas.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame | pandas.Series | Solution | Study
+        A DataFrame, a Series or a solution. An index that holds names is written too.
+    path : FilePath
+        Its suffix is .csv, .tsv, .xlsx or .json.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import nicholson as nc
+    >>> nc.write_table(nc.Project({"dig": 3}).solve(), "plan.csv")
+    >>> pd.read_csv("plan.csv").activity.tolist()
+    ['dig']
+    """
+    require_writable(path, TABLE_OUTPUTS)
+    frame = _flat_frame(frame)
+    suffix = Path(path).suffix.lower()
+    if suffix == ".json":
+        write_json(path, frame.to_dict("records"))
+        return
+    with replacing(path) as draft:
+        if suffix == ".xlsx":
+            _write_workbook(frame, draft)
+        else:
+            safe = frame.copy()
+            for at, kind in enumerate(frame.dtypes):
+                if kind.kind not in "fiubmM":
+                    safe.isetitem(at, frame.iloc[:, at].astype(object).map(_guarded))
+            safe.rename(columns=_guarded).to_csv(draft, sep="," if suffix == ".csv" else "\t", index=False)
+
+
+def write_picture(draw: Callable[["Axes"], object], path: FilePath) -> None:
+    from matplotlib.figure import Figure
+
+    from ...reductions.answers.plotting import FIGURE_SIZE
+
+    figure = Figure(FIGURE_SIZE, layout="constrained")
+    draw(figure.subplots())
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=150)

@@ -1,0 +1,32 @@
+"""GraphML, as networkx and OSMnx write it."""
+
+import io
+import warnings
+
+from ...core.errors import InputError
+from ...reductions.inputs.labels import as_whole_number
+from ...reductions.inputs.link_sources import from_graph
+from ...reductions.inputs.links import Links
+from ..files.text import FilePath, read_bytes
+
+
+def read_graphml(path: FilePath, weight: str | None) -> Links:
+    import networkx as nx
+
+    data = read_bytes(path)
+    if b"<!ENTITY" in data.replace(b"\0", b""):
+        raise InputError(f"{path} defines XML entities, which GraphML does not need and which can expand without limit")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            graph = nx.read_graphml(io.BytesIO(data.lstrip()))
+    except Exception as error:  # networkx lets through whatever its XML and type conversions raise
+        raise InputError(f"{path} is not a whole GraphML file ({type(error).__name__}: {error})") from None
+    if all(as_whole_number(node) is not None for node in graph):
+        graph = nx.relabel_nodes(graph, int)
+    names = set()
+    for *_, attributes in graph.edges(data=True):
+        attributes.update(graph.graph.get("edge_default", {}) | attributes)
+        names.update(attributes)
+    return from_graph(
+        graph, weight or next((name for name in ("weight", "travel_time", "length") if name in names), "weight")
+    )

@@ -1,0 +1,17 @@
+"""The time-window format of Dumas and of Potvin and Bengio: n, an n by n matrix, then n windows."""
+
+import numpy as np
+
+from ...reductions.inputs.given import Arguments
+from ...reductions.salesman.instance import MOST_CITIES, Instance, tour_through
+from ..files.text import Lines
+
+
+def read_time_windows(lines: Lines, options: Arguments) -> Instance:
+    size = lines.count(0, lines.texts[0], "number of points", MOST_CITIES, least=1)
+    values = np.concatenate([[], *(lines.numbers(index) for index in range(1, len(lines)))])
+    wanted = size * (size + 2)
+    if len(values) != wanted:
+        raise lines.truncated(f"{size} points need a matrix and windows of {wanted:,} numbers, not {len(values):,}")
+    matrix, windows = values[: size * size].reshape(size, size), values[size * size :].reshape(size, 2)
+    return tour_through(matrix, **{"windows": windows, **options})

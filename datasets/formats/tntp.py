@@ -1,0 +1,122 @@
+"""The formats of the Transportation Networks for Research collection."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ...reductions.inputs.amounts import amounts
+from ...reductions.inputs.geography import looks_geographic
+from ...reductions.inputs.labels import Labels
+from ...reductions.inputs.link_tables import WEIGHT
+from ...reductions.inputs.links import MOST_NODES, Links
+from ...reductions.inputs.table import Table, header_key
+from ...reductions.traffic.demand import Trips
+from ..files.text import FilePath, Lines
+
+_FIXED_COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"]
+_USUAL_COLUMNS = ["speed", "toll", "link_type"]
+_OLD_HEADERS = {"speedlimit": "speed", "type": "link_type", "linktype": "link_type", "toll": "toll"}
+
+
+def _metadata(lines: Lines) -> tuple[dict[str, tuple[int, str]], list[int]]:
+    """The `<TAG> value` lines by tag, and the positions of the data lines."""
+    tags = {}
+    for index, text in lines:
+        if text.startswith("<") and ">" in text:
+            tag, value = text[1:].split(">", 1)
+            tags[" ".join(tag.upper().split())] = (index, value.split("~")[0].strip())
+    return tags, [index for index, text in lines if text[0] not in "<~"]
+
+
+def _column_names(lines: Lines, first_row: int, width: int) -> list[str]:
+    """The first seven columns never vary. The comment above the rows names the rest, if it fits them."""
+    comment = lines.texts[first_row - 1].strip("~; \t") if lines.texts[first_row - 1].startswith("~") else ""
+    names = _USUAL_COLUMNS
+    for words in (re.split(r"\s*\t\s*", comment), comment.split()):
+        if len(words) == width:
+            names = [_OLD_HEADERS.get(header_key(word), word.lower()) for word in words[len(_FIXED_COLUMNS) :]]
+    return [*_FIXED_COLUMNS, *names, *(f"column {extra + 1}" for extra in range(10, width))][:width]
+
+
+def read_net(path: FilePath, weight: str | None) -> Links:
+    lines = Lines(path)
+    tags, rows = _metadata(lines)
+    if "NUMBER OF LINKS" not in tags or "NUMBER OF NODES" not in tags:
+        raise InputError(f"{path} is not a TNTP network: it needs <NUMBER OF NODES> and <NUMBER OF LINKS> lines")
+    node_count = lines.count(*tags["NUMBER OF NODES"], "number of nodes", MOST_NODES)
+    link_count = lines.count(*tags["NUMBER OF LINKS"], "number of links", 10 * MOST_NODES, least=1)
+    if len(rows) != link_count:
+        raise lines.truncated(f"the header promises {link_count:,} links and there are {len(rows):,}")
+    for index in rows:
+        lines.texts[index] = lines.texts[index].split("~")[0].rstrip("; \t")
+    width = max(5, Counter(len(lines.texts[index].split()) for index in rows[:100]).most_common(1)[0][0])
+    for index in rows:
+        if "\t\t" in lines.texts[index] and lines.texts[index].count("\t") == width - 1:
+            lines.texts[index] = " ".join(cell.strip() or "nan" for cell in lines.texts[index].split("\t"))
+    values = lines.grid(rows, width, f"{width} values: from, to, capacity, length, free flow time and so on")
+    ends = lines.positions(rows, values[:, :2], 2.0**53, "node", first=0)
+    numbers = np.unique(ends)
+    if numbers[0] >= 1 and numbers[-1] <= node_count <= len(numbers) + 100_000:
+        numbers = np.arange(1, node_count + 1)
+    nodes = Labels(range(1, len(numbers) + 1) if numbers[-1] == len(numbers) else numbers.tolist(), "node")
+    first_through = (
+        lines.count(*tags["FIRST THRU NODE"], "first through node", 2**53) if "FIRST THRU NODE" in tags else 0
+    )
+    columns = dict(zip(_column_names(lines, rows[0], width)[2:], np.ascontiguousarray(values.T[2:])))
+    # A direction that nobody can use is sometimes listed with no capacity and no time.
+    columns["free_flow_time"][np.isnan(columns["free_flow_time"]) & ~(columns["capacity"] > 0)] = np.inf
+    table = Table(str(path), columns, lines.line_numbers[rows].tolist(), None)
+    header = table.require(WEIGHT, weight or "free_flow_time")
+    tails, heads = np.searchsorted(numbers, ends.T)
+    weights, zones = table.numbers(header, infinite=True), np.flatnonzero(numbers < first_through)
+    links = Links(nodes, Labels(range(link_count), "link"), tails, heads, weights, header, False, columns, zones)
+    points = _points_beside(Path(path), nodes)
+    return links if points is None else replace(links, points=points, geographic=looks_geographic(points))
+
+
+def _points_beside(path: Path, nodes: Labels) -> Array | None:
+    """Coordinates from the `_node` file next to a `_net` file. They only serve pictures, so a poor file is skipped."""
+    beside = path.with_name(path.name.replace("_net", "_node"))
+    try:
+        lines = Lines(beside, comments="~<nN") if beside != path else None
+        if lines is None:
+            return None
+        lines.texts = [text.rstrip("; \t") for text in lines.texts]
+        values = lines.grid(range(len(lines)), 3, "node, x and y")
+    except InputError:
+        return None
+    row_of = {number: row for row, number in enumerate(values[:, 0].tolist())}
+    complete = all(node in row_of for node in nodes) and np.isfinite(values).all()
+    return values[[row_of[node] for node in nodes], 1:] if complete else None
+
+
+def read_trips(path: FilePath) -> Trips:
+    lines = Lines(path)
+    tags, rows = _metadata(lines)
+    origins, destinations, volumes, sources, origin = [], [], [], [], None
+    for index in rows:
+        text = lines.texts[index].split("~")[0]
+        if text[:6].lower() == "origin":
+            origin = lines.count(index, text[6:].strip("; \t"), "origin", 2**53)
+            continue
+        values = lines.numbers(index, text.replace(":", " ").replace(";", " ").split())
+        if origin is None or len(values) != 2 * text.count(":"):
+            raise lines.error(index, f"expected 'Origin N' and then 'DESTINATION : TRIPS;' pairs, not {text[:60]!r}")
+        origins += [origin] * (len(values) // 2)
+        sources += [index] * (len(values) // 2)
+        destinations += values[::2]
+        volumes += values[1::2]
+    ends = lines.positions(sources, np.array(destinations), 2.0**53, "zone", first=0).tolist()
+    trips = amounts(volumes, lambda at: f"{lines.place(sources[at])}: the demand from {origins[at]} to {ends[at]}")
+    if origin is None:
+        raise lines.truncated("there is no 'Origin' line")
+    if "TOTAL OD FLOW" in tags:
+        promised = lines.numbers(tags["TOTAL OD FLOW"][0], [tags["TOTAL OD FLOW"][1]])[0]
+        if trips.sum() < promised * (1 - 1e-4):
+            raise lines.truncated(f"<TOTAL OD FLOW> promises {promised:.10g} trips and there are {trips.sum():.10g}")
+    return Trips(origins, ends, trips, str(path))

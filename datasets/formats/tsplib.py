@@ -1,0 +1,171 @@
+"""TSPLIB: `.tsp`, `.atsp` and `.sop` problems, and `.tour` answers."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ...reductions.inputs.amounts import amounts
+from ...reductions.inputs.given import Arguments
+from ...reductions.inputs.labels import Labels
+from ...reductions.salesman.instance import MOST_CITIES, Instance, Map, tour_through
+from ...reductions.salesman.solution import Tour
+from ..files.text import FilePath, Lines
+from ..files.writing import write_text
+
+_IGNORED_SECTIONS = ("DISPLAY_DATA_SECTION", "TOUR_SECTION")
+_READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION")
+
+
+def _nearest(values: Array) -> Array:
+    return np.asarray(np.floor(values + 0.5))
+
+
+def _euclidean(point: Array, points: Array) -> Array:
+    return np.asarray(np.sqrt(((points - point) ** 2).sum(axis=1)))
+
+
+def _degrees(written: Array) -> Array:
+    """DDD.MM, with the degrees truncated."""
+    return np.asarray(np.trunc(written) + 5 * (written - np.trunc(written)) / 3)
+
+
+def _geographical(point: Array, points: Array) -> Array:
+    (latitude, longitude), (latitudes, longitudes) = (3.141592 * _degrees(p) / 180 for p in (point, points.T))
+    q1, q2, q3 = np.cos(longitude - longitudes), np.cos(latitude - latitudes), np.cos(latitude + latitudes)
+    return np.asarray(np.trunc(6378.388 * np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1)) + 1))
+
+
+_DISTANCES: dict[str, Callable[[Array, Array], Array]] = {
+    "EUC": lambda point, points: _nearest(_euclidean(point, points)),
+    "CEIL": lambda point, points: np.ceil(_euclidean(point, points)),
+    "MAN": lambda point, points: _nearest(np.abs(points - point).sum(axis=1)),
+    "MAX": lambda point, points: _nearest(np.abs(points - point)).max(axis=1),
+    "ATT": lambda point, points: np.ceil(np.sqrt(((points - point) ** 2).sum(axis=1) / 10)),
+    "GEO": _geographical,
+}
+
+
+class _File:
+    """The `KEY: value` lines, and the positions of the lines in each section."""
+
+    def __init__(self, lines: Lines) -> None:
+        self.lines, self.path = lines, lines.path
+        self.keys: dict[str, tuple[int, str]] = {}
+        self.sections: dict[str, list[int]] = {}
+        section: list[int] | None = None
+        for index, text in lines:
+            keyword = re.match(r"(?!(?:inf|nan)\b)([a-z_]+)\s*:?\s*(.*)", text, re.IGNORECASE)
+            name = keyword[1].upper() if keyword else ""
+            if name == "EOF":
+                break
+            if keyword and name.endswith("_SECTION"):
+                if name not in _READ_SECTIONS + _IGNORED_SECTIONS:
+                    raise lines.error(index, f"{name} is not supported")
+                section = self.sections[name] = [index] if keyword[2] else []
+                lines.texts[index] = keyword[2]
+            elif keyword and (section is None or ":" in text):
+                self.keys[name] = (index, keyword[2])
+            elif section is None:
+                raise lines.error(index, f"expected 'KEYWORD: value' or a section, not {text[:60]!r}")
+            else:
+                section.append(index)
+        self.size = lines.count(*self.key("DIMENSION"), "DIMENSION", MOST_CITIES, least=1)
+
+    def key(self, name: str, default: str | None = None) -> tuple[int, str]:
+        index, value = self.keys.get(name, (0, default or ""))
+        if not value:
+            raise InputError(f"{self.path} has no {name} line, which a TSPLIB file needs")
+        return index, value.split()[0].upper()
+
+    def section(self, name: str) -> list[int]:
+        if name not in self.sections:
+            raise self.lines.truncated(f"there is no {name}")
+        return self.sections[name]
+
+    def points(self, name: str, axes: int) -> tuple[list[int], Array]:
+        rows = self.section(name)
+        if len(rows) != self.size:
+            raise self.lines.truncated(f"DIMENSION is {self.size} and {name} has {len(rows)} points")
+        values = self.lines.grid(rows, 1 + axes, f"a number and {axes} coordinates")
+        numbers = self.lines.positions(rows, values[:, :1], 2.0**53, "node", first=0)[:, 0].tolist()
+        place = self.lines.place
+        return numbers, amounts(values[:, 1:], lambda at: f"{place(rows[at // axes])}: a coordinate", negative=True)
+
+    def matrix(self, is_sop: bool) -> Array:
+        size, (index, form) = self.size, self.key("EDGE_WEIGHT_FORMAT")
+        shape = re.fullmatch(r"FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)", form)
+        if shape is None:
+            raise self.lines.error(index, f"EDGE_WEIGHT_FORMAT {form} is not one of TSPLIB's matrix forms")
+        values = np.concatenate([[], *(self.lines.numbers(row) for row in self.section("EDGE_WEIGHT_SECTION"))])
+        wanted = size * size if shape[1] is None else size * (size + (1 if shape[2] else -1)) // 2
+        if is_sop and len(values) > 0 and values[0] == size:
+            values = values[1:]
+        if len(values) != wanted:
+            raise self.lines.truncated(f"a {form} of DIMENSION {size} has {wanted:,} weights, not {len(values):,}")
+        if shape[1] is None:
+            return values.reshape(size, size)
+        # One triangle by columns lists the same cells as the other by rows.
+        lower = np.tri(size, k=0 if shape[2] else -1, dtype=bool)
+        cells = lower if (shape[1] == "LOWER") == (shape[3] == "ROW") else lower.T
+        matrix = np.zeros((size, size))
+        matrix[cells] = matrix.T[cells] = values
+        return matrix
+
+
+def read_tsplib(lines: Lines, options: Arguments) -> Instance:
+    file = _File(lines)
+    index, kind = file.key("TYPE", "TSP")
+    if kind not in ("TSP", "ATSP", "SOP"):
+        raise lines.error(index, f"TYPE {kind} is not supported; it must be TSP, ATSP or SOP")
+    index, measure = file.key("EDGE_WEIGHT_TYPE")
+    labels, picture = list(range(1, file.size + 1)), None
+    if measure == "EXPLICIT":
+        matrix = file.matrix(kind == "SOP")
+        if len(file.sections.get("DISPLAY_DATA_SECTION", ())) == file.size:
+            picture = Map(file.points("DISPLAY_DATA_SECTION", 2)[1])
+    elif re.fullmatch(r"(EUC|MAN|MAX)_[23]D|CEIL_2D|ATT|GEO", measure):
+        labels, points = file.points("NODE_COORD_SECTION", 3 if measure.endswith("3D") else 2)
+        matrix = np.array([_DISTANCES[measure.split("_")[0]](point, points) for point in points])
+        picture = Map(_degrees(points[:, ::-1]), True, "km") if measure == "GEO" else Map(points[:, :2])
+    else:
+        known = "EXPLICIT, EUC_2D, EUC_3D, CEIL_2D, MAN_2D, MAN_3D, MAX_2D, MAX_3D, ATT and GEO"
+        raise lines.error(index, f"EDGE_WEIGHT_TYPE {measure} is not supported; these are: {known}")
+    if kind == "SOP":
+        np.fill_diagonal(matrix, 0)
+        pairs = [(labels[earlier], labels[later]) for later, earlier in np.argwhere(matrix == -1)]
+        matrix[matrix == -1] = np.inf
+        own = {"start": labels[0], "end": labels[-1]} | options
+        options = own | {"precedences": [*pairs, *options.get("precedences", ())]}
+    return tour_through(matrix, picture, **{"labels": labels, **options})
+
+
+def write_tour(tour: Tour, path: FilePath) -> None:
+    """Write a TSPLIB `.tour` file.
+
+    Parameters
+    ----------
+    tour : Tour
+        Its cities are numbered from 1 in the problem's order, unless they have such numbers.
+    path : FilePath
+        Where to write.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> from pathlib import Path
+    >>> nc.write_tour(nc.TravellingSalesman([[0, 1], [2, 0]]).solve(), "short.tour")
+    >>> Path("short.tour").read_text().split()[-4:]
+    ['1', '2', '-1', 'EOF']
+    """
+    if tour.objective is None:
+        raise InputError(f"there is no tour to write to {path}")
+    cities = tour.cities
+    has_numbers = all(type(city) is int and city > 0 for city in cities)
+    numbers = tour.tour if has_numbers else (Labels(cities, "city").positions(tour.tour) + 1).tolist()
+    head = [f"NAME : {' '.join(Path(path).name.split())}", f"COMMENT : Length {tour.objective}, {tour.status}"]
+    body = ["TYPE : TOUR", f"DIMENSION : {len(cities)}", "TOUR_SECTION", *map(str, numbers), "-1", "EOF"]
+    write_text(path, "\n".join(head + body) + "\n")

@@ -1,0 +1,1 @@
+"""What every answer has: a status, a check, progress and a picture."""

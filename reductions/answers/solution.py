@@ -1,0 +1,237 @@
+"""What every solution has."""
+
+import html
+from abc import ABC, abstractmethod
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+from ...core.budget import Budget, checked_limit
+from ...core.incumbent import Incumbent
+from ..inputs.amounts import reported_sum, shown
+from ..inputs.given import Arguments
+from .checking import CrossCheck, Reference, judge
+from .shapes import Columns, Json, json_ready
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+class Status(StrEnum):
+    """How much is known about a solution. A status equals its text.
+
+    Attributes
+    ----------
+    OPTIMAL
+        Proved best, or at the gap asked for.
+    FEASIBLE
+        Valid, and not proved best.
+    INFEASIBLE
+        Proved to have no answer.
+    UNBOUNDED
+        The cost can fall without limit.
+    UNKNOWN
+        A limit came before any answer.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.Project({"dig": 3}).solve().status == nc.Status.OPTIMAL == "optimal"
+    True
+    """
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Stats:
+    """Time taken, states or nodes examined, and the limit that stopped the search, if one did."""
+
+    seconds: float
+    examined: int
+    stopped_by: str | None = None
+
+    @classmethod
+    def of(cls, budget: Budget, finished: bool = True) -> "Stats":
+        return cls(budget.seconds, int(budget.examined), None if finished else budget.stopped_by)
+
+
+def conclusion(best: Incumbent[Any], budget: Budget, whole: bool, scale: float = 1.0) -> Arguments:
+    """The common fields of a solution, from a search whose costs were the user's times `scale`."""
+    found = best.answer is not None
+    if best.proved:
+        status = Status.OPTIMAL if found else Status.INFEASIBLE
+    else:
+        status = Status.FEASIBLE if found else Status.UNKNOWN
+    return {
+        "status": status,
+        "objective": reported_sum(best.cost / scale, whole) if found else None,
+        "lower_bound": None if status == Status.INFEASIBLE else reported_sum(best.lower_bound / scale, whole),
+        "stats": Stats.of(budget, best.proved),
+    }
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution(ABC):
+    """An answer, how good it is, and the means to show and check it. Each application has its own subclass.
+
+    Attributes
+    ----------
+    status : Status
+        How much is known.
+    objective : float | None
+        The answer's value, or None if there is no answer.
+    lower_bound : float | None
+        No answer has a lower value.
+    stats : Stats
+        `seconds`, `examined` and `stopped_by`.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> found = nc.TravellingSalesman([[0, 1], [2, 0]]).solve()
+    >>> isinstance(found, nc.Solution), found.objective, found.lower_bound
+    (True, 3, 3)
+    """
+
+    status: Status
+    objective: float | None
+    lower_bound: float | None
+    stats: Stats
+
+    @abstractmethod
+    def _columns(self) -> Columns:
+        """The columns of `to_frame`."""
+
+    @abstractmethod
+    def _own_keys(self) -> Json:
+        """The application's own keys in `to_dict`."""
+
+    @abstractmethod
+    def _describe(self) -> tuple[str, list[str]]:
+        """A title such as "Tour of 4 cities", and a few lines about the answer."""
+
+    @abstractmethod
+    def _fault(self) -> str | None:
+        """What is wrong when the answer is re-added and validated against the problem, if anything."""
+
+    @abstractmethod
+    def _reference(self, time_limit: float) -> Reference:
+        """What OR-Tools makes of the problem."""
+
+    @abstractmethod
+    def _draw(self, ax: "Axes") -> None:
+        """Draw everything but the title."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The answer as a tidy table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each step, stop, operation or link; empty when there is no answer.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.TravellingSalesman([[0, 1], [2, 0]]).solve().to_frame().total.tolist()
+        [0, 1, 3]
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._columns())
+
+    def to_dict(self) -> Json:
+        """The solution as data that `json.dumps` accepts.
+
+        Returns
+        -------
+        Json
+            `status`, `objective`, `lower_bound`, `stats` and the application's own keys. Infinity becomes None.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.TravellingSalesman([[0, 1], [2, 0]]).solve().to_dict()["tour"]
+        [0, 1]
+        """
+        common = {"status": self.status, "objective": self.objective, "lower_bound": self.lower_bound}
+        return dict(json_ready(common | self._own_keys() | {"stats": asdict(self.stats)}))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the answer.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.Project({"dig": 3}).solve().plot().get_title("left")
+        'Project of 1 activity: duration 3, optimal'
+        """
+        ax = self._titled(ax)
+        self._draw(ax)
+        return ax
+
+    def _titled(self, ax: "Axes | None") -> "Axes":
+        from .plotting import titled_axes
+
+        return titled_axes(ax, self._headline(digits=6))
+
+    def cross_check(self, *, time_limit: float | None = 60) -> CrossCheck:
+        """Validate the answer against the problem, then solve the problem again with OR-Tools and compare.
+
+        Parameters
+        ----------
+        time_limit : float, optional
+            Seconds for OR-Tools; None for no limit.
+
+        Returns
+        -------
+        CrossCheck
+            The verdict, and both values.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> print(nc.TravellingSalesman([[0, 1], [2, 0]]).solve().cross_check().status)
+        agrees
+        """
+        seconds = checked_limit(time_limit, "the time limit", "seconds", default=1e9)
+        fault = None if self.objective is None else self._fault()
+        return judge(self.status, self.objective, self.lower_bound, fault, lambda: self._reference(seconds))
+
+    def _measure(self) -> str:
+        """How the objective reads in a title, with `{}` for the number."""
+        return "{}"
+
+    def _headline(self, digits: int = 12) -> str:
+        value = "" if self.objective is None else self._measure().replace("{}", shown(self.objective, digits), 1) + ", "
+        unproved = self.status in (Status.FEASIBLE, Status.UNKNOWN) and self.lower_bound is not None
+        bound = f" (lower bound {shown(self.lower_bound, digits)})" if unproved else ""
+        return f"{self._describe()[0]}: {value}{self.status}{bound}"
+
+    def _details(self) -> list[str]:
+        stopped = f"; stopped early: {self.stats.stopped_by}" if self.stats.stopped_by else ""
+        return [*self._describe()[1], f"{self.stats.examined:,} examined in {self.stats.seconds:.3g} s{stopped}"]
+
+    def __repr__(self) -> str:
+        return "\n  ".join([self._headline(), *self._details()])
+
+    def _repr_html_(self) -> str:
+        # MathJax skips `pre`, so a label with dollar signs stays text.
+        lines = [f"<strong>{html.escape(self._headline())}</strong>", *map(html.escape, self._details())]
+        return '<pre style="white-space: pre-wrap">' + "\n  ".join(lines) + "</pre>"

@@ -1,0 +1,43 @@
+"""A small graph listed from the user's successors alone."""
+
+import math
+import time
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from ..inputs.labels import Labels
+from ..inputs.links import Links
+from .instance import Instance, Move
+
+
+def moves_within(
+    instance: Instance, reach: float, most: int, seconds: float = math.inf
+) -> dict[Any, list[Move]] | None:
+    """The moves of every state within `reach` of the start, or None if they are too many. Uses no bound."""
+    nearest, waiting, deadline = {instance.start: 0.0}, deque([instance.start]), time.monotonic() + seconds
+    moves: dict[Any, list[Move]] = {}
+    while waiting:
+        state = waiting.popleft()
+        if len(nearest) > most or time.monotonic() > deadline:
+            return None
+        if state not in moves:
+            moves[state] = instance.moves(state)
+        for move in moves[state]:
+            distance = nearest[state] + move.cost
+            is_news = move.state not in nearest or (reach < math.inf and distance < nearest[move.state])
+            if is_news and distance <= reach and distance < math.inf:
+                nearest[move.state] = distance
+                waiting.append(move.state)
+    return {state: [move for move in onward if move.state in moves] for state, onward in moves.items()}
+
+
+def as_links(instance: Instance, moves: dict[Any, list[Move]]) -> Links:
+    """The listed graph with numbered nodes: the start first, and last a node to which every goal leads."""
+    number = {state: position for position, state in enumerate(moves)}
+    arcs = [(number[state], number[move.state], move.cost) for state, onward in moves.items() for move in onward]
+    arcs += [(position, len(number), 0) for state, position in number.items() if instance.is_goal(state)]
+    tails, heads, costs = np.array(arcs, float).reshape(-1, 3).T
+    nodes, ids = Labels(range(len(number) + 1), "state"), Labels(range(len(arcs)), "move")
+    return Links(nodes, ids, tails.astype(int), heads.astype(int), costs, "cost")

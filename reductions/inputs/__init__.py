@@ -1,0 +1,1 @@
+"""What users give: tables, labels, amounts, matrices and links."""

@@ -1,0 +1,86 @@
+"""Routes and flows by position, and the tables that follow from them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.compiled import Array
+from ..answers.shapes import Columns, records
+from ..inputs.labels import listed
+from .instance import Instance
+
+
+class Paths(NamedTuple):
+    """Pair `p` has the paths `first_path[p]` to `first_path[p + 1]`, and each path a run of `links` likewise."""
+
+    first_path: Array
+    flow: Array
+    first_link: Array
+    links: Array
+
+
+@dataclass
+class State:
+    """Flows whose gap has been measured."""
+
+    paths: Paths
+    flows: Array
+    shortest: Array
+    objective: float
+    lower_bound: float = 0.0
+    gap: float = np.inf
+    history: list[tuple[float, float, float, float]] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """A state of the network, and what it was asked to be."""
+
+    instance: Instance
+    state: State
+    system_optimum: bool
+    asked_gap: float
+    is_answered: bool
+
+    @property
+    def flow(self) -> Array:
+        return np.asarray(self.state.flows.sum(axis=0))
+
+    @property
+    def time(self) -> Array:
+        return self.instance.roads.curves.time(self.flow)
+
+    def pairs(self, chosen: Array, **more: Array) -> Columns:
+        fleets, nodes = self.instance.fleets, self.instance.roads.links.nodes
+        names = [fleet.name for fleet in fleets for _ in fleet.volumes]
+        origins, ends, trips = map(np.concatenate, zip(*((f.origins, f.destinations, f.volumes) for f in fleets)))
+        classes = {"class": [names[pair] for pair in chosen]} if len(fleets) > 1 else {}
+        places = {"origin": nodes.take(origins[chosen]), "destination": nodes.take(ends[chosen])}
+        return classes | places | {"trips": trips[chosen]} | more
+
+    def unrouted(self) -> Columns:
+        trips = np.concatenate([fleet.volumes for fleet in self.instance.fleets])
+        return self.pairs(np.flatnonzero(np.isinf(self.state.shortest) & (trips > 0)))
+
+    def columns(self) -> Columns:
+        roads, fleets, flow = self.instance.roads, self.instance.fleets, self.flow
+        links, shown = roads.links, len(flow) if self.is_answered else 0
+        columns = {
+            "link": list(links.ids),
+            "source": links.nodes.take(links.tails),
+            "target": links.nodes.take(links.heads),
+            "flow": flow,
+            "time": self.time,
+            "volume_over_capacity": np.divide(
+                flow, roads.capacity, out=np.full(len(flow), np.nan), where=roads.capacity > 0
+            ),
+        }
+        if len(fleets) > 1:
+            columns |= {f"vehicles_{fleet.name}": row / fleet.pce for fleet, row in zip(fleets, self.state.flows)}
+        return {name: values[:shown] for name, values in columns.items()}
+
+    def stranded(self) -> str:
+        lost = records(self.unrouted())
+        pairs = listed((f"{each['trips']:g} from {each['origin']} to {each['destination']}" for each in lost), 6)
+        return f"{sum(each['trips'] for each in lost):g} trips have no route: {pairs}" if lost else ""

@@ -1,0 +1,38 @@
+"""A traffic problem, validated: its roads, and a fleet for each class of vehicle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.compiled import Array
+from ...core.errors import InputError
+from .demand import Fleet
+from .roads import Roads
+from .scenario import Scenario, changed_roads
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    roads: Roads
+    fleets: tuple[Fleet, ...]
+
+    def fixed_costs(self) -> Array:
+        """What each class pays on each link besides time; infinite where it is banned."""
+        toll, length = self.roads.toll, self.roads.length
+        costs = np.array([fleet.toll_weight * toll + fleet.distance_weight * length for fleet in self.fleets])
+        for row, fleet in zip(costs, self.fleets):
+            row[fleet.banned] = np.inf
+        return costs
+
+    def changed(self, scenario: Scenario) -> "Instance":
+        roads = changed_roads(self.roads, scenario)
+        old_tolls = np.pad(self.roads.toll, (0, len(scenario.add)))
+        if (roads.toll != old_tolls).any() and not any(fleet.toll_weight for fleet in self.fleets):
+            raise InputError(f"scenario {scenario.name!r} sets tolls, which cannot matter while the toll weight is 0")
+        fleets = (fleet._replace(volumes=fleet.volumes * scenario.demand_factor) for fleet in self.fleets)
+        return Instance(roads, tuple(fleets))
+
+
+def paid(flows: Array, costs: Array) -> float:
+    """Flows times costs, where a link that is closed carries nothing."""
+    return float((flows * np.where(flows > 0, costs, 0)).sum())
