@@ -21,6 +21,7 @@ from nicholson.reductions.balancing.problem import AssemblyLine
 from nicholson.reductions.balancing.solution import Balance
 from nicholson.reductions.custom.problem import StateSpace
 from nicholson.reductions.custom.solution import StateRoute
+from nicholson.reductions.inputs.reading import Reading
 from nicholson.reductions.programs.problem import ProgramFlow
 from nicholson.reductions.programs.solution import ProgramRoute
 from nicholson.reductions.projects.problem import Project
@@ -55,6 +56,7 @@ __all__ = [
     "ProgramFlow",
     "ProgramRoute",
     "Project",
+    "Reading",
     "Route",
     "Scenario",
     "Schedule",

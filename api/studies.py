@@ -12,8 +12,8 @@ import numpy as np
 from nicholson.core.budget import checked_limit
 from nicholson.core.errors import InputError
 from nicholson.core.threads import WORKERS
+from nicholson.datasets.files.sources import FilePath
 from nicholson.datasets.files.study_store import StudyFolder
-from nicholson.datasets.files.text import FilePath
 from nicholson.reductions.answers.progress import status_line
 from nicholson.reductions.inputs.amounts import amount
 from nicholson.reductions.traffic.comparison import Study, worst_first

@@ -6,27 +6,29 @@ import contextlib
 import io
 import re
 import tokenize
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 from ..core.errors import InputError, warn
 from ..reductions.balancing.problem import AssemblyLine
-from ..reductions.inputs.link_tables import FROM, TO, from_table
-from ..reductions.inputs.links import Links
-from ..reductions.inputs.precedence import PREDECESSORS, TASK
-from ..reductions.inputs.problem import stated
-from ..reductions.inputs.table import DURATION, Column, Table
+from ..reductions.inputs.headers import Column
+from ..reductions.inputs.link_tables import FROM, TO, WEIGHT
+from ..reductions.inputs.problem import accounted, stated
+from ..reductions.inputs.reading import CORNER, ColumnChoices, Ledger
+from ..reductions.inputs.table import Table
+from ..reductions.inputs.task_tables import DURATION, PREDECESSORS, TASK
 from ..reductions.programs.problem import ProgramFlow
 from ..reductions.projects.problem import Project
 from ..reductions.routing.problem import Network, network_of
+from ..reductions.routing.tables import network_links
 from ..reductions.salesman.instance import MOST_CITIES, TourOptions
 from ..reductions.salesman.problem import TravellingSalesman
-from ..reductions.salesman.tables import LATITUDE, LONGITUDE, X, Y, table_distances
+from ..reductions.salesman.tables import LATITUDE, LONGITUDE, X, Y
 from ..reductions.sequencing.problem import JobShop
 from ..reductions.sequencing.tables import JOB, MACHINE
 from ..reductions.shipping.problem import Transshipment
-from ..reductions.shipping.tables import COST, DEMAND, NODE, SUPPLY, links_and_supplies
+from ..reductions.shipping.tables import COST, DEMAND, NODE, SUPPLY
 from ..reductions.traffic.demand import VehicleClass
 from ..reductions.traffic.problem import Traffic
 from ..reductions.traffic.scenario import Scenario
@@ -39,21 +41,29 @@ from ..reductions.traffic.tables import (
     scenarios_of,
     split_by_class,
     square_trips,
+    traffic_instance,
 )
-from .files.sheets import distance_square
+from .files.sheets import Sheet, distance_square
+from .files.sources import Readable, Source, naming
 from .files.tables import TABLE_SUFFIXES, read_sheet, read_table
-from .files.text import FilePath, Lines, decode, existing, naming, read_bytes, suffix_of
+from .files.text import Lines, decode
 from .formats import dimacs, gmns, graphml, tntp
+from .formats.edge_lists import edge_list
 from .formats.jsplib import read_jsplib
 from .formats.osm.reader import read_osm
 from .formats.psplib import read_psplib
 from .formats.salbp import read_alb, read_in2
+from .formats.taillard import is_taillard, read_taillard
 from .formats.time_windows import read_time_windows
 from .formats.tsplib import read_tsplib
 
+Sheets = str | int | Sequence[str | int] | None
+
+_NETWORK_FORMATS = {".gr": dimacs.read_gr, ".tntp": tntp.read_net, ".graphml": graphml.read_graphml}
+
 
 def read_network(
-    path: FilePath,
+    path: Readable,
     *,
     weight: str | None = None,
     undirected: bool = False,
@@ -61,6 +71,9 @@ def read_network(
     target: str | None = None,
     mode: str | None = None,
     avoid_centroids: bool = False,
+    columns: ColumnChoices | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
 ) -> Network:
     """Read a network.
 
@@ -78,6 +91,12 @@ def read_network(
         For OpenStreetMap: "car" (the default), "bicycle" or "foot".
     avoid_centroids : bool, optional
         Whether routes keep out of the centroids of a GMNS network.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 0.
+    encoding : str, optional
+        That of a text file; by default it is detected.
 
     Returns
     -------
@@ -90,46 +109,64 @@ def read_network(
     >>> nc.read_network(nc.datasets.example("roads.csv"), weight="minutes").distance("Depot", "Harbour")
     16.0
     """
-    suffix = suffix_of(path)
-    with naming(path):
-        is_table = suffix not in (".osm", ".pbf", *_READERS) and not existing(path).is_dir()
+    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    with naming(file):
+        is_table = file.suffix not in (".osm", ".pbf", *_NETWORK_FORMATS) and not file.is_folder
         if not is_table and (source is not None or target is not None):
-            warn(f"{path}: source and target are ignored, since this format says itself where links begin and end")
-        if suffix in (".osm", ".pbf"):
-            links = read_osm(path, weight, mode or "car")
+            warn(f"{file}: source and target are ignored, since this format says itself where links begin and end")
+        if file.suffix in (".osm", ".pbf"):
+            links = read_osm(file, weight, mode or "car")
             if undirected:
                 raise InputError("a map has its own one-way streets; to ignore them, use mode 'foot'")
         elif mode is not None:
             raise InputError("a mode of travel applies to OpenStreetMap files only")
-        elif existing(path).is_dir():
-            links = gmns.read_gmns(path, weight, avoid_centroids)
-        elif suffix in _READERS:
-            links = _READERS[suffix](path, weight)
+        elif file.is_folder:
+            links = gmns.read_gmns(file, weight, avoid_centroids)
+        elif not is_table:
+            links = _NETWORK_FORMATS[file.suffix](file, weight)
         else:
-            links = _read_links_table(path, source, target, weight)
+            links = network_links(
+                _links_table(read_sheet(file, ledger), source, target), source, target, weight, undirected
+            )
         if avoid_centroids:
-            gmns.warn_without_centroids(links, path)
-        return network_of(replace(links, two_way=True) if undirected else links)
+            gmns.warn_without_centroids(links, file)
+        return accounted(network_of(replace(links, two_way=True) if undirected and not is_table else links), ledger)
 
 
-def _read_links_table(path: FilePath, source: str | None, target: str | None, weight: str | None) -> Links:
+def _links_table(sheet: Sheet, source: str | None, target: str | None) -> Table:
     ends = [
-        usual if named is None else Column("", named.replace(" ", "_"))
-        for usual, named in ((FROM, source), (TO, target))
+        usual if name is None else Column("", name.replace(" ", "_")) for usual, name in ((FROM, source), (TO, target))
     ]
-    return from_table(read_table(path, *ends), source, target, weight, two_way=False)
+    if sheet.has(*ends) or source is not None or target is not None or sheet.ledger.choices:
+        return sheet.table(*ends)
+    bare = sheet.bare_square()
+    if bare is not None and any(
+        bare.columns[name][row] not in ("", "0", "-") for row, name in enumerate(bare.columns[CORNER])
+    ):
+        bare = None
+    return bare or edge_list(sheet) or sheet.square() or sheet.table(*ends)
 
 
-_READERS = {".gr": dimacs.read_gr, ".tntp": tntp.read_net, ".graphml": graphml.read_graphml}
-
-
-def read_tsp(path: FilePath, **options: Unpack[TourOptions]) -> TravellingSalesman:
+def read_tsp(
+    path: Readable,
+    *,
+    columns: ColumnChoices | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    **options: Unpack[TourOptions],
+) -> TravellingSalesman:
     """Read a travelling salesman problem.
 
     Parameters
     ----------
     path : FilePath
         TSPLIB, a time-window file, or a table of distances or coordinates.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 0.
+    encoding : str, optional
+        That of a text file; by default it is detected.
     **options
         Those of `TravellingSalesman`.
 
@@ -144,33 +181,44 @@ def read_tsp(path: FilePath, **options: Unpack[TourOptions]) -> TravellingSalesm
     >>> round(nc.read_tsp(nc.datasets.example("cities.csv")).solve().objective)
     1174
     """
-    with naming(path):
-        if suffix_of(path) not in TABLE_SUFFIXES:
-            lines = Lines(path, comments="#")
-            if suffix_of(path) in (".tsp", ".atsp", ".sop") or any("DIMENSION" in text.upper() for text in lines.texts):
-                return stated(TravellingSalesman, read_tsplib(lines, dict(options)))
+    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    with naming(file):
+        if file.suffix not in TABLE_SUFFIXES:
+            lines = Lines(file, comments="#")
+            if file.suffix in (".tsp", ".atsp", ".sop") or any("DIMENSION" in text.upper() for text in lines.texts):
+                return stated(TravellingSalesman, read_tsplib(lines, dict(options)), ledger)
             if re.fullmatch(r"[\d.]+", lines.texts[0]):
-                return stated(TravellingSalesman, read_time_windows(lines, dict(options)))
-        sheet = read_sheet(path)
-        if len(sheet.rows) > MOST_CITIES + 50:
-            raise InputError(f"there are {len(sheet.rows):,} rows; the limit is {MOST_CITIES:,} cities")
-        named = sheet.square()
-        if named is None:
-            for axes in ((LATITUDE, LONGITUDE), (X, Y)):
-                if sheet.has(*axes):
-                    return TravellingSalesman.from_coordinates(sheet.table(*axes), **options)
-        distances, labels = table_distances(distance_square(sheet, named))
-        options.setdefault("labels", labels)
-        return TravellingSalesman(distances, **options)
+                return stated(TravellingSalesman, read_time_windows(lines, dict(options)), ledger)
+        return TravellingSalesman.from_pandas(_tour_table(read_sheet(file, ledger)), **options)
 
 
-def read_job_shop(path: FilePath) -> JobShop:
+def _tour_table(sheet: Sheet) -> Table:
+    if sheet.has(FROM, TO, WEIGHT):
+        return sheet.table(FROM, TO, WEIGHT)
+    if len(sheet.rows) > MOST_CITIES + 50:
+        raise InputError(f"there are {len(sheet.rows):,} rows; the limit is {MOST_CITIES:,} cities")
+    named = sheet.square()
+    for wanted in ((LATITUDE, LONGITUDE), (X, Y), (FROM, TO)) if named is None else ():
+        if sheet.has(*wanted):
+            return sheet.table(*wanted)
+    return sheet.table(X, Y, LATITUDE, LONGITUDE) if sheet.ledger.choices else distance_square(sheet, named)
+
+
+def read_job_shop(
+    path: Readable, *, columns: ColumnChoices | None = None, sheet: str | int | None = None, encoding: str | None = None
+) -> JobShop:
     """Read a job shop.
 
     Parameters
     ----------
     path : FilePath
         A JSPLIB file, or a table of job, machine and duration.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 0.
+    encoding : str, optional
+        That of a text file; by default it is detected.
 
     Returns
     -------
@@ -183,17 +231,28 @@ def read_job_shop(path: FilePath) -> JobShop:
     >>> nc.read_job_shop(nc.datasets.example("jobs.csv")).jobs["axle"][0]
     ('saw', 2)
     """
-    with naming(path):
-        if suffix_of(path) not in TABLE_SUFFIXES:
-            lines = Lines(path, comments="#")
-            if not any(
-                re.search(r"\bmachine\b.*[,;\t]|[,;\t].*\bmachine\b", text.lower()) for text in lines.texts[:20]
-            ):
-                return JobShop(read_jsplib(lines))
-        return JobShop.from_pandas(read_table(path, JOB, MACHINE, DURATION))
+    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    with naming(file):
+        if file.suffix not in TABLE_SUFFIXES:
+            lines = Lines(file, comments="#")
+            if file.suffix == ".fjs":
+                raise InputError("a .fjs file gives a choice of machines, which is not supported")
+            if is_taillard(lines) or file.suffix == ".fsp":
+                return accounted(JobShop(read_taillard(lines)), ledger)
+            if not any(re.search(r"[^\W\d].*[,;\t]|(?i:\bjob\b.*\bmachine\b)", text) for text in lines.texts[:20]):
+                return accounted(JobShop(read_jsplib(lines)), ledger)
+        return JobShop.from_pandas(read_table(file, JOB, MACHINE, DURATION, ledger=ledger))
 
 
-def read_line(path: FilePath, *, cycle_time: float | None = None, stations: int | None = None) -> AssemblyLine:
+def read_line(
+    path: Readable,
+    *,
+    cycle_time: float | None = None,
+    stations: int | None = None,
+    columns: ColumnChoices | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+) -> AssemblyLine:
     """Read an assembly line.
 
     Parameters
@@ -202,6 +261,12 @@ def read_line(path: FilePath, *, cycle_time: float | None = None, stations: int 
         An `.alb` or `.IN2` file, or a table of task, time and predecessors.
     cycle_time, stations : float, optional
         One of the two, as for `AssemblyLine`. An `.alb` file may give its own.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 0.
+    encoding : str, optional
+        That of a text file; by default it is detected.
 
     Returns
     -------
@@ -214,22 +279,31 @@ def read_line(path: FilePath, *, cycle_time: float | None = None, stations: int 
     >>> nc.read_line(nc.datasets.example("line.csv"), cycle_time=12).solve().objective
     4
     """
-    with naming(path):
-        if suffix_of(path) == ".alb":
-            return AssemblyLine(**read_alb(Lines(path), cycle_time, stations))
-        if suffix_of(path) == ".in2":
-            return AssemblyLine(*read_in2(Lines(path)), cycle_time=cycle_time, stations=stations)
-        table = read_table(path, TASK, DURATION, PREDECESSORS)
+    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    with naming(file):
+        if file.suffix == ".alb":
+            return accounted(AssemblyLine(**read_alb(Lines(file), cycle_time, stations)), ledger)
+        if file.suffix == ".in2":
+            return accounted(AssemblyLine(*read_in2(Lines(file)), cycle_time=cycle_time, stations=stations), ledger)
+        table = read_table(file, TASK, DURATION, PREDECESSORS, ledger=ledger)
         return AssemblyLine.from_pandas(table, cycle_time=cycle_time, stations=stations)
 
 
-def read_project(path: FilePath) -> Project:
+def read_project(
+    path: Readable, *, columns: ColumnChoices | None = None, sheet: str | int | None = None, encoding: str | None = None
+) -> Project:
     """Read a project.
 
     Parameters
     ----------
     path : FilePath
         A table of activity, duration and predecessors, or a PSPLIB `.sm` file, whose resources are ignored.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 0.
+    encoding : str, optional
+        That of a text file; by default it is detected.
 
     Returns
     -------
@@ -242,15 +316,40 @@ def read_project(path: FilePath) -> Project:
     >>> nc.read_project(nc.datasets.example("project.csv")).solve().critical_path[0]
     'design'
     """
-    with naming(path):
-        if suffix_of(path) != ".sm":
-            return Project.from_pandas(read_table(path, TASK, DURATION, PREDECESSORS))
-        project = Project(**read_psplib(Lines(path)))
-    warn(f"{path}: resources are ignored; only the precedences limit this plan")
+    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    with naming(file):
+        if file.suffix != ".sm":
+            return Project.from_pandas(read_table(file, TASK, DURATION, PREDECESSORS, ledger=ledger))
+        project = accounted(Project(**read_psplib(Lines(file))), ledger)
+    warn(f"{file}: resources are ignored; only the precedences limit this plan")
     return project
 
 
-def read_transshipment(path: FilePath, supplies_path: FilePath | None = None) -> Transshipment:
+def _two_files(
+    first: Readable, second: Readable | None, sheet: Sheets, encoding: str | None
+) -> tuple[Source, Source | None]:
+    """One sheet is that of the first workbook. Two are for the two tables, which may then be in one file."""
+    sheets = [sheet] if sheet is None or isinstance(sheet, str | int) else list(sheet)
+    if len(sheets) not in (1, 2):
+        raise InputError("give one sheet, or one for each of the two tables")
+    one, other = Source(first, encoding=encoding), None if second is None else Source(second, encoding=encoding)
+    if len(sheets) == 2:
+        return one.with_sheet(sheets[0]), (other or one).with_sheet(sheets[1])
+    if other is not None and one.suffix not in (".xlsx", ".xlsm"):
+        other.sheet = sheets[0]
+    else:
+        one.sheet = sheets[0]
+    return one, other
+
+
+def read_transshipment(
+    path: Readable,
+    supplies_path: Readable | None = None,
+    *,
+    columns: ColumnChoices | None = None,
+    sheet: Sheets = None,
+    encoding: str | None = None,
+) -> Transshipment:
     """Read a trans-shipment problem.
 
     Parameters
@@ -259,6 +358,12 @@ def read_transshipment(path: FilePath, supplies_path: FilePath | None = None) ->
         A DIMACS `.min` file, or a table of links in which a row with no `to` is a supply.
     supplies_path : FilePath, optional
         A table of node and supply or demand, if they stand apart.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+    sheet : str, int or a pair of them, optional
+        A workbook's sheet, or one for each of the two tables.
+    encoding : str, optional
+        That of a text file; by default it is detected.
 
     Returns
     -------
@@ -271,21 +376,27 @@ def read_transshipment(path: FilePath, supplies_path: FilePath | None = None) ->
     >>> print(nc.read_transshipment(nc.datasets.example("shipping.csv")).solve().status)
     optimal
     """
-    with naming(path, supplies_path):
-        if supplies_path is not None:
-            return Transshipment(read_table(path, FROM, TO, COST), read_table(supplies_path, NODE, SUPPLY, DEMAND))
-        if suffix_of(path) not in TABLE_SUFFIXES:
-            return stated(Transshipment, dimacs.read_min(path))
-        return Transshipment(*links_and_supplies(read_table(path, FROM, TO, COST)))
+    (file, nodes), ledger = _two_files(path, supplies_path, sheet, encoding), Ledger(columns)
+    with naming(file, nodes):
+        is_dimacs = file.suffix == ".min" or (
+            file.suffix not in TABLE_SUFFIXES and Lines(file, comments="cC").texts[0][:2] in ("p ", "p\t", "P ")
+        )
+        if is_dimacs and nodes is None:
+            return stated(Transshipment, dimacs.read_min(file), ledger)
+        links = read_table(file, FROM, TO, COST, ledger=ledger)
+        return Transshipment(links, None if nodes is None else read_table(nodes, NODE, SUPPLY, DEMAND, ledger=ledger))
 
 
 def read_traffic(
-    network_path: FilePath,
-    demand_path: FilePath | None = None,
+    network_path: Readable,
+    demand_path: Readable | None = None,
     *,
     toll_weight: float | None = None,
     distance_weight: float = 0.0,
     avoid_centroids: bool = False,
+    columns: ColumnChoices | None = None,
+    sheet: Sheets = None,
+    encoding: str | None = None,
 ) -> Traffic:
     """Read a traffic problem.
 
@@ -299,6 +410,12 @@ def read_traffic(
         As for `Traffic`.
     avoid_centroids : bool, optional
         Whether routes keep out of the centroids of a GMNS network.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+    sheet : str, int or a pair of them, optional
+        A workbook's sheet, or one for each of the two tables.
+    encoding : str, optional
+        That of a text file; by default it is detected.
 
     Returns
     -------
@@ -312,32 +429,26 @@ def read_traffic(
     >>> round(traffic.solve().total_travel_time)
     102000
     """
-    is_folder = existing(network_path).is_dir()
-    if demand_path is None and not is_folder:
-        raise InputError(f"{network_path} holds no demand; give a demand file too")
-    demand_path = demand_path or existing(network_path) / "demand.csv"
-    classes = _read_demand(demand_path)
-    links: Network | Table
-    read = None
-    if is_folder:
-        read = gmns.read_gmns(network_path, None, avoid_centroids)
-        read, classes = gmns.with_zones(read, network_path, classes)
-        links = network_of(read)
-    elif suffix_of(network_path) == ".tntp":
-        read = tntp.read_net(network_path, None)
-        links = network_of(read)
-    else:
-        links = read_table(network_path, FROM, TO)
+    (file, demand), ledger = _two_files(network_path, demand_path, sheet, encoding), Ledger(columns)
+    if demand is None and not file.is_folder:
+        raise InputError(f"{file} holds no demand; give a demand file too")
+    classes, links = _read_demand(demand or file.inside("demand.csv"), ledger), None
+    if file.is_folder:
+        links, classes = gmns.with_zones(gmns.read_gmns(file, None, avoid_centroids), file, classes)
+    elif file.suffix == ".tntp":
+        links = tntp.read_net(file, None)
     if avoid_centroids:
-        gmns.warn_without_centroids(read, network_path)
-    with naming(network_path, demand_path):
-        return Traffic(links, classes, toll_weight=toll_weight, distance_weight=distance_weight)
+        gmns.warn_without_centroids(links, file)
+    roads = links or read_table(file, FROM, TO, ledger=ledger)
+    with naming(file, demand):
+        instance = traffic_instance(roads, classes, ledger, toll_weight=toll_weight, distance_weight=distance_weight)
+        return stated(Traffic, instance, ledger)
 
 
-def _read_demand(path: FilePath) -> dict[Any, VehicleClass]:
-    if suffix_of(path) == ".tntp":
-        return {"all": VehicleClass(tntp.read_trips(path))}
-    sheet = read_sheet(path)
+def _read_demand(file: Source, ledger: Ledger) -> dict[Hashable, VehicleClass]:
+    if file.suffix == ".tntp":
+        return {"all": VehicleClass(tntp.read_trips(file))}
+    sheet = read_sheet(file, ledger)
     table = None if sheet.has(ORIGIN, DESTINATION, TRIPS) else sheet.square()
     if table is None:
         return split_by_class(sheet.table(ORIGIN, DESTINATION, TRIPS))
@@ -345,13 +456,21 @@ def _read_demand(path: FilePath) -> dict[Any, VehicleClass]:
     return {"all": VehicleClass(square_trips(table, table.columns[corner], headers))}
 
 
-def read_scenarios(path: FilePath) -> list[Scenario]:
+def read_scenarios(
+    path: Readable, *, columns: ColumnChoices | None = None, sheet: str | int | None = None, encoding: str | None = None
+) -> list[Scenario]:
     """Read scenarios for a study.
 
     Parameters
     ----------
     path : FilePath
         A table of scenario, action (close, change, add, toll or scale), from, to, and the values that change.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 0.
+    encoding : str, optional
+        That of a text file; by default it is detected.
 
     Returns
     -------
@@ -364,12 +483,19 @@ def read_scenarios(path: FilePath) -> list[Scenario]:
     >>> nc.read_scenarios(nc.datasets.example("scenarios.csv"))[0].name
     'close the shortcut'
     """
-    with naming(path):
-        return scenarios_of(read_table(path, SCENARIO, ACTION))
+    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    with naming(file):
+        scenarios = scenarios_of(read_table(file, SCENARIO, ACTION, ledger=ledger))
+        ledger.close()
+        return scenarios
 
 
 def read_program(
-    path: FilePath, *, function: str | None = None, costs: Mapping[int, float] | None = None
+    path: Readable,
+    *,
+    function: str | None = None,
+    costs: Mapping[int, float] | None = None,
+    encoding: str | None = None,
 ) -> ProgramFlow:
     """Read one function of a Python file. The file is never imported or run.
 
@@ -379,6 +505,8 @@ def read_program(
         The file.
     function, costs : str, optional
         As for `ProgramFlow`.
+    encoding : str, optional
+        That of a text file; by default it is detected.
 
     Returns
     -------
@@ -391,9 +519,12 @@ def read_program(
     >>> print(nc.read_program(nc.datasets.example("program.txt")).solve(11).status)
     optimal
     """
-    data = read_bytes(path)
+    file = Source(path, encoding=encoding)
+    data = file.data
     # A file that is not what it declares is decoded like any other text.
     with contextlib.suppress(SyntaxError, UnicodeError, LookupError):
-        data = data.decode(tokenize.detect_encoding(io.BytesIO(data).readline)[0]).encode()
-    with naming(path):
-        return ProgramFlow(decode(data, path, has_names=True), function=function, costs=costs)
+        declared = tokenize.detect_encoding(io.BytesIO(data).readline)[0]
+        if data.decode(declared):
+            file.encoding = file.encoding or declared
+    with naming(file):
+        return ProgramFlow(decode(file, has_names=True), function=function, costs=costs)

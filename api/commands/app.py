@@ -10,7 +10,7 @@ import typer
 from nicholson import __version__
 from nicholson.commands import assign, balance, demo, matrix, plan, route, sequence, ship, study, tour
 from nicholson.commands.reporting import BAD_INPUT, complain
-from nicholson.core.errors import InputError
+from nicholson.core.errors import InputError, InputWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -38,9 +38,10 @@ def run(arguments: list[str]) -> None:
     # A place south of the equator begins with a minus sign, and a space keeps it from being taken for an option.
     words = [re.sub(r"^(?=-[\d.]+,)", " ", word) for word in arguments]
     with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
         try:
             app(words, prog_name="nicholson")
-        except InputError as error:
+        except (InputError, InputWarning) as error:
             complain(f"error: {error}")
             sys.exit(BAD_INPUT)

@@ -34,8 +34,13 @@ def assign(
     ] = False,
 ) -> None:
     """Find where traffic settles when every driver takes a shortest route."""
-    traffic = read_traffic(
-        network, demand, toll_weight=toll_weight, distance_weight=distance_weight, avoid_centroids=avoid_centroids
+    traffic = flags.read(
+        read_traffic,
+        network,
+        demand,
+        toll_weight=toll_weight,
+        distance_weight=distance_weight,
+        avoid_centroids=avoid_centroids,
     )
     flags.report(
         traffic.solve(gap=gap, system_optimum=system_optimum, time_limit=flags.time_limit, skip_unrouted=skip_unrouted)

@@ -18,5 +18,5 @@ def balance(
     memory_limit: MemoryLimit = None,
 ) -> None:
     """Share the tasks of an assembly line among stations."""
-    line = read_line(file, cycle_time=cycle_time, stations=stations)
+    line = flags.read(read_line, file, cycle_time=cycle_time, stations=stations)
     flags.report(line.solve(time_limit=flags.time_limit, memory_limit=memory_limit))

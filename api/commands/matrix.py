@@ -9,6 +9,7 @@ import typer
 from nicholson.commands.reporting import ANSWERED, CHECK_DISAGREES, Flags, say, say_json, with_flags
 from nicholson.commands.route import Mode, NetworkFile, Undirected, Weight, located
 from nicholson.core.errors import InputError
+from nicholson.datasets.files.sources import Source
 from nicholson.datasets.files.tables import read_sheet
 from nicholson.datasets.files.writing import write_picture, write_table
 from nicholson.datasets.readers import read_network
@@ -32,7 +33,7 @@ def _nodes(network: Network, words: list[str]) -> list[Any]:
     nodes = []
     for word in words:
         if word not in network and Path(word).is_file():
-            names = [cells[0] for _, cells in read_sheet(word).rows]
+            names = [cells[0] for _, cells in read_sheet(Source(word)).rows]
             nodes += names[1:] if names[0] not in network and not names[0].isdigit() else names  # skips a header
         elif word not in network and all(part.strip() in network or "." not in part for part in word.split(",")):
             nodes += [part.strip() for part in word.split(",")]
@@ -74,7 +75,7 @@ def matrix(
     """Find the distance from every origin to every destination."""
     if nodes and origins and destinations:
         raise InputError("NODES would be ignored, since both --origins and --destinations are given")
-    roads = read_network(network, weight=weight, undirected=undirected, mode=mode)
+    roads = flags.read(read_network, network, weight=weight, undirected=undirected, mode=mode)
     links = roads.router.links
     usual = _nodes(roads, nodes or origins or []) or links.nodes.take(links.zones) or roads.nodes
     rows, columns = _nodes(roads, origins or []) or usual, _nodes(roads, destinations or []) or usual
@@ -91,7 +92,7 @@ def matrix(
     if flags.as_json:
         answer = {"origins": list(table.index), "destinations": list(table.columns), "matrix": table.to_numpy()}
         checked = {"check": check.to_dict()} if check else {}
-        say_json({"status": "optimal", "objective": None, "lower_bound": None} | answer | checked)
+        say_json({"status": "optimal", "objective": None, "lower_bound": None} | answer | flags.notes | checked)
     else:
         say(table.to_string(max_rows=60, max_cols=20) + (f"\n{check}" if check else ""))
     raise typer.Exit(CHECK_DISAGREES if check and check.status == Verdict.DISAGREES else ANSWERED)

@@ -15,4 +15,4 @@ def plan(
     file: Annotated[Path, typer.Argument(help="A table of activity, duration, predecessors, or a PSPLIB .sm file.")],
 ) -> None:
     """Find a project's critical path, and each activity's slack."""
-    flags.report(read_project(file).solve(time_limit=flags.time_limit))
+    flags.report(flags.read(read_project, file).solve(time_limit=flags.time_limit))

@@ -5,19 +5,22 @@ import inspect
 import json
 import re
 import sys
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 from nicholson.core.budget import checked_limit
-from nicholson.core.errors import InputError
+from nicholson.core.errors import InputError, InputWarning
 from nicholson.datasets.files import writing
 from nicholson.reductions.answers.checking import Verdict
-from nicholson.reductions.answers.shapes import json_ready
+from nicholson.reductions.answers.shapes import Json, json_ready
 from nicholson.reductions.answers.solution import Solution
+from nicholson.reductions.inputs.problem import Problem
 
 ANSWERED, NO_ANSWER, BAD_INPUT, CHECK_DISAGREES = range(4)
 CHECK_SECONDS = 60
@@ -26,8 +29,20 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Check = Annotated[bool, typer.Option("--check", help="Solve again with OR-Tools and compare.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop with the best answer so far.")]
 MemoryLimit = Annotated[float | None, typer.Option(metavar="MB", help="Stop a search that outgrows this.")]
-Output = Annotated[Path | None, typer.Option(metavar="TABLE", help="Write a .csv, .tsv, .xlsx or .json table.")]
+Output = Annotated[
+    Path | None, typer.Option(metavar="TABLE", help="Write a .csv, .tsv, .xlsx, .json or .parquet table.")
+]
 Plot = Annotated[Path | None, typer.Option(metavar="PICTURE", help="Draw a .png, .svg or .pdf picture.")]
+ColumnFlags = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="PURPOSE=HEADER", help="Say what a column is for; may be repeated."),
+]
+SheetNames = Annotated[
+    list[str] | None, typer.Option("--sheet", metavar="NAME", help="A workbook's sheet; twice for two tables.")
+]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The encoding of text files, such as gbk.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Make every warning about the input an error.")]
+Read = TypeVar("Read", bound=Problem)
 
 
 def _printable(text: str) -> str:
@@ -54,6 +69,33 @@ class Flags:
     time_limit: TimeLimit = None
     output: Output = None
     plot: Plot = None
+    column: ColumnFlags = None
+    sheet: SheetNames = None
+    encoding: Encoding = None
+    strict: Strict = False
+
+    def read(self, reader: Callable[..., Read], *paths: Path | None, **options: object) -> Read:
+        """Read a problem, and say how its tables were understood."""
+        columns: dict[str, list[str]] = {}
+        for choice in self.column or ():
+            purpose, equals, header = choice.partition("=")
+            if not equals:
+                raise InputError(f"--column takes PURPOSE=HEADER, such as latest='Shuts at', not {choice!r}")
+            columns.setdefault(purpose.strip(), []).append(header.strip())
+        sheets = self.sheet or []
+        if len(sheets) > max(1, len(paths)):
+            raise InputError("--sheet is given more often than there are tables")
+        sheet = sheets[0] if len(sheets) == 1 else sheets or None
+        problem = reader(*paths, columns=columns, sheet=sheet, encoding=self.encoding, **options)
+        if problem.reading.columns:
+            complain(str(problem.reading))
+        self.notes["reading"] = problem.reading.to_dict()
+        return problem
+
+    @cached_property
+    def notes(self) -> Json:
+        """Keys that every JSON answer has."""
+        return {}
 
     def validate(self, inputs: list[Path], other_outputs: tuple[str, ...]) -> None:
         checked_limit(self.time_limit, "--time-limit", "seconds")
@@ -81,7 +123,7 @@ class Flags:
             writing.write_picture(solution.plot, self.plot)
         check = solution.cross_check(time_limit=self.time_limit or CHECK_SECONDS) if self.check else None
         if self.as_json:
-            say_json(solution.to_dict() | (extra or {}) | ({"check": check.to_dict()} if check else {}))
+            say_json(solution.to_dict() | self.notes | (extra or {}) | ({"check": check.to_dict()} if check else {}))
         elif check:
             say(check)
         if check and check.status == Verdict.DISAGREES:
@@ -100,6 +142,8 @@ def with_flags(*other_outputs: str) -> Callable[[Callable[..., None]], Callable[
         def run(**given: Any) -> None:
             flags = Flags(**{name: given.pop(name) for name in shared})
             flags.validate([value for value in given.values() if isinstance(value, Path)], other_outputs)
+            if flags.strict:
+                warnings.simplefilter("error", InputWarning)
             command(flags, **given)
 
         run.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]

@@ -60,7 +60,7 @@ def route(
     trace: Annotated[bool, typer.Option("--trace", help="Show each iteration of the method as published.")] = False,
 ) -> None:
     """Find the shortest route between two nodes."""
-    roads = read_network(network, weight=weight, undirected=undirected, mode=mode)
+    roads = flags.read(read_network, network, weight=weight, undirected=undirected, mode=mode)
     ends = located(roads, source), located(roads, target)
     found, extra, write = roads.route(*ends), {}, None
     if trace:

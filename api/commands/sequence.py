@@ -19,5 +19,5 @@ def sequence(
     memory_limit: MemoryLimit = None,
 ) -> None:
     """Schedule jobs on machines so that all finish as early as possible."""
-    shop = read_job_shop(file)
+    shop = flags.read(read_job_shop, file)
     flags.report((shop.select(jobs) if jobs else shop).solve(time_limit=flags.time_limit, memory_limit=memory_limit))

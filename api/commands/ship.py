@@ -16,4 +16,4 @@ def ship(
     supplies: Annotated[Path | None, typer.Argument(help="A table of node and supply, if they stand apart.")] = None,
 ) -> None:
     """Ship from supplies to demands at least cost."""
-    flags.report(read_transshipment(file, supplies).solve(time_limit=flags.time_limit))
+    flags.report(flags.read(read_transshipment, file, supplies).solve(time_limit=flags.time_limit))

@@ -62,13 +62,18 @@ def study(
     """Compare what-if scenarios with the base. Run again, it solves only what is new or changed."""
     if rank_closures == (scenarios is not None):
         raise InputError("give either a table of scenarios or --rank-closures")
-    traffic = read_traffic(
-        network, demand, toll_weight=toll_weight, distance_weight=distance_weight, avoid_centroids=avoid_centroids
+    traffic = flags.read(
+        read_traffic,
+        network,
+        demand,
+        toll_weight=toll_weight,
+        distance_weight=distance_weight,
+        avoid_centroids=avoid_centroids,
     )
     run = (
         studies.rank_closures
         if scenarios is None
-        else functools.partial(studies.study, scenarios=read_scenarios(scenarios))
+        else functools.partial(studies.study, scenarios=read_scenarios(scenarios, encoding=flags.encoding))
     )
     folder = folder or Path(f"{'closures' if scenarios is None else scenarios.stem}.study")
     with _cluster(scheduler) as executor:
@@ -83,7 +88,7 @@ def study(
         )
     summary = result.to_dict()
     if flags.as_json:
-        reporting.say_json(summary)
+        reporting.say_json(summary | flags.notes)
     else:
         reporting.say(f"{result}\nFinished scenarios are kept in {folder}")
     for row in summary["scenarios"]:

@@ -2,14 +2,15 @@
 
 import math
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...core.errors import InputError, InputWarning
+from ...core.errors import InputError, warn
+from ...reductions.inputs.headers import Column, header_key
 from ...reductions.inputs.notation import Notation
-from ...reductions.inputs.table import Column, Table
+from ...reductions.inputs.reading import CORNER, Ledger
+from ...reductions.inputs.table import UNSAVED_FORMULA, Table
 
 ROWS_SEARCHED = 40
 _NUMBER = re.compile(r"[-+.]?\d[\d.,eE+-]*|inf")
@@ -24,19 +25,27 @@ class Sheet(NamedTuple):
     name: str
     rows: list[Row]
     notation: Notation
+    ledger: Ledger
+    is_spaced: bool  # cells are separated by spaces
 
     def header_position(self, wanted: Sequence[Column]) -> int:
         """The first row that names most of the wanted columns, or failing that the first wide one."""
         top = [cells for _, cells in self.rows[:ROWS_SEARCHED]]
         filled = [sum(map(bool, cells)) for cells in top]
         usual = Counter(filled).most_common(1)[0][0]
+        named = self.ledger.named_headers()
         scores = [sum(bool(column.among(cells)) for column in wanted) for cells in top]
+        scores = [
+            score + len(named.intersection(map(header_key, cells) if named else ()))
+            for score, cells in zip(scores, top)
+        ]
         if max(scores) >= min(2, len(wanted)) > 0:
             return scores.index(max(scores))
         return next(position for position, count in enumerate(filled) if count >= usual)
 
     def has(self, *wanted: Column) -> bool:
-        return all(column.among(self.rows[self.header_position(wanted)][1]) for column in wanted)
+        header = self.rows[self.header_position(wanted)][1]
+        return all(column.among(header) or self.ledger.chosen(column, wanted) for column in wanted)
 
     def table(self, *wanted: Column) -> Table:
         position = self.header_position(wanted)
@@ -46,6 +55,8 @@ class Sheet(NamedTuple):
     def _is_total(self, row: list[str], above: list[list[str]]) -> bool:
         """Whether a row is called a total and is one, since a place may be called Total too."""
         for index in range(len(row)) if _TOTAL.fullmatch(next(filter(None, row), "")) else ():
+            if row[index] == UNSAVED_FORMULA:
+                return True
             try:
                 column = [cells[index] for cells in above if index < len(cells) and cells[index]]
                 total, *parts = self.notation.parse([row[index], *column], str)
@@ -58,12 +69,12 @@ class Sheet(NamedTuple):
     def _table(self, top: Row, body: list[Row]) -> Table:
         line, header = top
         if len(body) > 1 and self._is_total(body[-1][1], [cells for _, cells in body[:-1]]):
-            warnings.warn(f"{self.name}, line {body[-1][0]} holds totals and is skipped", InputWarning, stacklevel=2)
+            warn(f"{self.name}, line {body[-1][0]} holds totals and is skipped")
             body = body[:-1]
         if not body:
             raise InputError(f"{self.name} has a header on line {line} but no rows beneath it")
         for number, cells in body:
-            if any(cells[len(header) :]):
+            if len(cells) > len(header) and any(cells[len(header) :]):
                 raise InputError(
                     f"{self.name}, line {number} has {len(cells)} cells and the header has {len(header)}; "
                     "put quotes round a cell that holds the delimiter"
@@ -75,7 +86,7 @@ class Sheet(NamedTuple):
                 raise InputError(f"{self.name}, line {line}: two columns are named {name!r}; rename one")
             if name or any(cells):
                 columns[name or f"column {index + 1}"] = cells
-        return Table(self.name, columns, [number for number, _ in body], self.notation)
+        return Table(self.name, columns, [number for number, _ in body], self.notation, ledger=self.ledger)
 
     def square(self) -> Table | None:
         """The table, if one column names its rows and most other headers are among those names. That comes first."""
@@ -97,7 +108,7 @@ class Sheet(NamedTuple):
                 headers = [cell if cell in names else spelt.get(cell.casefold(), cell) for cell in others]
                 if 2 * len(names.intersection(headers)) > len(set(headers) - {""}):
                     rows = [(number, row[at : at + 1] + row[:at] + row[at + 1 :]) for number, row in below]
-                    return _without_margins(self._table((line, ["\0", *headers]), rows))
+                    return _without_margins(self._table((line, [CORNER, *headers]), rows))
         return None
 
     def bare_square(self) -> Table | None:
@@ -109,7 +120,7 @@ class Sheet(NamedTuple):
         names = above[0][1] if above and len(above[0][1]) == size else list(map(str, range(size)))
         if not _NUMBER.fullmatch(body[-1][1][0]) or len(set(names) - {""}) < size:
             return None
-        return self._table((1, ["\0", *names]), [(line, [name, *cells]) for name, (line, cells) in zip(names, body)])
+        return self._table((1, [CORNER, *names]), [(line, [name, *cells]) for name, (line, cells) in zip(names, body)])
 
 
 def _without_margins(square: Table) -> Table:
@@ -133,7 +144,8 @@ def distance_square(sheet: Sheet, named: Table | None) -> Table:
     table = named or sheet.bare_square()
     if table is None:
         raise InputError(
-            "expected columns x and y, or latitude and longitude, or a square matrix whose top row and first column "
+            "expected columns x and y, latitude and longitude, or from, to and distance, "
+            "or a square matrix whose top row and first column "
             f"hold the same names; the first row is {', '.join(sheet.rows[0][1][:8])!r}"
         )
     corner, *headers = table.columns

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...core.errors import InputError
 from ...reductions.traffic.comparison import Outcome
-from .text import FilePath
+from .sources import FilePath
 from .writing import write_json
 
 FORMAT, VERSION = "nicholson-scenario", 1

@@ -1,27 +1,18 @@
-"""The one way in for files: size limits, gzip, encodings and line endings."""
+"""Bytes as text: encodings, line endings, and the numbered lines of a benchmark file."""
 
 import codecs
-import contextlib
-import gzip
 import itertools
-import os
 import re
 import warnings
-import zlib
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError, InputWarning
+from ...core.errors import InputError, warn
 from ...reductions.inputs.notation import Notation
+from .sources import Source
 
-FilePath = str | os.PathLike[str]
-
-MOST_BYTES = 256_000_000
-_MOST_PACKING = 150  # real networks pack about 5 to 1, and only small files may do far better
-_ALWAYS_UNPACKED = 16_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -32,57 +23,6 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gbk", "cp949"]
 # Runs of accents, or symbols inside words, are what text looks like when read in the wrong code page.
 _GARBLED = re.compile(r"[\u00a1-\u017f]{3}|[£¥³¹¼½¾¿ƒ†‡ˆ‰Ÿ][^\W\d_]|[^\W\d_][£¥¹¼½¾¿ƒ†‡ˆ‰Ÿ]")
-
-
-def suffix_of(path: FilePath) -> str:
-    """The lower-case suffix beneath any `.gz`."""
-    return Path(existing(path).name.lower().removesuffix(".gz")).suffix
-
-
-def existing(path: FilePath) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the path of a file, not {type(path).__name__}")
-    if not os.path.exists(os.path.expanduser(path)):
-        raise InputError(f"{path}: there is no such file")
-    return Path(path).expanduser()
-
-
-@contextlib.contextmanager
-def naming(path: FilePath, other: FilePath | None = None) -> Iterator[None]:
-    """Put the file's name on errors that come from validating what it holds, unless they name it or the other."""
-    try:
-        yield
-    except InputError as error:
-        if str(path) in str(error) or str(other or path) in str(error):
-            raise
-        raise InputError(f"{path}: {error}") from None
-
-
-def require_unpackable(path: FilePath, packed: int, unpacked: int) -> None:
-    most = min(MOST_BYTES, max(_ALWAYS_UNPACKED, _MOST_PACKING * packed))
-    if unpacked > most:
-        raise InputError(f"{path} unpacks to over {most // 10**6} MB, the limit for a packed file of its size")
-
-
-def read_bytes(path: FilePath) -> bytes:
-    """A file's bytes, unpacked if it is gzipped."""
-    try:
-        with existing(path).open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            data = b"" if size > MOST_BYTES else file.read(size or MOST_BYTES + 1)
-            if max(size, len(data)) > MOST_BYTES:
-                raise InputError(f"{path} is larger than the limit of {MOST_BYTES // 10**6} MB")
-            if not data.startswith(b"\x1f\x8b"):
-                return data
-            file.seek(0)
-            with gzip.open(file) as packed:
-                while packed.read(1 << 20):  # measure first, holding nothing
-                    require_unpackable(path, file.tell(), packed.tell())
-            return gzip.decompress(data)
-    except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise InputError(f"{path} is a truncated or damaged gzip file") from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}") from None
 
 
 def _encoding(data: bytes) -> str:
@@ -118,21 +58,31 @@ def _legacy_text(data: bytes) -> tuple[str, str]:
     return western, "cp1252"
 
 
-def decode(data: bytes, path: FilePath, *, has_names: bool) -> str:
+def decode(path: Source, *, has_names: bool) -> str:
     """Text with every kind of line ending as a newline."""
-    encoding = _encoding(data)
+    path.require_no_binary_format()
+    data, encoding = path.data, path.encoding or _encoding(path.data)
     try:
         text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"the encoding {encoding!r} is unknown; use a name such as utf-8, cp1252 or gbk") from None
     except UnicodeDecodeError as error:
+        if path.encoding is not None:
+            raise InputError(f"{path} is not {encoding}: see byte {error.start}") from None
         if encoding != "utf-8":
             raise InputError(f"{path} is damaged at byte {error.start}: it is not valid {encoding}") from None
         if has_names and _is_mostly_utf8(data):
             line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}, line {line} has a byte that is not UTF-8, unlike the rest; retype it") from None
+            raise InputError(
+                f"{path}, line {line} has a byte that is not UTF-8, unlike the rest; retype it, "
+                f"or give encoding= or --encoding"
+            ) from None
         text, assumed = _legacy_text(data) if has_names else (data.decode("latin-1"), "")
         if assumed and "\0" not in text:
-            advice = f"{path} is not UTF-8 and was read as {assumed}; if names look wrong, save it as UTF-8"
-            warnings.warn(advice, InputWarning, stacklevel=2)
+            warn(
+                f"{path} is not UTF-8 and was read as {assumed}; if names look wrong, "
+                f"settle it with encoding= or --encoding"
+            )
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff")
@@ -144,10 +94,10 @@ def decode(data: bytes, path: FilePath, *, has_names: bool) -> str:
 class Lines:
     """The lines of a benchmark file that are not blank, stripped, with their numbers for messages."""
 
-    def __init__(self, path: FilePath, *, comments: str = "") -> None:
+    def __init__(self, path: Source, *, comments: str = "") -> None:
         """A line that begins with any character of `comments` is skipped."""
         self.path = path
-        stripped = list(map(str.strip, decode(read_bytes(path), path, has_names=False).split("\n")))
+        stripped = list(map(str.strip, decode(path, has_names=False).split("\n")))
         self.ends_with_newline = not stripped[-1]
         wanted = [line[:1] not in comments for line in stripped]
         self.texts = list(itertools.compress(stripped, wanted))

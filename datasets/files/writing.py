@@ -15,15 +15,17 @@ from typing import TYPE_CHECKING, Any
 from ...core.errors import InputError
 from ...reductions.answers.shapes import json_ready
 from ...reductions.answers.solution import Solution
+from ...reductions.inputs.frames import as_pandas
 from ...reductions.inputs.labels import is_missing, plain
 from ...reductions.traffic.comparison import Study
-from .text import FilePath
+from .parquet import require_pyarrow
+from .sources import FilePath
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-TABLE_OUTPUTS = (".csv", ".tsv", ".xlsx", ".json")
+TABLE_OUTPUTS = (".csv", ".tsv", ".xlsx", ".json", ".parquet")
 PICTURE_OUTPUTS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
@@ -33,6 +35,8 @@ def require_writable(path: FilePath, suffixes: tuple[str, ...]) -> None:
     target = Path(path).expanduser()
     if target.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
+    if target.suffix.lower() == ".parquet":
+        require_pyarrow(path)
     if target.is_dir() or not target.parent.is_dir():
         raise InputError(f"{path} cannot be written: {'it is a folder' if target.is_dir() else 'no such folder'}")
 
@@ -96,10 +100,21 @@ def _write_workbook(frame: "pd.DataFrame", draft: Path) -> None:
     book.save(draft)
 
 
+def _write_parquet(frame: "pd.DataFrame", draft: Path) -> None:
+    """A Parquet column has one type, so labels of mixed kinds become text."""
+    typed = frame.rename(columns=str)
+    for name, column in typed.items():
+        kinds = {type(plain(cell)) for cell in column.dropna()} if column.dtype == object else set()
+        if len(kinds) > 1 or not kinds <= {str, int, float, bool, list, datetime.date}:
+            typed[name] = column.map(str, na_action="ignore")
+    typed.to_parquet(draft, index=False)
+
+
 def _flat_frame(given: Any) -> "pd.DataFrame":
     """Plain columns, with the index among them unless it only counts the rows."""
     import pandas as pd
 
+    given = as_pandas(given)
     if isinstance(given, pd.Series):
         given = given.to_frame("value" if given.name is None else given.name)
     elif not isinstance(given, pd.DataFrame) and hasattr(given, "to_frame"):
@@ -130,7 +145,7 @@ def write_table(frame: "pd.DataFrame | pd.Series | Solution | Study", path: File
     frame : pandas.DataFrame | pandas.Series | Solution | Study
         A DataFrame, a Series or a solution. An index that holds names is written too.
     path : FilePath
-        Its suffix is .csv, .tsv, .xlsx or .json.
+        Its suffix is .csv, .tsv, .xlsx, .json or .parquet.
 
     Examples
     --------
@@ -149,6 +164,8 @@ def write_table(frame: "pd.DataFrame | pd.Series | Solution | Study", path: File
     with replacing(path) as draft:
         if suffix == ".xlsx":
             _write_workbook(frame, draft)
+        elif suffix == ".parquet":
+            _write_parquet(frame, draft)
         else:
             safe = frame.copy()
             for at, kind in enumerate(frame.dtypes):

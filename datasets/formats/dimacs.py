@@ -7,12 +7,13 @@ from ...reductions.inputs.amounts import amounts
 from ...reductions.inputs.labels import Labels
 from ...reductions.inputs.links import MOST_NODES, Links
 from ...reductions.shipping.instance import Instance
-from ..files.text import FilePath, Lines
+from ..files.sources import Source
+from ..files.text import Lines
 
 _SPARE_NODES = 1_000_000
 
 
-def _open(path: FilePath, kind: str, letters: str) -> tuple[Lines, Labels, list[int]]:
+def _open(path: Source, kind: str, letters: str) -> tuple[Lines, Labels, list[int]]:
     """The lines, the nodes that the problem line promises, and the positions of the arc lines."""
     lines = Lines(path, comments="cC")
     words = lines.texts[0].lower().split()
@@ -32,7 +33,7 @@ def _open(path: FilePath, kind: str, letters: str) -> tuple[Lines, Labels, list[
     return lines, Labels(range(1, node_count + 1), "node"), arcs
 
 
-def read_gr(path: FilePath, weight: str | None) -> Links:
+def read_gr(path: Source, weight: str | None) -> Links:
     if weight not in (None, "weight"):
         raise InputError(f"{path} has no column {weight!r}; a DIMACS file has only 'weight'")
     lines, nodes, arcs = _open(path, "sp", "a")
@@ -42,7 +43,7 @@ def read_gr(path: FilePath, weight: str | None) -> Links:
     return Links(nodes, Labels(range(len(arcs)), "link"), tails, heads, weights, "weight")
 
 
-def read_min(path: FilePath) -> Instance:
+def read_min(path: Source) -> Instance:
     lines, nodes, arcs = _open(path, "min", "an")
     values = lines.grid(arcs, 5, "'a FROM TO LOWER CAPACITY COST'", skip=1)
     tails, heads = np.ascontiguousarray(lines.positions(arcs, values[:, :2], len(nodes), "node").T)

@@ -1,9 +1,9 @@
 """A folder in the General Modeling Network Specification: `link.csv`, `node.csv` and perhaps `config.csv`."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,15 @@ import numpy as np
 from ...core.compiled import Array
 from ...core.errors import InputError, warn
 from ...reductions.inputs.geography import looks_geographic
-from ...reductions.inputs.labels import Labels
+from ...reductions.inputs.headers import Column
+from ...reductions.inputs.labels import Labels, listed
 from ...reductions.inputs.link_tables import CAPACITY, FROM, TO, WEIGHT, link_ids
 from ...reductions.inputs.links import Links
-from ...reductions.inputs.table import Column, Table
+from ...reductions.inputs.table import Table
 from ...reductions.traffic.demand import VehicleClass
 from ...reductions.traffic.tables import as_trips
+from ..files.sources import Source
 from ..files.tables import read_table
-from ..files.text import FilePath, existing
 
 _NODE_ID = Column("node", "node_id")
 _KM_PER = {"mi": 1.609344, "mile": 1.609344, "mph": 1.609344, "km": 1.0, "kilometer": 1.0, "kilometre": 1.0}
@@ -42,11 +43,11 @@ def _words(table: Table, name: str) -> list[str]:
     return [str(cell or "").casefold() for cell in table.optional_cells(_column(name))]
 
 
-def _length_in_speed_units(folder: Path) -> float:
+def _length_in_speed_units(folder: Source) -> float:
     """Without a `config.csv`, lengths are taken to match speeds: miles and mph, or km and km/h."""
-    if not (folder / "config.csv").exists():
+    if not (folder.path and (folder.path / "config.csv").exists()):
         return 1.0
-    config = read_table(folder / "config.csv", _column("long_length"), _column("speed"))
+    config = read_table(folder.inside("config.csv"), _column("long_length"), _column("speed"))
     units = [_words(config, name)[0].removesuffix("s").replace("feet", "foot") for name in ("long_length", "speed")]
     if not all(units):
         return 1.0
@@ -55,7 +56,7 @@ def _length_in_speed_units(folder: Path) -> float:
     return _KM_PER[units[0]] / _KM_PER[units[1]]
 
 
-def _derived(table: Table, folder: Path) -> dict[str, Array]:
+def _derived(table: Table, folder: Source) -> dict[str, Array]:
     """Free-flow minutes and total capacity, from the `VDF_` columns where they are filled in."""
 
     def numbers(name: str, default: Any = np.nan) -> Array:
@@ -70,9 +71,9 @@ def _derived(table: Table, folder: Path) -> dict[str, Array]:
     }
 
 
-def read_gmns(path: FilePath, weight: str | None, avoid_centroids: bool) -> Links:
-    folder = existing(path)
-    table, places = read_table(folder / "link.csv", FROM, TO), read_table(folder / "node.csv", _NODE_ID)
+def read_gmns(path: Source, weight: str | None, avoid_centroids: bool) -> Links:
+    folder = path
+    table, places = read_table(folder.inside("link.csv"), FROM, TO), read_table(folder.inside("node.csv"), _NODE_ID)
     nodes = Labels(places.labels(places.require(_NODE_ID))[0], "node")
     ends = [table.require(FROM), table.require(TO)]
     tails, heads = (nodes.positions(labels, table.name) for labels in table.labels(*ends))
@@ -93,16 +94,20 @@ def read_gmns(path: FilePath, weight: str | None, avoid_centroids: bool) -> Link
         np.append(tails, heads[both]),
         np.append(heads, tails[both]),
         weights[rows],
-        header,
+        str(header),
         attributes={name: values[rows] for name, values in columns.items()},
         zones=np.flatnonzero([avoid_centroids and kind == "centroid" for kind in _words(places, "node_type")]),
     )
+    unread = [name for name in table.columns if re.fullmatch("allowed_uses|vdf_(fftt|cap|alpha|beta)", name.casefold())]
+    unread += ["movement.csv"] * bool(path.path and (path.path / "movement.csv").exists())
+    if unread:
+        warn(f"{path}: {listed(map(repr, unread))} could change the answer, and cannot be used")
     axes = [places.optional_numbers(_column(axis), np.nan, negative=True) for axis in ("x_coord", "y_coord")]
     points = np.column_stack(axes)
     return links if np.isnan(points).any() else replace(links, points=points, geographic=looks_geographic(points))
 
 
-def warn_without_centroids(links: Links | None, path: FilePath) -> None:
+def warn_without_centroids(links: Links | None, path: Source) -> None:
     if links is None or not len(links.zones):
         warn(
             f"{path}: avoid_centroids has no effect, since no centroid is recognised; "
@@ -110,15 +115,15 @@ def warn_without_centroids(links: Links | None, path: FilePath) -> None:
         )
 
 
-def zone_nodes(path: FilePath) -> dict[str, list[Any]]:
+def zone_nodes(path: Source) -> dict[str, list[Any]]:
     """The nodes at which each zone's trips begin and end: its centroids, or all its nodes if it has none."""
-    places = read_table(existing(path) / "node.csv", _NODE_ID)
+    places = read_table(path.inside("node.csv"), _NODE_ID)
     members: dict[str, list[Any]] = defaultdict(list)
     centroids: dict[str, list[Any]] = defaultdict(list)
     zones = places.optional_cells(_column("zone_id"))
     for node, zone, kind in zip(places.labels(places.require(_NODE_ID))[0], zones, _words(places, "node_type")):
         if zone is not None:
-            (centroids if kind == "centroid" else members)[zone].append(node)
+            (centroids if kind == "centroid" else members)[zone.removesuffix(".0")].append(node)
     # Where a centroid's own id is a zone's, it is that zone's centroid, whichever zone it is said to lie in.
     by_id = {str(node): [node] for nodes in centroids.values() for node in nodes}
     named = {zone: [node for node in nodes if str(node) == zone] or nodes for zone, nodes in centroids.items()}
@@ -126,7 +131,7 @@ def zone_nodes(path: FilePath) -> dict[str, list[Any]]:
 
 
 def with_zones(
-    links: Links, folder: FilePath, classes: Mapping[Any, VehicleClass]
+    links: Links, folder: Source, classes: Mapping[Any, VehicleClass]
 ) -> tuple[Links, dict[Any, VehicleClass]]:
     """Turn GMNS zones into nodes. A zone of several nodes gets a new one, joined to each at no cost."""
     members = zone_nodes(folder) or {str(node): [node] for node in links.nodes}

@@ -7,13 +7,13 @@ from ...core.errors import InputError
 from ...reductions.inputs.labels import as_whole_number
 from ...reductions.inputs.link_sources import from_graph
 from ...reductions.inputs.links import Links
-from ..files.text import FilePath, read_bytes
+from ..files.sources import Source
 
 
-def read_graphml(path: FilePath, weight: str | None) -> Links:
+def read_graphml(path: Source, weight: str | None) -> Links:
     import networkx as nx
 
-    data = read_bytes(path)
+    data = path.data
     if b"<!ENTITY" in data.replace(b"\0", b""):
         raise InputError(f"{path} defines XML entities, which GraphML does not need and which can expand without limit")
     try:

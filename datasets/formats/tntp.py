@@ -11,12 +11,14 @@ from ...core.compiled import Array
 from ...core.errors import InputError
 from ...reductions.inputs.amounts import amounts
 from ...reductions.inputs.geography import looks_geographic
+from ...reductions.inputs.headers import header_key
 from ...reductions.inputs.labels import Labels
 from ...reductions.inputs.link_tables import WEIGHT
 from ...reductions.inputs.links import MOST_NODES, Links
-from ...reductions.inputs.table import Table, header_key
+from ...reductions.inputs.table import Table
 from ...reductions.traffic.demand import Trips
-from ..files.text import FilePath, Lines
+from ..files.sources import Source
+from ..files.text import Lines
 
 _FIXED_COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"]
 _USUAL_COLUMNS = ["speed", "toll", "link_type"]
@@ -43,7 +45,7 @@ def _column_names(lines: Lines, first_row: int, width: int) -> list[str]:
     return [*_FIXED_COLUMNS, *names, *(f"column {extra + 1}" for extra in range(10, width))][:width]
 
 
-def read_net(path: FilePath, weight: str | None) -> Links:
+def read_net(path: Source, weight: str | None) -> Links:
     lines = Lines(path)
     tags, rows = _metadata(lines)
     if "NUMBER OF LINKS" not in tags or "NUMBER OF NODES" not in tags:
@@ -74,8 +76,8 @@ def read_net(path: FilePath, weight: str | None) -> Links:
     header = table.require(WEIGHT, weight or "free_flow_time")
     tails, heads = np.searchsorted(numbers, ends.T)
     weights, zones = table.numbers(header, infinite=True), np.flatnonzero(numbers < first_through)
-    links = Links(nodes, Labels(range(link_count), "link"), tails, heads, weights, header, False, columns, zones)
-    points = _points_beside(Path(path), nodes)
+    links = Links(nodes, Labels(range(link_count), "link"), tails, heads, weights, str(header), False, columns, zones)
+    points = None if path.path is None else _points_beside(path.path, nodes)
     return links if points is None else replace(links, points=points, geographic=looks_geographic(points))
 
 
@@ -83,7 +85,7 @@ def _points_beside(path: Path, nodes: Labels) -> Array | None:
     """Coordinates from the `_node` file next to a `_net` file. They only serve pictures, so a poor file is skipped."""
     beside = path.with_name(path.name.replace("_net", "_node"))
     try:
-        lines = Lines(beside, comments="~<nN") if beside != path else None
+        lines = Lines(Source(beside), comments="~<nN") if beside != path else None
         if lines is None:
             return None
         lines.texts = [text.rstrip("; \t") for text in lines.texts]
@@ -95,7 +97,7 @@ def _points_beside(path: Path, nodes: Labels) -> Array | None:
     return values[[row_of[node] for node in nodes], 1:] if complete else None
 
 
-def read_trips(path: FilePath) -> Trips:
+def read_trips(path: Source) -> Trips:
     lines = Lines(path)
     tags, rows = _metadata(lines)
     origins, destinations, volumes, sources, origin = [], [], [], [], None

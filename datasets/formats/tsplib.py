@@ -7,16 +7,19 @@ from pathlib import Path
 import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...reductions.inputs.amounts import amounts
 from ...reductions.inputs.given import Arguments
 from ...reductions.inputs.labels import Labels
 from ...reductions.salesman.instance import MOST_CITIES, Instance, Map, tour_through
 from ...reductions.salesman.solution import Tour
-from ..files.text import FilePath, Lines
+from ..files.sources import FilePath
+from ..files.text import Lines
 from ..files.writing import write_text
 
 _IGNORED_SECTIONS = ("DISPLAY_DATA_SECTION", "TOUR_SECTION")
+_KEYWORDS = "NAME TYPE COMMENT DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT EDGE_DATA_FORMAT NODE_COORD_TYPE".split()
+_KEYWORDS += ["DISPLAY_DATA_TYPE", "BEST_KNOWN", "BEST_SOLUTION", "OPTIMUM"]
 _READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION")
 
 
@@ -121,6 +124,13 @@ def read_tsplib(lines: Lines, options: Arguments) -> Instance:
     index, kind = file.key("TYPE", "TSP")
     if kind not in ("TSP", "ATSP", "SOP"):
         raise lines.error(index, f"TYPE {kind} is not supported; it must be TSP, ATSP or SOP")
+    for name, (index, value) in file.keys.items():
+        if name in ("SALESMEN", "VEHICLES") and value.strip() != "1":
+            raise lines.error(
+                index, f"{name} is {value}, and only tours of one salesman are solved, not of several salesmen"
+            )
+        if name not in (*_KEYWORDS, "SALESMEN", "VEHICLES"):
+            warn(f"{lines.place(index)}: the keyword {name} is not used; the tour is solved without it")
     index, measure = file.key("EDGE_WEIGHT_TYPE")
     labels, picture = list(range(1, file.size + 1)), None
     if measure == "EXPLICIT":

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from ...core.compiled import Array
+from ..inputs.quantities import Clock
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW = (
@@ -150,3 +151,17 @@ def name_rows(ax: Axes, labels: Sequence[Any], noun: str) -> None:
     ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
     ax.set_ylabel(noun)
     ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
+
+
+def time_axis(ax: Axes, clock: Clock, label: str = "time") -> None:
+    """Label the x axis in the user's unit, or with clock times at round intervals."""
+    if not clock.is_shown or clock.unit is None:
+        ax.set_xlabel(label if clock.unit is None else f"{label} ({clock.unit.name})")
+        return
+    span = np.ptp(ax.get_xlim()) * clock.unit.size / (8 if clock.first_day is None else 6)
+    step = next(
+        (minutes for minutes in (1, 5, 10, 15, 30, 60, 120, 240, 360, 720) if minutes >= span), 1440 * -(-span // 1440)
+    )
+    ax.xaxis.set_major_locator(MultipleLocator(step / clock.unit.size))
+    ax.xaxis.set_major_formatter(lambda time, _: clock.text(time).replace(" ", "\n"))
+    ax.set_xlabel(label)

@@ -18,14 +18,15 @@ from ..inputs.amounts import (
 )
 from ..inputs.given import ByLabel, Pairs, TableLike
 from ..inputs.labels import counted
-from ..inputs.precedence import task_table
-from ..inputs.problem import Problem
+from ..inputs.problem import Problem, accounted
+from ..inputs.reading import ColumnChoices
 from ..inputs.table import Table
 from .instance import line_with
 from .line import both_ends
 from .network import Effort
 from .search import StationSearch, fewest_stations, shortest_cycle
 from .solution import Balance
+from .tables import line_arguments
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -69,7 +70,12 @@ class AssemblyLine(Problem):
 
     @classmethod
     def from_pandas(
-        cls, tasks: TableLike, *, cycle_time: float | None = None, stations: int | None = None
+        cls,
+        tasks: TableLike,
+        *,
+        cycle_time: float | None = None,
+        stations: int | None = None,
+        columns: ColumnChoices | None = None,
     ) -> AssemblyLine:
         """A line from a table with a row for each task.
 
@@ -79,6 +85,8 @@ class AssemblyLine(Problem):
             Task, time and predecessors.
         cycle_time, stations : float, optional
             One of the two, as for the class.
+        columns : mapping, optional
+            The header for any purpose that is not recognised, as in {"duration": "Takes"}.
 
         Returns
         -------
@@ -92,8 +100,8 @@ class AssemblyLine(Problem):
         >>> nc.AssemblyLine.from_pandas(pd.read_csv(nc.datasets.example("line.csv")), cycle_time=12).solve().objective
         4
         """
-        times, links = task_table(Table.of(tasks), "task", lags=False)
-        return cls(times, [link[:2] for link in links], cycle_time=cycle_time, stations=stations)
+        table = Table.of(tasks, columns=columns)
+        return accounted(cls(**line_arguments(table), cycle_time=cycle_time, stations=stations), table.ledger)
 
     @property
     def times(self) -> dict[Hashable, float]:

@@ -15,7 +15,7 @@ Arguments = dict[str, Any]
 
 
 class TableLike(Protocol):
-    """A DataFrame."""
+    """A data frame of pandas, polars or pyarrow."""
 
     @property
     def columns(self) -> Collection[Hashable]: ...

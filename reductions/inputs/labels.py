@@ -3,14 +3,16 @@
 import difflib
 import functools
 import itertools
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 
 
 def plain(value: Any) -> Any:
@@ -137,3 +139,17 @@ class Labels:
 
     def take(self, positions: Array | Sequence[int]) -> list[Any]:
         return self._array.take(positions).tolist() if len(positions) else []
+
+
+def warn_of_near_twins(labels: Collection[object], where: str) -> None:
+    """Labels that differ only in case, width, spacing or a stop at the end are probably meant to be one."""
+    texts = [label for label in labels if isinstance(label, str) and "\0" not in label]
+    joined = unicodedata.normalize("NFKC", "\0".join(texts) + "\0").casefold()
+    folded = re.sub(r"[ .。,;]+\0", "\0", re.sub(r"\s\s+", " ", joined)).split("\0")[:-1]
+    if len(set(folded)) == len(texts):
+        return
+    groups: dict[str, list[str]] = defaultdict(list)
+    for key, text in zip(folded, texts):
+        groups[key].append(text)
+    twins = sorted(" and ".join(map(repr, sorted(group))) for group in groups.values() if len(group) > 1)
+    warn(f"{where}: {listed(twins, 5, '; ')} are taken as different names; if they are one, spell them alike")

@@ -1,8 +1,8 @@
 """Links from networkx graphs and matrices."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,7 +13,11 @@ from .labels import Labels, listed
 from .links import MOST_NODES, Links
 from .matrices import square_matrix
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 MOST_DENSE_NODES = 20_000
+EdgeWeight = Hashable | Callable[[Any, Any, Any], float | None]
 
 
 def edge_values(edges: list[Any], name: Any, *, default: float | None = None, **allowed: bool) -> Array:
@@ -34,14 +38,22 @@ def graph_edges(graph: Any) -> tuple[Labels, list[Any], Array, Array]:
     return nodes, edges, nodes.positions([edge[0] for edge in edges]), nodes.positions([edge[1] for edge in edges])
 
 
-def from_graph(graph: Any, weight: Any) -> Links:
+def from_graph(graph: "nx.Graph", weight: EdgeWeight) -> Links:
     nodes, edges, tails, heads = graph_edges(graph)
-    weights = edge_values(edges, weight, infinite=True)
+    weights = edge_weights(edges, weight)
+    if callable(weight) and not graph.is_directed():
+        turned = [(head, tail, *rest) for tail, head, *rest in edges]
+        if not np.array_equal(weights, edge_weights(turned, weight)):
+            return from_graph(graph.to_directed(), weight)
     names = dict.fromkeys(name for edge in edges for name in edge[-1])
     attributes = {name: np.fromiter((edge[-1].get(name) for edge in edges), object, len(edges)) for name in names}
-    ids = Labels((edge[:-1] for edge in edges), "link")
-    links = Links(nodes, ids, tails, heads, weights, str(weight), not graph.is_directed(), attributes)
-    return _with_graph_geometry(links, graph)
+    ids, name = (
+        Labels((edge[:-1] for edge in edges), "link"),
+        "weight" if weight is None or callable(weight) else str(weight),
+    )
+    return _with_graph_geometry(
+        Links(nodes, ids, tails, heads, weights, name, not graph.is_directed(), attributes), graph
+    )
 
 
 def _with_graph_geometry(links: Links, graph: Any) -> Links:
@@ -109,3 +121,17 @@ def _dense_links(dense: Array, no_link: float | None) -> Array:
             "or no_link=math.inf if they are links that cost nothing"
         )
     return np.asarray(present)
+
+
+def edge_weights(edges: list[Any], weight: EdgeWeight, *, negative: bool = False) -> Array:
+    """As in networkx: None counts each edge as 1, and a function hides an edge by returning None, given here as inf."""
+    if weight is None:
+        return np.ones(len(edges))
+    if not callable(weight):
+        return edge_values(edges, weight, negative=negative, infinite=not negative)
+    # For a multigraph, networkx passes all the edges between two nodes, by key.
+    values = [weight(u, v, {key[0]: data} if key else data) for u, v, *key, data in edges]
+    values = [np.inf if value is None else value for value in values]
+    return amounts(
+        values, lambda at: f"the weight of edge {edges[at][0]!r} → {edges[at][1]!r}", negative=negative, infinite=True
+    )

@@ -1,35 +1,80 @@
-"""The columns that a table of links may have, in any application."""
+"""A table of links, in any application: its columns, its one-way and two-way rows, or an adjacency matrix."""
 
-from typing import Any
+import itertools
+import re
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
+from .headers import NAMING, Column
 from .labels import Labels
 from .links import Links
-from .table import Column, Table
+from .squares import empty_triangle, square_of
+from .table import Table
 
+_PLACES = f"node point place site location city town station stop junction vertex zone {NAMING}"
 FROM = Column(
     "start of each link",
     "from source origin tail start u src orig from_node from_node_id from_id init_node start_node a_node node1",
+    also="node_a node_1 city_1 city_a point_a begin departure depart leaves von desde",
+    extra=_PLACES + " ship warehouse plant depot",
+    weak="supplier plant factory warehouse sender shipper i",
 )
 TO = Column(
     "end of each link",
     "to target destination head end v dst dest to_node to_node_id to_id term_node end_node b_node node2",
+    also="node_b node_2 city_2 city_b point_b arrival arrive sink nach hasta",
+    extra=_PLACES + " ship deliver customer store shop",
+    weak="customer store shop market receiver consignee j",
 )
 WEIGHT = Column(
     "weight of each link",
     "weight cost distance length time minutes travel_time free_flow_time duration dist km miles metres meters "
     "seconds hours min mins",
+    also="mileage drive_time journey_time entfernung",
+    extra="travel drive driving road link edge total walk walking",
+    rivals_matter=False,
 )
 LINK_ID = Column("name of each link", "link_id edge_id")
-CAPACITY = Column("capacity", "capacity cap")
+CAPACITY = Column("capacity", "capacity cap", also="kapazität capacité capacidad", extra="max maximum total link road")
+ONE_WAY = Column(
+    "mark of a one-way link", "oneway", also="one_way directed unidirectional", extra="only street road link flag"
+)
+TWO_WAY = Column(
+    "mark of a two-way link",
+    "two_way",
+    also="both_ways bidirectional undirected both_directions",
+    extra="street road link flag",
+)
+DIRECTION = Column("direction of each link", "direction", also="dir", extra="travel traffic flow allowed")
+REVERSE = Column(
+    "weight in the other direction",
+    "reverse_cost",
+    also="reverse rev rcost return back backward",
+    extra="cost weight time distance length travel duration",
+)
+LINK_COLUMNS = (FROM, TO, LINK_ID, ONE_WAY, TWO_WAY, DIRECTION, REVERSE)
+
+_YES = dict.fromkeys(["yes", "y", "true", "t", "1", "x", "ja", "oui"], True)
+_YES |= dict.fromkeys(["no", "n", "false", "f", "0", "", "nein", "non"], False)
+# Whether a link may be used forwards, and whether backwards.
+_WAYS = dict.fromkeys(
+    ["both", "b", "twoway", "2way", "bothways", "bidirectional", "<>", "↔", "0", "2", ""], (True, True)
+)
+_WAYS |= dict.fromkeys(["forward", "forwards", "ft", "oneway", "1way", "ab", ">", "→", "1"], (True, False))
+_WAYS |= dict.fromkeys(["backward", "backwards", "reverse", "tf", "ba", "<", "←", "-1"], (False, True))
 
 
-def table_ends(table: Table, source: Any = None, target: Any = None) -> tuple[Labels, Array, Array, list[Any]]:
+def table_ends(
+    table: Table, source: Hashable = None, target: Hashable = None
+) -> tuple[Labels, Array, Array, list[Hashable]]:
     """The nodes of a table of links, the two ends of each link, and the headers that held them."""
     headers = [table.require(FROM, source), table.require(TO, target)]
     tails, heads = table.labels(*headers)
-    nodes = Labels.distinct((label for pair in zip(tails, heads) for label in pair), "node")
+    nodes = Labels.distinct(itertools.chain.from_iterable(zip(tails, heads)), "node")
     return nodes, nodes.positions(tails), nodes.positions(heads), headers
 
 
@@ -41,11 +86,101 @@ def link_ids(table: Table) -> Labels:
     return Labels(ids if len(set(ids)) == len(table) else range(len(table)), "link")
 
 
-def from_table(table: Table, source: Any, target: Any, weight: Any, two_way: bool) -> Links:
+def _ways_of(word: str, column: Column) -> tuple[bool, bool] | None:
+    if column != DIRECTION and word in _YES:
+        return True, _YES[word] == (column == TWO_WAY)
+    return _WAYS.get(word if word == "-1" else re.sub(r"[ _-]", "", word))
+
+
+def _ways(table: Table) -> tuple[Array, Array] | None:
+    """Which rows may be used forwards and which backwards, if a column says."""
+    for column in (ONE_WAY, TWO_WAY, DIRECTION):
+        header = table.find(column)
+        if header is None:
+            continue
+        words = ["" if cell is None else str(cell).casefold().removesuffix(".0") for cell in table.cells(header)]
+        meanings = {word: _ways_of(word, column) for word in set(words)}
+        unknown = sorted(word for word, meaning in meanings.items() if meaning is None)
+        if unknown:
+            table.set_aside(
+                header, f"{unknown[0]!r} does not say which way a link runs; write yes or no under 'oneway'"
+            )
+        elif any(words):
+            forward, backward = np.array([meanings[word] for word in words]).T
+            return forward, backward
+    return None
+
+
+def with_ways_back(links: Links, rows: Array, weights: Array) -> Links:
+    """The links, and after them these rows once more, turned round."""
+    both = np.append(np.arange(len(links.ids)), rows)
+    return replace(
+        links,
+        ids=Labels([*links.ids, *(f"{name} reversed" for name in links.ids.take(rows))], "link"),
+        tails=np.append(links.tails, links.heads[rows]),
+        heads=np.append(links.heads, links.tails[rows]),
+        weights=np.append(links.weights, weights),
+        two_way=False,
+        attributes={name: values[both] for name, values in links.attributes.items()},
+        shapes={
+            **links.shapes,
+            **{
+                len(links.ids) + at: links.shapes[row][::-1]
+                for at, row in enumerate(rows.tolist())
+                if row in links.shapes
+            },
+        },
+        way_back=dict(zip(rows.tolist(), itertools.count(len(links.ids)))),
+    )
+
+
+def from_table(table: Table, source: Hashable, target: Hashable, weight: Hashable, two_way: bool) -> Links:
+    """A `oneway` or `reverse_cost` column says more than `two_way` does, and so overrules it."""
     nodes, tails, heads, ends = table_ends(table, source, target)
-    header = table.require(WEIGHT, weight)
+    header = table.require(WEIGHT, weight) if weight not in table.account.roles else weight
     if header in ends:
         raise InputError(f"{table.name}: column {header!r} names a node, so it cannot be the weight")
-    weights = table.numbers(header, infinite=True)
+    ways, reverse = _ways(table), table.find(REVERSE)
+    if reverse is not None and not table.is_numeric(reverse):
+        table.set_aside(reverse, "it holds no weights")
+        reverse = None
+    # pgRouting marks a direction that cannot be used by a negative cost.
+    ahead = table.quantity(header, infinite=True, negative=reverse is not None)
+    if ahead.is_dated is not None:
+        raise InputError(f"{ahead.where} holds dates, where weights are needed")
+    weights = np.where(ahead.values < 0, np.inf, ahead.values)
     attributes = {name: table.attribute(name) for name in table.columns if name not in (*ends, header)}
-    return Links(nodes, link_ids(table), tails, heads, weights, str(header), two_way, attributes | {header: weights})
+    links = Links(nodes, link_ids(table), tails, heads, weights, str(header), two_way, attributes | {header: weights})
+    if ways is None and reverse is None:
+        return links
+    forward, backward = ways or (np.ones(len(table), bool), np.ones(len(table), bool))
+    back = (
+        table.quantity(reverse, ahead.unit and ahead.unit.dimension, blanks=True, negative=True, infinite=True)
+        .to(ahead.unit)
+        .values
+    )
+    if reverse is None:
+        # An export may list both directions of a two-way street as rows of their own.
+        backward = backward & ~(forward & np.isin(heads * len(nodes) + tails, tails * len(nodes) + heads))
+    if ways is not None or two_way:
+        back = np.where(np.isnan(back), weights, back)
+    rows = np.flatnonzero(backward & (back >= 0))
+    links = with_ways_back(replace(links, weights=np.where(forward, weights, np.inf)), rows, back[rows])
+    return replace(links, attributes={**links.attributes, header: links.weights})
+
+
+def from_adjacency(table: Table, two_way: bool) -> Links:
+    """A blank means no link. So does 0, unless blanks are there to say that."""
+    matrix, names, _ = square_of(table, WEIGHT.key)
+    off_diagonal = ~np.eye(len(names), dtype=bool)
+    is_blank, is_zero = ~np.isfinite(matrix), (matrix == 0) & off_diagonal
+    triangle = empty_triangle(is_blank | is_zero)
+    if is_zero.any() and is_blank.any() and triangle is None:
+        warn(f"{table.name} has both zeros and blanks; the zeros are taken as links that cost nothing")
+        is_zero[:] = False
+    if triangle is not None and not two_way:
+        warn(f"{table.name}: one triangle of the matrix is empty, so links run one way; for both, say undirected")
+    tails, heads = np.nonzero(off_diagonal & ~is_blank & ~is_zero)
+    return Links(
+        Labels(names, "node"), Labels(range(len(tails)), "link"), tails, heads, matrix[tails, heads], "weight", two_way
+    )

@@ -11,8 +11,9 @@ import numpy as np
 from ...core.compiled import Array
 from ...core.errors import InputError
 from .amounts import LARGEST_EXACT, decimal_scale, is_whole, require_exact
+from .headers import header_key
 from .labels import Labels, listed
-from .table import Table, header_key
+from .table import Table
 
 MOST_NODES = 20_000_000
 
@@ -39,6 +40,7 @@ class Links:
     turns: Mapping[tuple[int, int], float] = field(default_factory=dict)  # by pair of lanes; infinity is a ban
     u_turn: float = 0.0
     timed_weights: Array | None = None  # by lane; overrides `weights` for one journey through a varying network
+    way_back: Mapping[int, int] = field(default_factory=dict)  # the second link of each row that runs both ways
     notes: Mapping[str, Any] = field(default_factory=dict)  # what the reader has to say about the file
 
     @cached_property
@@ -91,7 +93,8 @@ class Links:
         """The links that an id, or a (from, to) pair of nodes, stands for."""
         position = self.ids.find(key)
         if position is not None or not (isinstance(key, tuple | list) and len(key) == 2):
-            return np.array([self.ids.position(key)])
+            link = self.ids.position(key)
+            return np.array([link, self.way_back[link]] if link in self.way_back else [link])
         lanes = self.lanes_between(self.nodes.position(key[0]), self.nodes.position(key[1]))
         if not len(lanes):
             raise InputError(f"there is no link from {key[0]!r} to {key[1]!r}")

@@ -6,6 +6,7 @@ from typing import Any
 from ...core.compiled import Array
 from ...core.errors import InputError
 from .amounts import as_floats, unmasked
+from .frames import as_pandas
 
 
 def square_matrix(data: Any, what: str, most: int) -> tuple[Array, list[Any] | None]:
@@ -16,7 +17,7 @@ def square_matrix(data: Any, what: str, most: int) -> tuple[Array, list[Any] | N
             f"the {what} matrix is sparse, so an absent entry could mean 0 or no way; "
             "pass matrix.toarray(), with inf where there is no way"
         )
-    data = unmasked(data, math.inf)
+    data = unmasked(as_pandas(data), math.inf)
     if not hasattr(data, "__len__") or isinstance(data, str | dict):
         raise InputError(f"the {what} must be a square matrix: an array, nested lists or a DataFrame")
     if len(data) > most:

@@ -1,5 +1,6 @@
 """Numbers as people write them: decimal points or commas, and grouped thousands."""
 
+import functools
 import re
 from collections.abc import Callable, Iterable
 
@@ -41,23 +42,31 @@ class Notation:
                 return list(map(float, cells))
             except ValueError:
                 pass
+        for position, cell in enumerate(cells[:20]):
+            if re.search(r"[^\W\de]", cell.casefold()) and _tidy(cell).casefold() not in _WORDS:
+                self._number(cell, place(position), set())  # fails at once on a column of text
+        read = self.reader(cells)
+        return [read(cell, place(position)) for position, cell in enumerate(cells)]
+
+    def reader(self, cells: list[str]) -> Callable[..., float]:
+        """A function of a cell and its place, which reads numbers as these cells write them."""
         marks = _evident_marks(cells)
         if not marks and any(_EITHER.fullmatch(cell) for cell in cells):
             marks = _evident_marks(self._others())
-        return [self._number(cell, marks, place, position) for position, cell in enumerate(cells)]
+        return functools.partial(self._number, marks=marks)
 
-    def _number(self, cell: str, marks: set[str], place: Callable[[int], str], position: int) -> float:
+    def _number(self, cell: str, place: str, marks: set[str]) -> float:
         text = _tidy(cell)
         if text.casefold() in _WORDS:
             return float(_WORDS[text.casefold()])
         readings = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(text)]
         if not readings:
-            raise InputError(f"{place(position)} is {cell[:60]!r}, which is not a number; write it like 12 or 12.5")
+            raise InputError(f"{place} is {cell[:60]!r}, which is not a number; write it like 12 or 12.5")
         mark = readings[0]
         if _EITHER.fullmatch(text):
             if len(marks) != 1 and (marks or self._usual not in text):
                 raise InputError(
-                    f"{place(position)} is {cell!r}, which could be a decimal or thousands; "
+                    f"{place} is {cell!r}, which could be a decimal or thousands; "
                     f"write {re.sub('[.,]', '', text)} or {text}0"
                 )
             mark = next(iter(marks), self._usual)

@@ -16,13 +16,14 @@ from ..inputs.amounts import (
 )
 from ..inputs.given import ByLabel, TableLike
 from ..inputs.labels import counted
-from ..inputs.precedence import task_table
-from ..inputs.problem import Problem
+from ..inputs.problem import Problem, accounted
+from ..inputs.reading import ColumnChoices
 from ..inputs.table import Table
 from .answer import Timing
 from .instance import Precedence, project_with
 from .network import activity_graph, timing_of
 from .solution import Plan
+from .tables import project_arguments
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -55,13 +56,15 @@ class Project(Problem):
         self.instance = project_with(durations, precedences)
 
     @classmethod
-    def from_pandas(cls, activities: TableLike) -> Project:
+    def from_pandas(cls, activities: TableLike, *, columns: ColumnChoices | None = None) -> Project:
         """A project from a table with a row for each activity.
 
         Parameters
         ----------
         activities : TableLike
             Activity, duration and predecessors. A predecessor may have a lag, as in "dig+2".
+        columns : mapping, optional
+            The header for any purpose that is not recognised, as in {"duration": "Takes"}.
 
         Returns
         -------
@@ -76,7 +79,8 @@ class Project(Problem):
         >>> nc.Project.from_pandas(table).solve().objective
         6
         """
-        return cls(*task_table(Table.of(activities), "activity", lags=True))
+        table = Table.of(activities, columns=columns)
+        return accounted(cls(**project_arguments(table)), table.ledger)
 
     def __repr__(self) -> str:
         return f"Project of {counted(len(self.instance.names), 'activity', 'activities')}"

@@ -9,9 +9,9 @@ import numpy as np
 from ...core.compiled import Array
 from ...core.errors import InputError
 from ..inputs.amounts import amount, amounts, as_floats, unmasked
+from ..inputs.headers import Column
 from ..inputs.link_tables import CAPACITY
 from ..inputs.links import Links
-from ..inputs.table import Column
 
 ALPHA, BETA = Column("BPR factor", "b alpha vdf_alpha1"), Column("BPR power", "power beta vdf_beta1")
 USUAL_ALPHA, USUAL_BETA = 0.15, 4.0

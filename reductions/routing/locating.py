@@ -3,12 +3,13 @@
 import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ..inputs import geography
 from ..inputs.amounts import amount
 from ..inputs.links import Links
 
 _USUAL_REACH_M = 1000  # further than this from any road, a point is more likely a slip than a place
+_WORTH_A_WARNING_M = 100
 _LEAST_SHARE = 0.02  # of the largest connected part; smaller ones are car parks and cut-off ends of the map
 
 
@@ -71,4 +72,11 @@ class Locator:
                 f"latitude {latitude:g}, longitude {longitude:g} is {away / 1000:,.1f} km from any road; are latitude "
                 f"and longitude swapped?{' The other way round, the point is on the map.' if fits else ''}"
             )
+        moved = self._nearest(longitude, latitude)[0]
+        if (
+            moved > _WORTH_A_WARNING_M + self._distance_to_a_road(longitude, latitude)
+            if moved > _WORTH_A_WARNING_M
+            else False
+        ):
+            warn(f"latitude {latitude:g}, longitude {longitude:g} was moved {moved:,.0f} metres, to the nearest node")
         return node

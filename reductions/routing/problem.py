@@ -16,12 +16,14 @@ from ...core.errors import InputError
 from ...core.networks.trees import shortest_tree
 from ..answers.shapes import Json
 from ..answers.solution import Stats, Status
-from ..inputs import link_sources, link_tables
+from ..inputs import link_sources
 from ..inputs.amounts import amount, reported_array, reported_sum, reported_sums, whole_amount
 from ..inputs.given import Arguments, ByLabel, PerLink, TableLike
 from ..inputs.labels import counted
+from ..inputs.link_sources import EdgeWeight
 from ..inputs.links import Links
-from ..inputs.problem import Problem, stated
+from ..inputs.problem import Problem, accounted, stated
+from ..inputs.reading import ColumnChoices
 from ..inputs.table import Table
 from ..salesman.instance import TourOptions
 from ..salesman.problem import TravellingSalesman
@@ -31,6 +33,7 @@ from .network import as_networkx
 from .rounds import StreetTour
 from .search import Place, Router
 from .solution import Route, route_of
+from .tables import network_links
 from .timetable import Profile, TimedNetwork, Timetable
 
 if TYPE_CHECKING:
@@ -77,6 +80,7 @@ class Network(Problem):
         weight: Hashable = None,
         undirected: bool = False,
         zones: Iterable[Hashable] = (),
+        columns: ColumnChoices | None = None,
     ) -> Network:
         """A network from a table with a row for each link.
 
@@ -90,6 +94,8 @@ class Network(Problem):
             Whether every link may be used both ways.
         zones : Iterable[Hashable], optional
             Nodes at which routes may begin and end, but never pass through.
+        columns : mapping, optional
+            The header for any purpose that is not recognised, as in {"duration": "Takes"}.
 
         Returns
         -------
@@ -104,11 +110,12 @@ class Network(Problem):
         >>> nc.Network.from_pandas(links, undirected=True).distance("B", "A")
         2.0
         """
-        read = link_tables.from_table(Table.of(links), source, target, weight, undirected)
-        return network_of(replace(read, zones=read.nodes.positions(zones, "zones")))
+        table = Table.of(links, columns=columns)
+        read = network_links(table, source, target, weight, undirected)
+        return accounted(network_of(replace(read, zones=read.nodes.positions(zones, "zones"))), table.ledger)
 
     @classmethod
-    def from_networkx(cls, graph: nx.Graph, *, weight: Hashable = "weight") -> Network:
+    def from_networkx(cls, graph: nx.Graph, *, weight: EdgeWeight = "weight") -> Network:
         """A network from any networkx graph or multigraph, OSMnx's included.
 
         Parameters
@@ -116,7 +123,8 @@ class Network(Problem):
         graph : networkx.Graph
             The graph.
         weight : Hashable, optional
-            The attribute to minimise, which every edge must have.
+            The attribute to minimise, which every edge must have; None to count edges; or a function of (u, v, data)
+            that gives None to hide an edge.
 
         Returns
         -------

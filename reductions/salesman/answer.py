@@ -28,4 +28,5 @@ def itinerary(instance: Instance, order: Sequence[int]) -> Columns:
             starts[step] = max(arrivals[step], instance.windows[city, 0])
         for name, values in (("arrival", arrivals), ("start", starts)):
             columns[name] = reported_sums(values, instance.whole_times)
+        columns |= instance.clock.columns(arrival=arrivals, start=starts)
     return columns

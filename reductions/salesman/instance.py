@@ -1,7 +1,7 @@
 """A travelling salesman problem, validated."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypedDict, Unpack
 
@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from ...core.compiled import Array
 from ...core.errors import InputError, warn
 from ..inputs import geography
-from ..inputs.amounts import amounts, is_whole, per_label, read_only, require_amounts, require_exact
+from ..inputs.amounts import amount, amounts, is_whole, per_label, read_only, require_amounts, require_exact
 from ..inputs.given import ByLabel, Pairs, PerLabel
 from ..inputs.labels import Labels
 from ..inputs.matrices import square_matrix
 from ..inputs.precedence import precedence_pairs
+from ..inputs.quantities import Clock
+from ..inputs.units import MINUTES
 
 MOST_CITIES = 10_000
 
@@ -38,6 +40,7 @@ class TourOptions(TypedDict, total=False):
     windows: ArrayLike | ByLabel[tuple[float, float]] | None
     service: PerLabel | None
     precedences: Pairs
+    speed: float | None
 
 
 def dearest_tour(costs: Array) -> float:
@@ -59,6 +62,7 @@ class Instance:
     precedences: tuple[tuple[int, int], ...]
     chart: Map | None
     whole: bool
+    clock: Clock = field(default_factory=Clock)
 
     @cached_property
     def whole_times(self) -> bool:
@@ -107,6 +111,12 @@ def tour_through(distances: ArrayLike, chart: Map | None = None, **options: Unpa
     require_amounts(
         matrix, lambda at: f"the distance from {cities[at // size]!r} to {cities[at % size]!r}", infinite=True
     )
+    speed, clock = options.get("speed"), Clock()
+    if speed is not None:
+        if amount(speed, "the speed") == 0:
+            raise InputError("the speed is 0; it must be more")
+        matrix, clock = matrix * 60 / speed, Clock(MINUTES)
+        chart = chart and chart._replace(unit="minutes")
     whole = is_whole(matrix)
     if whole:
         require_exact(4 * dearest_tour(matrix), "the distances")
@@ -116,7 +126,7 @@ def tour_through(distances: ArrayLike, chart: Map | None = None, **options: Unpa
     if windows is None and service.any():
         warn("the service times have no effect, since there are no time windows")
     precedences = precedence_pairs(cities, options.get("precedences", ()))
-    return Instance(cities, read_only(matrix), *ends, windows, service, precedences, chart, whole)
+    return Instance(cities, read_only(matrix), *ends, windows, service, precedences, chart, whole, clock)
 
 
 def tour_of_points(points: Any, geographic: bool | None, **options: Unpack[TourOptions]) -> Instance:
@@ -129,6 +139,11 @@ def tour_of_points(points: Any, geographic: bool | None, **options: Unpack[TourO
         raise InputError("each point must be a pair of coordinates")
     places = amounts(points, lambda at: f"a coordinate of point {at // 2}", negative=True)
     if geographic:
+        if options.get("windows") is not None and options.get("speed") is None:
+            warn(
+                "with no speed given, each kilometre is taken to need one unit of the windows' time; "
+                "give speed= or --speed"
+            )
         for row, place in enumerate(places):
             geography.require_on_earth(place[0], place[1], f"point {row}")
         places = places[:, ::-1]

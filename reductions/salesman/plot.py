@@ -31,7 +31,7 @@ def draw_timetable(ax: Axes, instance: Instance, order: Sequence[int], windows: 
     ax.plot(times, rows.repeat(2), color=plotting.BLUE, label="travel and waiting")
     ax.scatter(columns["start"], rows, s=18, color=plotting.VERMILION, zorder=3, label="service starts")
     plotting.name_rows(ax, columns["city"], "stop")
-    ax.set_xlabel("time")
+    plotting.time_axis(ax, instance.clock)
     plotting.legend(ax)
 
 

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...core.errors import warn
 from ..answers.progress import ProgressOption, watched
 from ..answers.solution import conclusion
+from ..inputs.frames import is_frame
 from ..inputs.given import Arguments, ByLabel, Pairs, PerLabel, TableLike
 from ..inputs.labels import counted
 from ..inputs.problem import Problem, stated
+from ..inputs.reading import ColumnChoices, Ledger
+from ..inputs.squares import empty_triangle
 from ..inputs.table import Table
 from .course import plain_course
 from .instance import TourOptions, tour_of_points, tour_through
 from .network import labelled_network
 from .search import shortest_path_through
 from .solution import Tour
-from .tables import table_points
+from .tables import tour_of_places, tour_of_table, with_clock_times
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -46,6 +51,8 @@ class TravellingSalesman(Problem):
         The time spent at each city.
     precedences : Pairs, optional
         (earlier, later) pairs of cities.
+    speed : float, optional
+        Distance an hour; km/h for latitudes. Distances, windows and the objective are then minutes.
 
     References
     ----------
@@ -69,17 +76,15 @@ class TravellingSalesman(Problem):
         windows: ArrayLike | ByLabel[tuple[float, float]] | None = None,
         service: PerLabel | None = None,
         precedences: Pairs = (),
+        speed: float | None = None,
     ) -> None:
-        self.instance = tour_through(
-            distances,
-            labels=labels,
-            closed=closed,
-            start=start,
-            end=end,
-            windows=windows,
-            service=service,
-            precedences=precedences,
-        )
+        options: Arguments = {"labels": labels, "closed": closed, "start": start, "end": end, "speed": speed}
+        options |= {"windows": windows, "service": service, "precedences": precedences}
+        self.instance = with_clock_times(functools.partial(tour_through, distances), options)
+        if len(self.distances) > 2 and empty_triangle(self.distances == 0) is not None:
+            warn(
+                "one triangle of the matrix is all zeros, so those legs cost nothing; is each distance meant both ways?"
+            )
 
     @classmethod
     def from_coordinates(
@@ -87,6 +92,7 @@ class TravellingSalesman(Problem):
         points: ArrayLike | ByLabel[Sequence[float]] | TableLike,
         *,
         geographic: bool | None = None,
+        columns: ColumnChoices | None = None,
         **options: Unpack[TourOptions],
     ) -> TravellingSalesman:
         """A tour of points, by straight lines on a plane or by great circles.
@@ -98,6 +104,8 @@ class TravellingSalesman(Problem):
             earliest, latest and service.
         geographic : bool, optional
             Whether pairs are (latitude, longitude), so that distances are kilometres. A table's headers tell.
+        columns : mapping, optional
+            The header for any purpose that is not recognised, as in {"duration": "Takes"}.
         **options
             Those of the class.
 
@@ -112,11 +120,42 @@ class TravellingSalesman(Problem):
         >>> nc.TravellingSalesman.from_coordinates({"A": (0, 0), "B": (3, 0), "C": (3, 4)}).solve().objective
         12
         """
-        if not hasattr(points, "columns"):
-            return stated(cls, tour_of_points(points, geographic, **options))
-        places, geographic, found = table_points(Table.of(points), geographic)
-        arguments: Arguments = found | {name: value for name, value in options.items() if value is not None}
-        return stated(cls, tour_of_points(places, geographic, **arguments))
+        if not is_frame(points):
+            instance = with_clock_times(functools.partial(tour_of_points, points, geographic), dict(options))
+            return stated(cls, instance, Ledger(columns))
+        table = Table.of(points, columns=columns)
+        return stated(cls, tour_of_places(table, geographic, dict(options)), table.ledger)
+
+    @classmethod
+    def from_pandas(
+        cls, table: TableLike, *, columns: ColumnChoices | None = None, **options: Unpack[TourOptions]
+    ) -> TravellingSalesman:
+        """A tour from a table of places, of from, to and distance, or of distances in a square.
+
+        Parameters
+        ----------
+        table : TableLike
+            The table.
+        columns : ColumnChoices, optional
+            The header for any purpose that is not recognised, as in {"latest": "Shuts at"}.
+        **options
+            Those of the class.
+
+        Returns
+        -------
+        TravellingSalesman
+            The problem.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import nicholson as nc
+        >>> pairs = pd.DataFrame({"from": ["A", "A", "B"], "to": ["B", "C", "C"], "km": [3, 4, 5]})
+        >>> nc.TravellingSalesman.from_pandas(pairs).solve().objective
+        12
+        """
+        read = Table.of(table, columns=columns)
+        return stated(cls, tour_of_table(read, dict(options)), read.ledger)
 
     @property
     def cities(self) -> list[Hashable]:

@@ -11,7 +11,7 @@ from ..answers.solution import Solution
 from ..inputs.labels import counted, listed
 from ..inputs.problem import Problem
 from . import crosscheck
-from .answer import itinerary, stops_of
+from .answer import itinerary
 from .instance import Instance
 
 if TYPE_CHECKING:
@@ -88,16 +88,22 @@ class Tour(Solution):
         return itinerary(self._instance, self._order)
 
     def _own_keys(self) -> Json:
-        times = {"start_times": self._columns()["start"]} if self._instance.windows is not None else {}
-        return {"tour": self.tour, "closed": self._instance.closed} | times
+        keys, columns = {"tour": self.tour, "closed": self._instance.closed}, self._columns()
+        names = {"start": "start_times", "start_clock": "start_clock"}
+        return keys | {key: columns[column] for column, key in names.items() if column in columns}
 
     def _describe(self) -> tuple[str, list[str]]:
-        cities = self._instance.cities
-        title = f"{'Tour of' if self._instance.closed else 'Path through'} {counted(len(cities), 'city', 'cities')}"
-        return title, [listed(cities.take(stops_of(self._instance, self._order)), 20, " → ") or "no tour was found"]
+        size, columns = counted(len(self._instance.cities), "city", "cities"), self._columns()
+        stops = columns["city"]
+        if "start_clock" in columns:
+            stops = [f"{city} {time}" for city, time in zip(stops, columns["start_clock"])]
+        return f"{'Tour of' if self._instance.closed else 'Path through'} {size}", [
+            listed(stops, 20, " → ") or "no tour was found"
+        ]
 
     def _measure(self) -> str:
-        return f"length {{}} {self._instance.chart.unit}".strip() if self._instance.chart else "length {}"
+        chart = self._instance.chart
+        return f"length {{}} {chart.unit}".strip() if chart else "length {}"
 
     def _fault(self) -> str | None:
         return crosscheck.fault(self._instance, self._order, self.objective or 0)

@@ -1,6 +1,10 @@
-"""A table of places or of distances, turned into a tour's arguments."""
+"""A table of places, of pairs or of distances, turned into a tour's arguments."""
 
-from collections.abc import Hashable
+import datetime
+import functools
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,56 +12,232 @@ from ...core.compiled import Array
 from ...core.errors import InputError, warn
 from ..inputs import geography
 from ..inputs.given import Arguments
-from ..inputs.table import Column, Table
+from ..inputs.headers import NAMING, Column
+from ..inputs.link_tables import FROM, TO, WEIGHT, table_ends
+from ..inputs.quantities import Clock, Quantity, converted, in_one_unit, on_one_clock
+from ..inputs.squares import empty_triangle, is_square, square_of
+from ..inputs.table import Table
+from ..inputs.units import KILOMETRES, MINUTES, Unit
+from .instance import MOST_CITIES, Instance, tour_of_points, tour_through
 
-X, Y = Column("x coordinate", "x x_coord easting"), Column("y coordinate", "y y_coord northing")
-LATITUDE, LONGITUDE = Column("latitude", "latitude lat"), Column("longitude", "longitude lon lng long")
-NAME = Column("name of each city", "name city label stop place location town site customer point node id")
-EARLIEST = Column("opening of each window", "earliest open opens ready ready_time window_start")
-LATEST = Column("close of each window", "latest close closes due due_date due_time deadline window_end")
-SERVICE = Column("service time", "service service_time")
+_AXIS = "coord coordinate position pos location"
+X = Column("x coordinate", "x x_coord easting", also="east", extra=_AXIS)
+Y = Column("y coordinate", "y y_coord northing", also="north", extra=_AXIS)
+LATITUDE = Column(
+    "latitude", "latitude lat", also="breite breitengrad latitud", extra=_AXIS + " gps stop geo decimal y"
+)
+LONGITUDE = Column(
+    "longitude", "longitude lon lng long", also="länge längengrad longitud", extra=_AXIS + " gps stop geo decimal x"
+)
+NAME = Column(
+    "name of each city",
+    "name city label stop place location town site customer point node id",
+    also="client shop store outlet account drop cust",
+    extra=NAMING,
+    weak="address",
+    rivals_matter=False,
+)
+_WINDOW = "time date hour window tw delivery deliver arrival arrive visit service"
+EARLIEST = Column(
+    "opening of each window",
+    "earliest open opens ready ready_time window_start",
+    also="opening not_before after available_from open_from window_from time_from deliver_from delivery_from tw_start "
+    "start_window earliest_start",
+    extra=_WINDOW,
+    weak="from start",
+    dimension="time",
+)
+LATEST = Column(
+    "close of each window",
+    "latest close closes due due_date due_time deadline window_end",
+    also="closing not_after no_later_than before until by open_until available_until window_to time_to deliver_to "
+    "delivery_to tw_end end_window latest_start due_by cutoff",
+    extra=_WINDOW,
+    weak="to end",
+    dimension="time",
+)
+WINDOW = Column("time window, as 09:00-12:00", "window", also="opening_hours slot tw hours", extra="time delivery")
+SERVICE = Column(
+    "service time",
+    "service service_time",
+    also="dwell unload unloading stay handling on_site stop_time stop_duration visit_time visit_duration time_stop",
+    extra="time duration",
+    weak="duration",
+    dimension="time",
+)
+LOAD = Column(
+    "load", "demand", also="load capacity weight volume pallet parcel quantity qty", extra="vehicle van truck"
+)
+PLACE_COLUMNS = (X, Y, LATITUDE, LONGITUDE, NAME, EARLIEST, LATEST, WINDOW, SERVICE)
+_SPAN = re.compile(r"(.+?) ?(?:-|–|—| to | bis ) ?(.+)")
 
 
 def _axes(table: Table, geographic: bool | None) -> tuple[tuple[Column, Column], bool]:
-    has_latitudes = table.find(LATITUDE) is not None or table.find(LONGITUDE) is not None
-    if not has_latitudes:
+    if not table.has(LATITUDE) and not table.has(LONGITUDE):
         return ((Y, X), True) if geographic else ((X, Y), False)
     if geographic is None or geographic:
         return (LATITUDE, LONGITUDE), True
-    if table.find(X) is not None:
+    if table.has(X):
         return (X, Y), False
     warn("geographic=False is ignored, since the table holds latitudes and longitudes; name them x and y for a plane")
     return (LATITUDE, LONGITUDE), True
 
 
-def table_points(table: Table, geographic: bool | None) -> tuple[Array, bool, Arguments]:
+def _names(table: Table) -> list[Hashable]:
+    """From the best column that tells the places apart, or failing that the best of all."""
+    headers, first = list(table.candidates(NAME)), next(iter(table.columns))
+    if not headers and table.notation is not None and first not in table.account.roles and not table.is_numeric(first):
+        headers = [first]
+    if not headers:
+        return list(range(len(table)) if table.notation else table.rows)
+    distinct = [header for header in headers if len(set(table.cells(header)[:-1]) - {None}) == len(table) - 1]
+    return table.labels(table.choose(NAME, (distinct or headers)[0], headers))[0]
+
+
+def _window_ends(table: Table) -> list[Quantity]:
+    headers = [table.find(EARLIEST), table.find(LATEST)]
+    spans = [h for h in (*table.candidates(WINDOW), *headers) if h is not None and _holds_spans(table, h)]
+    if not spans or any(header not in (None, spans[0]) for header in headers):
+        return [table.quantity(header, "time", blanks=True, infinite=True) for header in headers]
+    ends, header = [], table.use(spans[0], WINDOW.key)
+    parts = [_SPAN.fullmatch(str(cell)) for cell in table.cells(header)]
+    for side in (1, 2):
+        half = table.only(range(len(table)))
+        half.columns[header] = ["" if part is None else part[side] for part in parts]
+        ends.append(half.quantity(header, "time", blanks=True, infinite=True))
+    return ends
+
+
+def _holds_spans(table: Table, header: Hashable) -> bool:
+    cells = [str(cell) for cell in table.cells(header) if cell is not None]
+    return bool(cells) and all(_SPAN.fullmatch(cell) and not re.match(r"\d{4}-|\d+-\w+-", cell) for cell in cells)
+
+
+def _warn_of_hours(ends: Sequence[Quantity], unit: Unit | None) -> None:
+    """Bare numbers such as 9 and 17, or 900 and 1730, are times of day and no minutes."""
+    bare = [end for end in ends if end.unit is None and end.largest]
+    if not bare or unit != MINUTES:
+        return
+    values = np.concatenate([end.values[np.isfinite(end.values) & (end.values > 0)] for end in bare])
+    if values.max() <= 24 or (values.min() >= 500 and values.max() <= 2400 and (values % 100 < 60).all()):
+        warn(f"{bare[-1].where} has no unit, and is taken as minutes; for times of day, write 09:00")
+
+
+def _timing(table: Table, has_speed: bool, has_own_windows: bool) -> tuple[Arguments, Clock]:
+    ends = _window_ends(table)
+    has_windows = not all(np.isnan(end.values).all() for end in ends)
+    header = table.find(SERVICE)
+    if not has_windows and not has_own_windows:
+        table.set_aside(header)
+        return {}, Clock(MINUTES if has_speed else None)
+    service = table.quantity(header, "time", blanks=True)
+    is_in_minutes = has_speed or (service.unit is None and any(end.is_clock for end in ends))
+    (service, opens, closes), clock = on_one_clock([service], ends, MINUTES if is_in_minutes else None)
+    _warn_of_hours(ends, clock.unit)
+    windows = np.column_stack([opens.filled(0), closes.filled(np.inf)]) if has_windows else None
+    return {"windows": windows, "service": service.filled(0)}, clock
+
+
+def _without_the_way_home(points: Array, arguments: Arguments) -> Array:
+    """A depot that is repeated as the last row only says when the round must end."""
+    names = arguments["labels"]
+    if len(points) < 3 or names[0] != names[-1] or (points[0] != points[-1]).any():
+        return points
+    if arguments.get("windows") is not None and arguments["windows"][-1, 1] < np.inf:
+        arguments["windows"][0, 1] = arguments["windows"][-1, 1]
+    for name in ("labels", "windows", "service"):
+        if arguments.get(name) is not None:
+            arguments[name] = arguments[name][:-1]
+    return points[:-1]
+
+
+def tour_of_places(table: Table, geographic: bool | None, options: Arguments) -> Instance:
+    table.expect(*PLACE_COLUMNS)
     axes, geographic = _axes(table, geographic)
-    headers = [table.require(column) for column in axes]
-    points = np.column_stack([table.numbers(header, negative=True) for header in headers])
+    columns = in_one_unit([table.quantity(table.require(column), negative=True) for column in axes])
+    has_speed = options.get("speed") is not None
+    if has_speed and columns[0].unit is not None and columns[0].unit.dimension == "length":
+        columns = in_one_unit(columns, KILOMETRES)
+    points = np.column_stack([column.values for column in columns])
     for row, point in enumerate(points if geographic else ()):
         geography.require_on_earth(point[0], point[1], table.row(row))
-    name = next(iter(NAME.among(list(table.columns))), None)
-    if name is None and table.notation is not None and table.attribute(next(iter(table.columns))).dtype == object:
-        name = next(iter(table.columns))
-    unnamed = range(len(table)) if table.notation else table.rows
-    options: Arguments = {"labels": unnamed if name is None else table.labels(name)[0]}
-    if table.find(EARLIEST) is not None or table.find(LATEST) is not None:
-        opens, closes = table.optional_numbers(EARLIEST, 0), table.optional_numbers(LATEST, np.inf, infinite=True)
-        options["windows"] = np.column_stack([opens, closes])
-    return points, geographic, options | {"service": table.optional_numbers(SERVICE, 0)}
+    arguments, clock = _timing(table, has_speed, options.get("windows") is not None)
+    arguments["labels"], table.ledger.unit = _names(table), clock.unit and clock.unit.name
+    for header in table.candidates(LOAD):
+        table.set_aside(header, "there is one vehicle here, and no limit on its load")
+    points = _without_the_way_home(points, arguments)
+    arguments |= {name: value for name, value in options.items() if value is not None}
+    if arguments.get("windows") is not None:
+        if clock.unit is not None and not has_speed and not geographic:
+            warn(
+                f"{table.name}: with no speed given, "
+                f"each unit of distance is taken to need one of the {clock.unit.name}"
+            )
+        depots = [name for name in arguments["labels"] if re.search(r"(?i)\b(depot|warehouse|base|hq)\b", str(name))]
+        if depots and depots[0] != arguments["labels"][0] and "start" not in arguments:
+            warn(f"{table.name}: the round starts at the first row; to start at {depots[0]!r}, name it as the start")
+    instance = with_clock_times(functools.partial(tour_of_points, points, geographic), arguments)
+    return instance if instance.clock.is_shown else replace(instance, clock=clock)
 
 
-def table_distances(table: Table) -> tuple[Array, list[Hashable]]:
-    """A square whose first column names its rows: the distances, and those names."""
-    corner = next(iter(table.columns))
-    names = table.columns[corner]
-    for row, name in enumerate(names):
-        table.columns[name][row] = "0"  # people leave the diagonal blank, or put a dash there
-    matrix = np.column_stack([table.numbers(name, blank=np.nan, infinite=True) for name in names])
-    blank = np.isnan(matrix)
-    for triangle in (np.tri(len(names), k=-1, dtype=bool), np.tri(len(names), k=-1, dtype=bool).T):
-        if np.array_equal(blank, triangle):  # a mileage chart gives each distance once
-            matrix, blank = np.where(blank, matrix.T, matrix), blank & False
-    for row, column in np.argwhere(blank):
+def _matrix_of_pairs(table: Table) -> tuple[Array, list[Hashable], Unit | None]:
+    table.expect(FROM, TO, WEIGHT)
+    cities, tails, heads, _ = table_ends(table)
+    if len(cities) > MOST_CITIES:
+        raise InputError(f"there are {len(cities):,} cities; the limit is {MOST_CITIES:,}")
+    distances = table.quantity(table.require(WEIGHT._replace(rivals_matter=True)), infinite=True)
+    matrix = np.full((len(cities), len(cities)), np.nan)
+    np.fmin.at(matrix, (tails, heads), distances.values)
+    np.fill_diagonal(matrix, 0)
+    has_both_ways = (~np.isnan(matrix) & ~np.isnan(matrix.T)).sum() > len(cities)
+    if not has_both_ways:
+        matrix = np.fmin(matrix, matrix.T)
+    for tail, head in np.argwhere(np.isnan(matrix))[:1]:
+        each_way = "" if has_both_ways else "; each row is taken to hold both ways"
+        warn(
+            f"{table.name} has no distance from {cities[tail]!r} to {cities[head]!r}, "
+            f"so such legs cannot be used{each_way}"
+        )
+    return np.where(np.isnan(matrix), np.inf, matrix), list(cities), distances.unit
+
+
+def _matrix_of_square(table: Table) -> tuple[Array, list[Hashable], Unit | None]:
+    matrix, names, unit = square_of(table, "distance")
+    triangle = empty_triangle(np.isnan(matrix))
+    if triangle is None and len(names) > 2 and (triangle := empty_triangle(matrix == 0)) is not None:
+        warn(f"{table.name}: one triangle of the matrix is all zeros, so each distance is taken to hold both ways")
+    if triangle is not None:  # a mileage chart gives each distance once
+        matrix = np.where(triangle, matrix.T, matrix)
+    for row, column in np.argwhere(np.isnan(matrix)):
         raise InputError(f"{table.cell(row, names[column])} is empty; write a distance, or inf if there is no way")
-    return matrix, table.labels(corner)[0]
+    return matrix, names, unit
+
+
+def tour_of_table(table: Table, options: Arguments) -> Instance:
+    """Any of the three layouts."""
+    has_places = table.has(X, Y) or table.has(LATITUDE, LONGITUDE)
+    if is_square(table):
+        matrix, names, unit = _matrix_of_square(table)
+    elif table.has(FROM, TO) and not has_places:
+        matrix, names, unit = _matrix_of_pairs(table)
+    else:
+        return tour_of_places(table, None, options)
+    if options.get("speed") is not None and unit is not None:
+        matrix = converted(matrix, unit, KILOMETRES, f"{table.name}, which is given a speed,", False)
+    return with_clock_times(functools.partial(tour_through, matrix), {"labels": names, **options})
+
+
+def with_clock_times(make: Callable[..., Instance], options: Arguments) -> Instance:
+    """Make an instance from windows that may be given as ("09:00", "12:00")."""
+    windows = options.get("windows")
+    pairs = list(windows.values()) if isinstance(windows, Mapping) else windows
+    cells = np.array(pairs if isinstance(pairs, list | tuple) else [], object)
+    if cells.shape[1:] != (2,) or not any(
+        isinstance(cell, datetime.date | datetime.time | datetime.timedelta) or ":" in str(cell) for cell in cells.flat
+    ):
+        return make(**options)
+    table = Table("the windows", {"earliest": cells[:, 0], "latest": cells[:, 1]}, range(len(cells)), None, "entry")
+    (opens, closes), clock = on_one_clock([], _window_ends(table), MINUTES)
+    numbers = np.column_stack([opens.filled(0), closes.filled(np.inf)])
+    options = options | {"windows": dict(zip(windows, numbers)) if isinstance(windows, Mapping) else numbers}
+    return replace(make(**options), clock=clock)

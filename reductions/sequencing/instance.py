@@ -1,7 +1,7 @@
 """A job shop, validated."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ..inputs.amounts import amounts, is_whole, per_label, reported_array, require_exact
 from ..inputs.given import ByLabel, PerLabel
 from ..inputs.labels import Labels
+from ..inputs.quantities import Clock
 from .shop import Shop, make_shop
 
 Operations = Iterable[tuple[Hashable, float]]
@@ -21,6 +22,7 @@ class Instance:
     machines: Labels
     shop: Shop
     whole: bool
+    clock: Clock = field(default_factory=Clock)
 
     def routes(self) -> dict[Hashable, list[tuple[Hashable, float]]]:
         shop = self.shop

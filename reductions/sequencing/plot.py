@@ -29,8 +29,8 @@ def draw_gantt(ax: Axes, instance: Instance, starts: Array) -> None:
         names = [f"{name}, {names[group + groups]}, …" for group, name in enumerate(names[:groups])]
     handles.append(ax.axvline((starts + shop.duration).max(initial=0), color="black", ls="--", lw=1))
     plotting.name_rows(ax, machines, "machine")
-    ax.set_xlabel("time")
-    ax.set_xlim(left=0)
+    ax.set_xlim(left=shop.release.min() if instance.clock.is_shown else 0)
+    plotting.time_axis(ax, instance.clock)
     plotting.legend(ax, handles, [f"job {name}" for name in names] + ["makespan"])
 
 

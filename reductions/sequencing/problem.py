@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,7 +21,8 @@ from ..inputs.amounts import (
 )
 from ..inputs.given import ByLabel, PerLabel, TableLike
 from ..inputs.labels import Labels, counted
-from ..inputs.problem import Problem
+from ..inputs.problem import Problem, stated
+from ..inputs.reading import ColumnChoices
 from ..inputs.table import Table
 from .instance import Operations, shop_with
 from .network import ShopGraph
@@ -60,13 +62,15 @@ class JobShop(Problem):
         self.instance = shop_with(jobs, release)
 
     @classmethod
-    def from_pandas(cls, operations: TableLike) -> JobShop:
+    def from_pandas(cls, operations: TableLike, *, columns: ColumnChoices | None = None) -> JobShop:
         """A shop from a table with a row for each operation.
 
         Parameters
         ----------
         operations : TableLike
             Job, machine and duration, and perhaps release. A job's rows are in order, or have a step.
+        columns : mapping, optional
+            The header for any purpose that is not recognised, as in {"duration": "Takes"}.
 
         Returns
         -------
@@ -81,7 +85,9 @@ class JobShop(Problem):
         >>> nc.JobShop.from_pandas(table).solve().objective
         7
         """
-        return cls(**shop_arguments(Table.of(operations)))
+        table = Table.of(operations, columns=columns)
+        arguments, clock = shop_arguments(table)
+        return stated(cls, replace(shop_with(**arguments), clock=clock), table.ledger)
 
     @property
     def jobs(self) -> dict[Hashable, list[tuple[Hashable, float]]]:

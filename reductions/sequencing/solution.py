@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ..answers.checking import Reference
 from ..answers.shapes import Columns, Json, records
 from ..answers.solution import Solution
-from ..inputs.amounts import reported_array, reported_sums, shown
+from ..inputs.amounts import reported_array, reported_sums
 from ..inputs.labels import counted, listed
 from ..inputs.problem import Problem
 from . import crosscheck
@@ -85,6 +85,7 @@ class Schedule(Solution):
             "start": reported_array(self._starts, instance.whole),
             "duration": reported_array(shop.duration, instance.whole),
             "end": reported_sums(self._starts + shop.duration, instance.whole),
+            **instance.clock.columns(start=self._starts, end=self._starts + shop.duration),
         }
 
     def _own_keys(self) -> Json:
@@ -92,7 +93,10 @@ class Schedule(Solution):
 
     def _describe(self) -> tuple[str, list[str]]:
         jobs = list(self.starts.items())
-        lines = [f"job {name} starts its operations at {listed(map(shown, starts))}" for name, starts in jobs[:10]]
+        lines = [
+            f"job {name} starts its operations at {listed(map(self._instance.clock.text, starts))}"
+            for name, starts in jobs[:10]
+        ]
         return f"Schedule of {counted(len(jobs), 'job')}", lines + ["..."] * (len(jobs) > 10)
 
     def _measure(self) -> str:

@@ -31,7 +31,11 @@ def _columns(links: Links, supplies: Array, used: Array) -> Array:
 
 
 def draw_shipment(ax: Axes, instance: Instance, result: Result) -> None:
-    links, supplies = instance.links, instance.supplies
+    links, supplies = instance.own_links, instance.by_site(instance.supplies)
+    count, shortfall = len(links.ids), instance.by_site(result.shortfall)
+    result = result._replace(
+        flow=result.flow[:count], shortfall=shortfall, culprits=result.culprits[result.culprits < count]
+    )
     used = np.argsort(result.flow, kind="stable")[(result.flow == 0).sum() :]
     points, few = _columns(links, supplies, used), len(links.ids) <= plotting.MOST_NAMED
     starts, ends = points[links.tails], points[links.heads]

@@ -15,13 +15,15 @@ from ..inputs import link_sources
 from ..inputs.amounts import amounts, reported
 from ..inputs.given import ByLabel, TableLike
 from ..inputs.labels import Labels, counted, listed
+from ..inputs.link_sources import EdgeWeight
 from ..inputs.links import Links
-from ..inputs.problem import Problem, stated
+from ..inputs.problem import Problem, accounted, stated
+from ..inputs.reading import ColumnChoices
 from ..inputs.table import Table
 from .instance import Instance
 from .search import cheapest_plan
 from .solution import Shipment
-from .tables import shipping_arguments
+from .tables import shipping_instance
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -43,9 +45,12 @@ class Transshipment(Problem):
     Parameters
     ----------
     links : TableLike
-        A table of from, to and cost, and perhaps capacity and lower.
+        A table of from, to and cost, and perhaps capacity and lower; or a transport tableau.
     supplies : ByLabel[float] | TableLike
-        Amounts by node, negative for a demand; or a table of node and supply, demand or both.
+        Amounts by node, negative for a demand; or a table of node, supply, demand and perhaps capacity. Leave it out
+        if `links` has the supplies in its margins, or on rows with no `to`.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
 
     References
     ----------
@@ -60,8 +65,16 @@ class Transshipment(Problem):
     10
     """
 
-    def __init__(self, links: TableLike, supplies: ByLabel[float] | TableLike) -> None:
-        self.instance = Instance(*shipping_arguments(Table.of(links, "the links"), supplies))
+    def __init__(
+        self,
+        links: TableLike,
+        supplies: ByLabel[float] | TableLike | None = None,
+        *,
+        columns: ColumnChoices | None = None,
+    ) -> None:
+        table = Table.of(links, "the links", columns)
+        self.instance = shipping_instance(table, supplies)
+        accounted(self, table.ledger)
 
     @classmethod
     def from_networkx(
@@ -70,7 +83,7 @@ class Transshipment(Problem):
         *,
         demand: Hashable = "demand",
         capacity: Hashable = "capacity",
-        weight: Hashable = "weight",
+        weight: EdgeWeight = "weight",
     ) -> Transshipment:
         """A problem from a directed graph, in networkx's own terms.
 
@@ -103,9 +116,11 @@ class Transshipment(Problem):
         _require_attribute("demand", demand, "node", [data for _, data in graph.nodes(data=True)])
         _require_attribute("capacity", capacity, "edge", [edge[-1] for edge in edges])
         wanted = [data.get(demand, 0) for _, data in graph.nodes(data=True)]
-        costs = link_sources.edge_values(edges, weight, negative=True)
+        costs = link_sources.edge_weights(edges, weight, negative=True)
+        kept = np.flatnonzero(costs < np.inf)
+        edges, tails, heads, costs = [edges[at] for at in kept], tails[kept], heads[kept], costs[kept]
         instance = Instance(
-            Links(nodes, Labels((edge[:-1] for edge in edges), "link"), tails, heads, costs, str(weight)),
+            Links(nodes, Labels((edge[:-1] for edge in edges), "link"), tails, heads, costs, "cost"),
             0 - amounts(wanted, lambda at: f"the demand of {nodes[at]!r}", negative=True, infinite=True),
             link_sources.edge_values(edges, "lower", default=0),
             link_sources.edge_values(edges, capacity, default=math.inf, infinite=True),
@@ -113,7 +128,7 @@ class Transshipment(Problem):
         return stated(cls, instance)
 
     def __repr__(self) -> str:
-        links = self.instance.links
+        links = self.instance.own_links
         return f"Transshipment of {counted(len(links.nodes), 'node')} and {counted(len(links.ids), 'link')}"
 
     def solve(self, *, time_limit: float | None = None, progress: ProgressOption = None) -> Shipment:

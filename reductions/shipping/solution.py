@@ -50,7 +50,7 @@ class Shipment(Solution):
         {0: 6}
         """
         return dict(
-            zip(self._instance.links.ids, reported_array(self._result.flow, self._instance.whole_amounts).tolist())
+            zip(self._instance.own_links.ids, reported_array(self._result.flow, self._instance.whole_amounts).tolist())
         )
 
     @property
@@ -65,7 +65,9 @@ class Shipment(Solution):
         >>> nc.Transshipment(links, {"A": 9, "B": -6}).solve().prices
         {'A': 0, 'B': 2}
         """
-        return dict(zip(self._instance.links.nodes, reported_array(self._result.prices, self._instance.whole).tolist()))
+        return dict(
+            zip(self._instance.own_links.nodes, reported_array(self._result.prices, self._instance.whole).tolist())
+        )
 
     @property
     def unmet(self) -> dict[Hashable, float]:
@@ -79,8 +81,10 @@ class Shipment(Solution):
         >>> nc.Transshipment(links, {"A": 9, "B": -6}).solve().unmet
         {'B': 2}
         """
-        shortfall = reported_array(self._result.shortfall, self._instance.whole_amounts).tolist()
-        return {node: short for node, short in zip(self._instance.links.nodes, shortfall) if short}
+        shortfall = reported_array(
+            self._instance.by_site(self._result.shortfall), self._instance.whole_amounts
+        ).tolist()
+        return {node: short for node, short in zip(self._instance.own_links.nodes, shortfall) if short}
 
     @property
     def blocking_links(self) -> list[tuple[Hashable, Hashable]]:
@@ -95,13 +99,19 @@ class Shipment(Solution):
         [('A', 'B')]
         """
         links, culprits = self._instance.links, self._result.culprits
-        return list(zip(links.nodes.take(links.tails[culprits]), links.nodes.take(links.heads[culprits])))
+        tails, heads = self._instance.site_of[[links.tails[culprits], links.heads[culprits]]]
+        return list(zip(links.nodes.take(tails), links.nodes.take(heads)))
 
     def _columns(self) -> Columns:
         instance, flow, prices = self._instance, self._result.flow, self._result.prices
+        flow = flow[: len(instance.own_links.ids)]
         links, rows = instance.links, np.arange(len(flow))
         tails, heads, costs = links.tails[rows], links.heads[rows], links.weights[rows]
-        names = {"link": links.ids.take(rows), "source": links.nodes.take(tails), "target": links.nodes.take(heads)}
+        names = {
+            "link": links.ids.take(rows),
+            "source": links.nodes.take(instance.site_of[tails]),
+            "target": links.nodes.take(heads),
+        }
         amounts = {"flow": flow, "capacity": instance.capacities[rows]}
         names |= {name: reported_array(values, instance.whole_amounts) for name, values in amounts.items()}  # type: ignore[misc]
         dearest = float(np.abs(np.append(costs, prices)).max(initial=0))
@@ -124,7 +134,7 @@ class Shipment(Solution):
         }
 
     def _describe(self) -> tuple[str, list[str]]:
-        culprits = listed(f"{tail} → {head}" for tail, head in self.blocking_links)
+        culprits = listed(str(tail) if tail == head else f"{tail} → {head}" for tail, head in self.blocking_links)
         if self.status == Status.UNBOUNDED:
             return "Shipping plan", [f"shipping round {culprits} gains without limit"]
         if self.status == Status.INFEASIBLE:

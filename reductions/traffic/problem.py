@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,19 +13,16 @@ from ..answers.progress import ProgressOption, watched
 from ..answers.solution import Stats, Status
 from ..inputs.amounts import amount, whole_amount
 from ..inputs.given import ByLabel, PerLink, TableLike
-from ..inputs.labels import Labels, counted
-from ..inputs.link_tables import from_table
-from ..inputs.problem import Problem, stated
-from ..inputs.table import Table
+from ..inputs.labels import counted
+from ..inputs.problem import Problem, accounted, stated
+from ..inputs.reading import ColumnChoices, Ledger
 from ..routing.problem import Network, network_of
 from .answer import Loading
-from .demand import Demand, VehicleClass, fleet_of
-from .instance import Instance
+from .demand import Demand, VehicleClass
 from .network import Equilibration, inherited_paths
-from .roads import FREE_FLOW, roads_of
 from .scenario import Scenario
 from .solution import Assignment
-from .tables import as_classes, as_trips, banned_links
+from .tables import traffic_instance
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -52,6 +48,8 @@ class Traffic(Problem):
         Nodes that no route passes through.
     capacity : PerLink, optional
         For a network that has none: one number, or one for each link.
+    columns : mapping, optional
+        The header for any purpose that is not recognised, as in {"duration": "Takes"}.
 
     References
     ----------
@@ -76,27 +74,19 @@ class Traffic(Problem):
         distance_weight: float = 0.0,
         zones: Iterable[Hashable] = (),
         capacity: PerLink | None = None,
+        columns: ColumnChoices | None = None,
     ) -> None:
-        classes = as_classes(demand)
-        if isinstance(links, Network):
-            table, read = None, links.router.links
-        else:
-            table = Table.of(links, "the links")
-            read = from_table(table, None, None, table.require(FREE_FLOW), False)
-        read = replace(read, zones=np.union1d(read.zones, read.nodes.positions(zones, "zones")).astype(np.int64))
-        tolls_count = toll_weight is not None or any(each.toll_weight is not None for each in classes.values())
-        roads = roads_of(read, tolls_count=tolls_count, table=table, capacity=capacity)
-        # With no weight given, a scenario's tolls are in units of time.
-        usual_weight = float(not tolls_count) if toll_weight is None else amount(toll_weight, "the toll weight")
-        weights = usual_weight, amount(distance_weight, "the distance weight")
-        lengths_count = weights[1] or any(each.distance_weight for each in classes.values())
-        if lengths_count and not roads.length.any():
-            raise InputError("a distance weight was given, but the links have no 'length'")
-        names, fleets = Labels(classes, "class"), []
-        for name, given in classes.items():
-            banned = banned_links(roads.links, name, names, given.banned)
-            fleets.append(fleet_of(name, given, as_trips(given.demand, read.nodes), read.nodes, banned, weights))
-        self.instance = Instance(roads, tuple(fleets))
+        ledger, roads = Ledger(columns), links.router.links if isinstance(links, Network) else links
+        self.instance = traffic_instance(
+            roads,
+            demand,
+            ledger,
+            toll_weight=toll_weight,
+            distance_weight=distance_weight,
+            zones=zones,
+            capacity=capacity,
+        )
+        accounted(self, ledger)
 
     def __repr__(self) -> str:
         links, trips = self.instance.roads.links, sum(fleet.volumes.sum() for fleet in self.instance.fleets)

@@ -8,16 +8,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError, InputWarning
+from ...core.errors import InputError, InputWarning, warn
 from ..inputs.amounts import LARGEST
+from ..inputs.headers import Column
 from ..inputs.link_tables import CAPACITY
 from ..inputs.links import Links
-from ..inputs.table import Column, Table
+from ..inputs.table import Table
 from ..routing.changes import ALPHA, BETA, USUAL_ALPHA, USUAL_BETA, checked_per_link
 
-FREE_FLOW = Column("free-flow time", "free_flow_time fftt fft t0 free_time time travel_time minutes")
+FREE_FLOW = Column(
+    "free-flow time",
+    "free_flow_time fftt fft t0 free_time time travel_time minutes",
+    also="free_flow uncongested ff_time",
+    extra="time travel",
+    dimension="time",
+)
 LENGTH, TOLL = Column("length", "length distance km miles"), Column("toll", "toll tolls")
 BANNED = Column("classes that may not use a link", "banned banned_classes")
+ROAD_COLUMNS = (FREE_FLOW, CAPACITY, ALPHA, BETA, LENGTH, TOLL, BANNED)
 MOST_POWER = 50
 
 
@@ -85,15 +93,18 @@ def roads_of(links: Links, *, tolls_count: bool, table: Table | None, capacity: 
         )
         links = replace(links, turns={}, u_turn=0.0)
     table = table or links.table()
+    rows = np.append(np.arange(len(table)), np.array(list(links.way_back), np.int64))[: len(links.ids)]
     if capacity is None:
-        capacity = table.numbers(table.require(CAPACITY), blank=np.nan, infinite=True)
+        capacity = table.numbers(table.require(CAPACITY), blank=np.nan, infinite=True)[rows]
     else:
-        own = table.optional_numbers(CAPACITY, np.nan, infinite=True)
+        own = table.optional_numbers(CAPACITY, np.nan, infinite=True)[rows]
         capacity = checked_per_link(links, capacity, own, "the capacity", infinite=True)
     toll = table.optional_numbers(TOLL, 0)
     if toll.any() and not tolls_count:
-        warnings.warn("the network's tolls are ignored, since no toll weight was given", InputWarning, stacklevel=3)
+        warn("the network's tolls are ignored, since no toll weight was given")
     b, power = table.optional_numbers(ALPHA, USUAL_ALPHA), table.optional_numbers(BETA, USUAL_BETA)
-    lengths = LENGTH.among(list(table.columns))
-    length = table.numbers(lengths[0], blank=0) if lengths else np.zeros(len(table))
-    return Roads(links, capacity, b, power, length, toll * tolls_count)
+    lengths = list(table.candidates(LENGTH))
+    for other in lengths[1:]:
+        table.set_aside(other)
+    length = table.numbers(table.use(lengths[0], LENGTH.key) if lengths else None, blank=0)
+    return Roads(links, capacity, b[rows], power[rows], length[rows], toll[rows] * tolls_count)

@@ -2,26 +2,43 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...core.compiled import Array
 from ...core.errors import InputError
-from ..inputs.amounts import amounts
+from ..inputs.amounts import amount, amounts
+from ..inputs.frames import is_frame
+from ..inputs.given import PerLink
+from ..inputs.headers import NAMING, Column, header_key
 from ..inputs.labels import Labels, listed
-from ..inputs.link_tables import CAPACITY, FROM, TO
+from ..inputs.link_tables import CAPACITY, FROM, LINK_COLUMNS, TO, from_table
 from ..inputs.links import Links
-from ..inputs.precedence import listed_in
-from ..inputs.table import Column, Table
+from ..inputs.reading import Ledger
+from ..inputs.squares import row_names
+from ..inputs.table import Table
+from ..inputs.task_tables import listed_in
 from ..routing.changes import ALPHA, BETA
-from .demand import Trips, VehicleClass
-from .roads import BANNED, FREE_FLOW, LENGTH, TOLL
+from .demand import Trips, VehicleClass, fleet_of
+from .instance import Instance
+from .roads import BANNED, FREE_FLOW, LENGTH, ROAD_COLUMNS, TOLL, roads_of
 from .scenario import PROPERTIES, Scenario
 
-ORIGIN = Column("origin", "origin from source o orig o_zone_id from_zone origin_zone o_zone from_node")
-DESTINATION = Column("destination", "destination to target d dest d_zone_id to_zone destination_zone d_zone to_node")
-TRIPS = Column("number of trips", "trips demand volume flow vehicles count value")
+ORIGIN = Column(
+    "origin",
+    "origin from source o orig o_zone_id from_zone origin_zone o_zone from_node",
+    extra="zone taz node " + NAMING,
+)
+DESTINATION = Column(
+    "destination",
+    "destination to target d dest d_zone_id to_zone destination_zone d_zone to_node",
+    extra="zone taz node " + NAMING,
+)
+TRIPS = Column(
+    "number of trips", "trips demand volume flow vehicles count value", also="journeys cars", extra="number no total od"
+)
 CLASS = Column("class of vehicle", "class vehicle_class vehicle mode")
 PCE = Column("car equivalent", "pce pcu car_equivalent")
 SCENARIO, ACTION = Column("scenario's name", "scenario name"), Column("action", "action")
@@ -31,12 +48,14 @@ _ACTIONS = ("close", "change", "add", "toll", "scale")
 
 
 def listed_trips(table: Table) -> Trips:
+    table.expect(ORIGIN, DESTINATION, TRIPS, CLASS, PCE)
     origins, destinations = table.labels(table.require(ORIGIN), table.require(DESTINATION))
     return Trips(origins, destinations, table.numbers(table.require(TRIPS)), table.name)
 
 
 def square_trips(table: Table, origins: list[Any], headers: list[Any]) -> Trips:
-    volumes = np.column_stack([table.numbers(header, blank=0) for header in headers]).ravel()
+    table.expect()
+    volumes = np.column_stack([table.numbers(table.use(header, TRIPS.key), blank=0) for header in headers]).ravel()
     return Trips([origin for origin in origins for _ in headers], headers * len(origins), volumes, table.name)
 
 
@@ -56,24 +75,24 @@ def split_by_class(table: Table) -> dict[Any, VehicleClass]:
 
 
 def _is_list(table: Table) -> bool:
-    return all(column.among(list(table.columns)) for column in (ORIGIN, DESTINATION, TRIPS))
+    return table.has(ORIGIN, DESTINATION, TRIPS)
 
 
-def as_classes(demand: Any) -> dict[Any, VehicleClass]:
+def as_classes(demand: Any, ledger: Ledger) -> dict[Any, VehicleClass]:
     if isinstance(demand, Mapping) and not all(isinstance(key, tuple) for key in demand):
         return {name: each if isinstance(each, VehicleClass) else VehicleClass(each) for name, each in demand.items()}
-    if hasattr(demand, "columns") and _is_list(table := Table.of(demand, "the demand")):
+    if is_frame(demand) and _is_list(table := Table.of(demand, "the demand", ledger)):
         return split_by_class(table)
     return {"all": demand if isinstance(demand, VehicleClass) else VehicleClass(demand)}
 
 
-def as_trips(demand: Any, nodes: Labels) -> Trips:
+def as_trips(demand: Any, nodes: Labels, ledger: Ledger | None = None) -> Trips:
     if isinstance(demand, Trips):
         return demand
-    if hasattr(demand, "columns"):
-        table = Table.of(demand, "the demand")
+    if is_frame(demand):
+        table = Table.of(demand, "the demand", ledger)
         is_square = not _is_list(table) and any(nodes.find(header) is not None for header in table.columns)
-        return square_trips(table, list(table.rows), list(table.columns)) if is_square else listed_trips(table)
+        return square_trips(table, *row_names(table)) if is_square else listed_trips(table)
     try:
         rows = [(*pair, trips) for pair, trips in demand.items()] if hasattr(demand, "items") else list(demand)
         origins, destinations, volumes = ([row[part] for row in rows] for part in range(3))
@@ -91,9 +110,14 @@ def as_trips(demand: Any, nodes: Labels) -> Trips:
 def scenarios_of(table: Table) -> list[Scenario]:
     """From a table of scenario, action (close, change, add, toll or scale), from, to, and the values that change."""
     known = [SCENARIO, ACTION, _LINK, _FACTOR, FROM, TO, *_PROPERTY_COLUMNS.values()]
+    table.expect(*known)
     for header in table.columns:
         has_numbers = any(table.cells(header)) and table.attribute(header).dtype != object
-        if has_numbers and not any(column.among([header]) for column in known):
+        if (
+            has_numbers
+            and not any(header in table.candidates(column) for column in known)
+            and header_key(header) not in table.ledger.named_headers()
+        ):
             usable = listed([*PROPERTIES, "factor"])
             raise InputError(f"{table.name}: the numbers in column {header!r} would be ignored; use {usable}")
     (names,), (actions,) = table.labels(table.require(SCENARIO)), table.labels(table.require(ACTION))
@@ -125,10 +149,45 @@ def scenarios_of(table: Table) -> list[Scenario]:
     return [Scenario(name, **changes) for name, changes in edits.items()]
 
 
-def banned_links(links: Links, name: Hashable, names: Labels, given: Iterable[Hashable]) -> Array:
+def banned_links(links: Links, read: Table | None, name: Hashable, names: Labels, given: Iterable[Hashable]) -> Array:
     banned = [link for key in given for link in links.named(key)]
     table = links.table()
+    if read is not None and (header := read.find(BANNED)) is not None:
+        table.columns = {BANNED.key: links.attributes[header]}
     for link, cell in enumerate(table.optional_cells(BANNED)):
         if cell is not None and names.position(name) in names.positions(listed_in(cell, names), table.row(link)):
             banned.append(link)
     return np.unique(np.array(banned, np.int64))
+
+
+def traffic_instance(
+    links: object,
+    demand: object,
+    ledger: Ledger,
+    *,
+    toll_weight: float | None,
+    distance_weight: float,
+    zones: Iterable[Hashable] = (),
+    capacity: PerLink | None = None,
+) -> Instance:
+    classes = as_classes(demand, ledger)
+    if isinstance(links, Links):
+        table, read = None, links
+    else:
+        table = Table.of(links, "the links", ledger)
+        table.expect(*LINK_COLUMNS, *ROAD_COLUMNS)
+        read = from_table(table, None, None, table.require(FREE_FLOW), False)
+    read = replace(read, zones=np.union1d(read.zones, read.nodes.positions(zones, "zones")).astype(np.int64))
+    tolls_count = toll_weight is not None or any(each.toll_weight is not None for each in classes.values())
+    roads = roads_of(read, tolls_count=tolls_count, table=table, capacity=capacity)
+    # With no weight given, a scenario's tolls are in units of time.
+    usual_weight = float(not tolls_count) if toll_weight is None else amount(toll_weight, "the toll weight")
+    weights = usual_weight, amount(distance_weight, "the distance weight")
+    lengths_count = weights[1] or any(each.distance_weight for each in classes.values())
+    if lengths_count and not roads.length.any():
+        raise InputError("a distance weight was given, but the links have no 'length'")
+    names, fleets = Labels(classes, "class"), []
+    for name, given in classes.items():
+        banned = banned_links(roads.links, table, name, names, given.banned)
+        fleets.append(fleet_of(name, given, as_trips(given.demand, read.nodes, ledger), read.nodes, banned, weights))
+    return Instance(roads, tuple(fleets))

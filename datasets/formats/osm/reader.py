@@ -1,21 +1,28 @@
 """OpenStreetMap extracts, through pyosmium. Every node of a usable way is a node of the network."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....core.errors import InputError
+from ....core.errors import InputError, warn
 from ....reductions.inputs.geography import great_circle_metres
 from ....reductions.inputs.labels import Labels
 from ....reductions.inputs.links import Links
-from ...files.text import FilePath, read_bytes
+from ...files.sources import Source
 from . import tagging
 
 _WEIGHTS = {"minutes": "minutes", "time": "minutes", "seconds": "seconds", "travel_time": "seconds"}
 _WEIGHTS |= {"metres": "metres", "meters": "metres", "length": "metres", "distance": "metres"}
+
+
+# An editor keeps what was deleted in its file, and marks it.
+_DELETED = re.compile(
+    rb"""<(node|way|relation)\b[^>]*?(action=['"]delete['"]|visible=['"]false['"])[^>]*?(/>|>.*?</\1>)""", re.DOTALL
+)
 
 
 class _Restriction(NamedTuple):
@@ -48,17 +55,19 @@ class _Extract:
 
     def take_node(self, node: Any, mode: tagging.Mode) -> None:
         self.places[node.id] = (node.lon, node.lat)
-        if "barrier" in node.tags and tagging.blocks(dict(node.tags), mode):
+        if node.tags and tagging.blocks(dict(node.tags), mode):
             self.barriers.append(node.id)
 
 
-def _extract(path: FilePath, mode: tagging.Mode) -> _Extract:
+def _extract(path: Source, mode: tagging.Mode) -> _Extract:
     try:
         import osmium
     except ImportError:
         raise InputError(f"{path}: reading OpenStreetMap needs the `osm` extra; run: pip install osmium") from None
-    data, extract = read_bytes(path), _Extract()
-    source = osmium.io.FileBuffer(*((data, "pbf") if b"OSMHeader" in data[:30] else (data.lstrip(), "osm")))
+    data, extract = path.data, _Extract()
+    source = osmium.io.FileBuffer(
+        *((data, "pbf") if b"OSMHeader" in data[:30] else (_DELETED.sub(b"", data.lstrip()), "osm"))
+    )
     try:
         # Two passes, since a file need not list its nodes before its ways.
         wanted = osmium.filter.KeyFilter("highway", "type")
@@ -79,6 +88,7 @@ class _TurnBans:
         self.tails, self.heads, self.ways = (a.tolist() for a in (links.tails, links.heads, links.attributes["way"]))
         for link, head in enumerate(self.heads):
             self.entering[head].append(link)
+        self.closed: set[int] = set()
         self.bans: set[tuple[int, int]] = set()
 
     def _turns_round(self, before: int, after: int) -> bool:
@@ -113,12 +123,13 @@ class _TurnBans:
     def close(self, node: int) -> None:
         pairs = ((before, after) for before in self.entering[node] for after in self.leaving[node])
         self.bans.update(pair for pair in pairs if not self._turns_round(*pair))
+        self.closed.add(node)
 
     def forbid_dodging(self) -> None:
         """A route could dodge a ban by turning round just past it, so make it drive on to the next junction."""
-        junctions = {self.heads[before] for before, _ in self.bans}
+        junctions = {self.heads[before] for before, _ in self.bans} - self.closed
         for link in [link for junction in junctions for link in self.leaving[junction]]:
-            while self.heads[link] not in junctions:
+            while self.heads[link] not in junctions and self.heads[link] not in self.closed:
                 choices = self.leaving[self.heads[link]]
                 back = [after for after in choices if self._turns_round(link, after)]
                 if len(choices) != 2 or len(back) != 1 or (link, back[0]) in self.bans:
@@ -127,7 +138,7 @@ class _TurnBans:
                 link = sum(choices) - back[0]
 
 
-def read_osm(path: FilePath, weight: str | None, mode: str) -> Links:
+def read_osm(path: Source, weight: str | None, mode: str) -> Links:
     if mode not in tagging.MODES:
         raise InputError(f"mode {mode!r} is unknown; choose car, bicycle or foot")
     if (weight or "minutes") not in _WEIGHTS:
@@ -150,10 +161,12 @@ def read_osm(path: FilePath, weight: str | None, mode: str) -> Links:
 
     turns = _TurnBans(links)
     outcomes = Counter(turns.apply(rule) for rule in extract.restrictions)
-    turns.forbid_dodging()
     barriers = [nodes.position(node) for node in extract.barriers if nodes.find(node) is not None]
     for barrier in barriers:
         turns.close(barrier)
+    turns.forbid_dodging()
+    if outcomes["via a way"]:
+        warn(f"{path}: {outcomes['via a way']} turn restrictions run through ways, and are not applied")
     notes = {
         "restrictions_applied": outcomes.pop(None, 0),
         "restrictions_skipped": outcomes.total(),

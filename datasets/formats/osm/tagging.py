@@ -17,6 +17,8 @@ _ALLOWED = {"yes", "designated", "official", "permissive", "destination", "custo
 _NO_STATEMENT = {"", "unknown"}
 _ZONE_SPEEDS = {"walk": 7.0, "living_street": 10.0, "urban": 50.0}
 _KM_PER = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
+_OPEN_TO_CARS = {"no", "gate", "lift_gate", "swing_gate", "sliding_gate", "toll_booth", "border_control", "entrance"}
+_OPEN_TO_CARS |= {"cattle_grid", "height_restrictor", "sally_port", "arch", "bump_gate", "hampshire_gate", "kerb"}
 _WALLS = {"wall", "fence", "jersey_barrier"}
 
 
@@ -31,7 +33,7 @@ MODES = {
     "car": Mode(
         ("motorcar", "motor_vehicle", "vehicle", "access"),
         set(_CAR_SPEEDS),
-        _WALLS | {"bollard", "block", "chain", "cycle_barrier", "kissing_gate", "stile", "turnstile", "bus_trap"},
+        set(),
         300,
     ),
     "bicycle": Mode(
@@ -96,9 +98,15 @@ def speed(tags: Tags, mode: Mode, direction: str) -> float:
 
 
 def blocks(tags: Tags, mode: Mode) -> bool:
-    """Whether a node is a barrier that cannot be passed."""
+    """Whether a node cannot be passed. To a car, a barrier is closed unless its kind is known to be open."""
     stated = _stated_access(tags, mode.keys)
-    return "barrier" in tags and (tags["barrier"] in mode.barriers if stated is None else not stated)
+    if stated is not None:
+        return not stated
+    if "barrier" not in tags:
+        return False
+    if tags.get("locked") == "yes":
+        return True
+    return tags["barrier"] not in _OPEN_TO_CARS if mode is MODES["car"] else tags["barrier"] in mode.barriers
 
 
 def restriction(tags: Tags, mode: Mode) -> str | None:
@@ -110,6 +118,8 @@ def restriction(tags: Tags, mode: Mode) -> str | None:
     if tags.get("type") in keys or (tags.get("type") == "restriction" and mode is not MODES["foot"]):
         keys.append("restriction")
     for key in keys:
+        if tags.get(key, "").endswith("_on_red"):  # the turn may still be made on green
+            return None
         if key in tags:
             is_timed = any(timing in tags for timing in ("day_on", "hour_on", "time"))
             return "conditional" if is_timed else tags[key]

@@ -20,7 +20,7 @@ from nicholson.reductions.salesman.network import HeldKarpGraph
 
 PROVED = """burma14 ulysses16 gr17 gr21 ulysses22 gr24 fri26 bayg29 bays29 dantzig42 att48 gr48 eil51 berlin52 brazil58
 st70 eil76 pr76 gr96 rat99 kroA100 rd100 lin105 br17 ftv33 ftv35 ftv38 ft53 ry48p ESC07 ESC12 ESC25 br17.10 br17.12
-ft53.4 rbg109a""".split()  # noqa: SIM905
+ft53.4 rbg109a""".split()
 
 
 @st.composite

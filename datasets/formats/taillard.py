@@ -1,0 +1,45 @@
+"""Taillard's two layouts: a job shop as times and then machines, and a flow shop as a row of times for each machine."""
+
+import re
+
+import numpy as np
+
+from ...core.compiled import Array
+from ...core.errors import warn
+from ...reductions.inputs.amounts import amounts
+from ..files.text import Lines
+from .jsplib import MOST_JOBS, MOST_MACHINES
+
+
+def is_taillard(lines: Lines) -> bool:
+    return (
+        bool(re.match(r"(?i)(nb|number) of jobs", lines.texts[0]))
+        and len(lines) > 2
+        and "seed" in lines.texts[0].lower()
+    )
+
+
+def _block(lines: Lines, first: int, rows: int, width: int, what: str) -> Array:
+    if first + rows > len(lines):
+        raise lines.truncated(f"expected {rows} rows of {what}")
+    values = lines.grid(range(first, first + rows), width, f"{width} {what}")
+    return amounts(values, lambda at: f"{lines.place(first + at // width)}: a value")
+
+
+def read_taillard(lines: Lines) -> list[list[tuple[int, float]]]:
+    start = int(is_taillard(lines))
+    words = [*lines.texts[start].split(), ""]
+    jobs = lines.count(start, words[0], "number of jobs", MOST_JOBS, least=1)
+    machines = lines.count(start, words[1], "number of machines", MOST_MACHINES, least=1)
+    first = start + 1 + (start + 1 < len(lines) and lines.texts[start + 1][0].isalpha())
+    if first + jobs < len(lines) and lines.texts[first + jobs].lower().startswith("machines"):
+        times, end = _block(lines, first, jobs, machines, "times"), first + 2 * jobs + 1
+        numbers = _block(lines, first + jobs + 1, jobs, machines, "machines")
+        route = lines.positions(range(first + jobs + 1, end), numbers, machines, "machine", int(numbers.min() > 0))
+        route += int(numbers.min() > 0)
+    else:
+        times, end = _block(lines, first, machines, jobs, "times").T, first + machines
+        route = np.tile(np.arange(1, machines + 1), (jobs, 1))
+    if end < len(lines):
+        warn(f"{lines.place(end)}: only the first instance is read, and what follows it is not")
+    return [list(zip(*pair)) for pair in zip(route.tolist(), times.tolist())]
