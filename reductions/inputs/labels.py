@@ -146,7 +146,7 @@ def warn_of_near_twins(labels: Collection[object], where: str) -> None:
     texts = [label for label in labels if isinstance(label, str) and "\0" not in label]
     joined = unicodedata.normalize("NFKC", "\0".join(texts) + "\0").casefold()
     folded = re.sub(r"[ .。,;]+\0", "\0", re.sub(r"\s\s+", " ", joined)).split("\0")[:-1]
-    if len(set(folded)) == len(texts):
+    if len(set(folded)) >= len(texts):
         return
     groups: dict[str, list[str]] = defaultdict(list)
     for key, text in zip(folded, texts):

@@ -190,6 +190,8 @@ class Table:
     def cells(self, header: Hashable) -> list[Any]:
         """A column as it stands, with None for a blank."""
         column = self.columns[header]
+        if isinstance(column, np.ndarray) and column.dtype.kind in "iub":
+            return list(column.tolist())
         if self.notation is None:
             return [None if _is_blank(cell) else plain(cell) for cell in column]
         if UNSAVED_FORMULA in column:

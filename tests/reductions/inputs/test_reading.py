@@ -231,3 +231,8 @@ def test_the_shipped_examples_raise_no_warning(cli):
     assert nc.read_scenarios(nc.datasets.example("scenarios.csv")) and nc.read_tsp(
         nc.datasets.example("deliveries.csv")
     )
+
+
+@pytest.mark.filterwarnings("error")
+def test_numbered_nodes_are_no_near_twins():
+    assert nc.Network.from_pandas(pd.DataFrame({"from": [1], "to": [2], "km": [3]})).distance(1, 2) == 3
