@@ -170,14 +170,15 @@ def from_table(table: Table, source: Hashable, target: Hashable, weight: Hashabl
 
 
 def from_adjacency(table: Table, two_way: bool) -> Links:
-    """A blank means no link. So does 0, unless blanks are there to say that."""
+    """A blank means no link. So does 0, unless blanks are the usual way to say that."""
     matrix, names, _ = square_of(table, WEIGHT.key)
     off_diagonal = ~np.eye(len(names), dtype=bool)
     is_blank, is_zero = ~np.isfinite(matrix), (matrix == 0) & off_diagonal
     triangle = empty_triangle(is_blank | is_zero)
     if is_zero.any() and is_blank.any() and triangle is None:
-        warn(f"{table.name} has both zeros and blanks; the zeros are taken as links that cost nothing")
-        is_zero[:] = False
+        are_free = is_blank.sum() > is_zero.sum()
+        warn(f"{table.name} has both zeros and blanks; a zero is taken as {'a free link' if are_free else 'no link'}")
+        is_zero &= not are_free
     if triangle is not None and not two_way:
         warn(f"{table.name}: one triangle of the matrix is empty, so links run one way; for both, say undirected")
     tails, heads = np.nonzero(off_diagonal & ~is_blank & ~is_zero)

@@ -77,6 +77,8 @@ class Table:
         first = {header: cells[0] for header, cells in self.columns.items() if not _is_blank(cells[0])}
         said = {header: str(cell).strip("()[] ") for header, cell in first.items() if cell not in (header, "-")}
         units = {header: text for header, text in said.items() if parsed_header(f"x ({text})").unit or ":mm" in text}
+        if all(re.fullmatch(r"[(\[].*[)\]]|units?", str(first[header])) for header in said):
+            units = said
         if units and not any(re.search(r"\d", text.replace("m3", "")) for text in said.values()):
             beneath = [str(self.columns[header][1]) for header in units]
             if all(re.search(r"\d", cell) or _is_blank(self.columns[h][1]) for h, cell in zip(units, beneath)):
@@ -222,8 +224,10 @@ class Table:
         return columns
 
     def is_numeric(self, header: Hashable) -> bool:
+        """Whether a column is meant as numbers, though some cell may be spoilt."""
         cells = [cell for cell in self.cells(header)[:50] if cell is not None and str(cell) not in _NOTHING]
-        return all(re.match(r"[-+$€£¥]? ?[.,]?\d|inf|∞", str(cell)) for cell in cells)
+        numbers = sum(bool(re.match(r"[-+$€£¥]? ?[.,]?\d|inf|∞", str(cell))) for cell in cells)
+        return 2 * numbers >= len(cells)
 
     def _parsed(self, header: Hashable, dimension: str | None, infinite: bool) -> Quantity:
         where, said, cells = f"{self.name}: {header!r}", self.header(header), self.columns[header]
