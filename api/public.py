@@ -19,6 +19,7 @@ from nicholson.reductions.answers.checking import CrossCheck
 from nicholson.reductions.answers.solution import Solution, Status
 from nicholson.reductions.balancing.problem import AssemblyLine
 from nicholson.reductions.balancing.solution import Balance
+from nicholson.reductions.custom import bits
 from nicholson.reductions.custom.problem import StateSpace
 from nicholson.reductions.custom.solution import StateRoute
 from nicholson.reductions.inputs.reading import Reading
@@ -74,6 +75,7 @@ __all__ = [
     "Transshipment",
     "TravellingSalesman",
     "VehicleClass",
+    "bits",
     "datasets",
     "rank_closures",
     "read_job_shop",

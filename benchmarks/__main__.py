@@ -8,7 +8,7 @@ from pathlib import Path
 
 import nicholson as nc
 
-SUITES = ("routes", "hierarchy", "tours", "traffic", "lines", "shops", "flows")
+SUITES = ("routes", "hierarchy", "tours", "traffic", "lines", "shops", "flows", "models")
 
 
 def main() -> None:

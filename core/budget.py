@@ -42,6 +42,7 @@ class Budget:
         self.time_limit = checked_limit(time_limit, "the time limit", "seconds")
         self.memory_bytes = checked_limit(memory_limit, "the memory limit", "megabytes", DEFAULT_MEMORY_LIMIT_MB) * 1e6
         self.examined = 0
+        self.layers: list[tuple[int, int]] = []  # states made and states kept, in the largest pass of a layered search
         self.stopped_by: str | None = None
         self.standing: Callable[[], tuple[float | None, float | None]] = lambda: (None, None)
         self._report = report

@@ -1,8 +1,9 @@
 """How kernels are compiled, and how long compiling has taken."""
 
+import contextlib
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 import numba
@@ -26,8 +27,13 @@ _NOTICE_WITHOUT_CACHE = (
 )
 
 
+def reference_counting(wanted: bool) -> dict[str, bool]:
+    """Numba's option for it. Without counts a function cannot allocate, and its arrays cost nothing to pass."""
+    return {"_nrt": wanted} if hasattr(CPUTargetOptions, "_nrt") else {}
+
+
 def _compile(function: Function, *, count_references: bool) -> Function:
-    options = {"_nrt": count_references} if hasattr(CPUTargetOptions, "_nrt") else {}
+    options = reference_counting(count_references)
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     compiled._cache = KernelCache(function)  # noqa: SLF001 - Numba has no public way to give one function a cache
     return cast(Function, compiled)
@@ -48,6 +54,8 @@ class _CompileWatch(event.Listener):
 
     def __init__(self) -> None:
         self.seconds = 0.0
+        self.is_users_model = False
+        self._has_said = False
         self._depth = 0
         self._began: float | None = None
 
@@ -57,7 +65,8 @@ class _CompileWatch(event.Listener):
 
     def on_start(self, compilation: Any) -> None:
         if self._is_ours(compilation):
-            if self._began is None:
+            if not self._has_said and not self.is_users_model:
+                self._has_said = True
                 print(_NOTICE if cache_folder() else _NOTICE_WITHOUT_CACHE, file=sys.stderr, flush=True)
             if self._depth == 0:
                 self._began = time.perf_counter()
@@ -72,6 +81,16 @@ class _CompileWatch(event.Listener):
 
 _watch = _CompileWatch()
 event.register("numba:compile", _watch)
+
+
+@contextlib.contextmanager
+def compiling_a_model() -> Iterator[None]:
+    """A user's functions are compiled in every process, so there is no notice; the time is still left off the clock."""
+    began, before, _watch.is_users_model = time.perf_counter(), _watch.seconds, True
+    try:
+        yield
+    finally:
+        _watch.seconds, _watch.is_users_model = before + time.perf_counter() - began, False
 
 
 def working_clock() -> float:

@@ -10,20 +10,25 @@ RELATIVE_TOLERANCE = 1e-9
 
 
 class Incumbent(Generic[Answer]):
-    """`whole` says that every route costs a whole number. Only routes below `ceiling` are wanted."""
+    """`whole` says that every route costs a whole number. Only routes below `ceiling` are wanted.
 
-    def __init__(self, *, whole: bool, ceiling: float = math.inf) -> None:
+    None costs less than `floor`.
+    """
+
+    def __init__(self, *, whole: bool, ceiling: float = math.inf, floor: float = 0.0) -> None:
         self.whole = whole
         self.cost = float(ceiling)
         self.answer: Answer | None = None
-        self.lower_bound = 0.0
+        self.lower_bound = floor
 
     @property
     def cutoff(self) -> float:
         """A state whose bound exceeds this cannot lead to a better route."""
         if self.cost == math.inf:
             return 1e300
-        return self.cost - 1 if self.whole else math.nextafter(self.cost * (1 - RELATIVE_TOLERANCE), -math.inf)
+        if self.whole:
+            return self.cost - 1
+        return math.nextafter(self.cost - abs(self.cost) * RELATIVE_TOLERANCE, -math.inf)
 
     @property
     def proved(self) -> bool:

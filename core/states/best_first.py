@@ -3,6 +3,8 @@
 import heapq
 import itertools
 import math
+import sys
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple
 
@@ -11,7 +13,8 @@ from ..incumbent import Incumbent
 
 Neighbours = Callable[[Any], Iterable[tuple[Any, float]]]
 
-_BYTES_PER_STATE = 600  # an estimate, since the states are the user's own objects
+_BYTES_A_LABEL = 330  # its entries in two dicts, a set and a heap, with their numbers
+_MEASURED_EVERY = 200  # states; measuring one costs as much as searching it
 
 
 class ImplicitGraph(NamedTuple):
@@ -66,20 +69,57 @@ class _End:
         return states
 
 
-def search_best_first(graph: ImplicitGraph, best: Incumbent[list[Any]], budget: Budget) -> None:
-    """Leaves the states of the best route in `best`."""
-    out = _End(graph.start, graph.successors, graph.bound)
-    home = _End(*graph.backward, None) if graph.backward else None
-    nearer = [graph.start]
-    while True:
-        for state in nearer:
-            rest = home.distance.get(state, math.inf) if home else 0 if graph.is_goal(state) else math.inf
-            if (cost := out.distance.get(state, math.inf) + rest) < best.cost:
-                best.offer(cost, out.way_back(state)[::-1] + (home.way_back(state)[1:] if home else []))
-        both_ends = out.least(out.by_distance) + (home.least(home.by_distance) if home else 0)
-        floor = max(both_ends, out.least(out.by_promise))
-        best.lower_bound = max(best.lower_bound, min(floor, best.cost))
-        budget.examined = len(out.distance) + (len(home.distance) if home else 0)
-        if floor >= best.cost or budget.exhausted(budget.examined * _BYTES_PER_STATE):
-            return
-        nearer = (home if home and len(home.waiting) < len(out.waiting) else out).extend()
+def deep_size(state: object, levels: int = 3) -> int:
+    """The bytes of a state and of what it holds. Short strings and small numbers are shared, and count as nothing."""
+    if isinstance(state, str | int) and (len(state) < 20 if isinstance(state, str) else abs(state) < 257):
+        return 0
+    parts = state if isinstance(state, tuple | frozenset) else getattr(state, "__dict__", {}).values()
+    return sys.getsizeof(state) + sum(deep_size(part, levels - 1) for part in (parts if levels else ()))
+
+
+class BestFirstSearch:
+    """Leaves the states of the best route in `best`. It can pause, so that other searches may improve that."""
+
+    def __init__(self, graph: ImplicitGraph, best: Incumbent[list[Any]], budget: Budget) -> None:
+        self._graph, self._best, self._budget = graph, best, budget
+        self._out = _End(graph.start, graph.successors, graph.bound)
+        self._home = _End(*graph.backward, None) if graph.backward else None
+        self._nearer = [graph.start]
+        self.examined = self._measured = self._total_size = 0
+
+    def bytes_held(self) -> int:
+        label = _BYTES_A_LABEL * (1.5 if self._graph.bound else 1)
+        return int(self.examined * (label + self._total_size / max(1, self._measured)))
+
+    def _count(self) -> None:
+        examined = len(self._out.distance) + (len(self._home.distance) if self._home else 0)
+        self._budget.examined += examined - self.examined
+        self.examined = examined
+        if self._nearer and examined > _MEASURED_EVERY * self._measured:
+            self._measured += 1
+            self._total_size += deep_size(self._nearer[-1])
+
+    def run(self, pause_at: float = math.inf) -> None:
+        out, home, best = self._out, self._home, self._best
+        while True:
+            for state in self._nearer:
+                rest = home.distance.get(state, math.inf) if home else 0 if self._graph.is_goal(state) else math.inf
+                if (cost := out.distance.get(state, math.inf) + rest) < best.cost:
+                    best.offer(cost, out.way_back(state)[::-1] + (home.way_back(state)[1:] if home else []))
+            both_ends = out.least(out.by_distance) + (home.least(home.by_distance) if home else 0)
+            floor = max(both_ends, out.least(out.by_promise))
+            best.lower_bound = max(best.lower_bound, min(floor, best.cost))
+            self._count()
+            if floor >= best.cost or self._budget.exhausted(self.bytes_held()) or self.examined > pause_at:
+                return
+            self._nearer = (home if home and len(home.waiting) < len(out.waiting) else out).extend()
+
+    def layers(self) -> list[tuple[int, int]]:
+        """How many states were reached, and how many extended, at each number of moves from the start."""
+        depth: dict[Hashable, int] = {}
+        reached, extended = Counter[int](), Counter[int]()
+        for state in self._out.distance:
+            depth[state] = depth.get(self._out.via[state], 0) + 1 if state in self._out.via else 0
+            reached[depth[state]] += 1
+            extended[depth[state]] += state not in self._out.waiting
+        return [(reached[moves], extended[moves]) for moves in range(len(reached))]

@@ -1,7 +1,7 @@
 """Batches of states, and what a reduction supplies so that the core can search its state graph."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -28,7 +28,13 @@ def blank_states(count: int, words: int, resources: int) -> States:
 
 
 def select(states: States, which: slice | Array) -> States:
-    return States(*[column[which] for column in states])
+    if isinstance(which, slice):
+        return States(*[column[which] for column in states])
+    return States(*[column.take(which, axis=0) for column in states])
+
+
+def joined_states(parts: Sequence[States]) -> States:
+    return parts[0] if len(parts) == 1 else States(*map(np.concatenate, zip(*parts)))
 
 
 def bytes_per_state(states: States) -> int:
@@ -62,6 +68,17 @@ class StateGraph(ABC, Generic[Answer]):
 
     #: Whether a row can be reached by routes with different numbers of arcs, and so is worth remembering.
     revisits = False
+    #: Whether `read` needs each state's resources too. Their bits then follow the words of its row.
+    reads_resources = False
+    #: False for Python code, which gains nothing from threads.
+    is_parallel = True
+
+    def bytes_held(self) -> int:
+        """Memory that the graph itself has come to use during the search."""
+        return 0
+
+    def inspect(self, route: Callable[[], Array]) -> None:
+        """Called now and then with a way to get the route to the most promising state, which may show a cycle."""
 
     @abstractmethod
     def start(self) -> States:
@@ -102,3 +119,8 @@ class TwoEndedStateGraph(StateGraph[Answer]):
     @abstractmethod
     def facing(self, rows: Array) -> Array:
         """The rows by which the other direction knows these states."""
+
+
+def unfilled_states(count: int, like: States) -> States:
+    """Room for a kernel that writes every field."""
+    return States(*[np.empty((count, *column.shape[1:]), column.dtype) for column in like])

@@ -52,7 +52,7 @@ def reference(links: Links, source: int, target: int, known_length: float | None
     useful = costs < np.inf if known_length is None else costs <= known_length * (1 + 1e-9)
     tails, heads, costs = tails[useful], heads[useful], costs[useful]
     size = len(links.nodes) + has_turns * len(links.lane_tails)
-    scale = Scale.fitting(costs, costs.max(initial=0), room=2.0**57 / (size + 1))
+    scale = Scale.fitting(costs, np.abs(costs).max(initial=0), room=2.0**57 / (size + 1))
     flow = min_cost_flow.SimpleMinCostFlow()
     flow.add_arcs_with_capacity_and_unit_cost(tails, heads, np.ones(len(tails), int), np.array(scale(costs), int))
     flow.set_node_supply(source, 1)

@@ -2,7 +2,8 @@
 
 import html
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
@@ -50,15 +51,22 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Stats:
-    """Time taken, states or nodes examined, and the limit that stopped the search, if one did."""
+    """Time taken, states or nodes examined, and the limit that stopped the search, if one did.
+
+    `layers` has the states made and the states kept in each layer of the search's largest pass.
+    """
 
     seconds: float
     examined: int
     stopped_by: str | None = None
+    layers: Sequence[tuple[int, int]] = field(default=(), repr=False)
+
+    def to_dict(self) -> Json:
+        return {"seconds": self.seconds, "examined": self.examined, "stopped_by": self.stopped_by}
 
     @classmethod
     def of(cls, budget: Budget, finished: bool = True) -> "Stats":
-        return cls(budget.seconds, int(budget.examined), None if finished else budget.stopped_by)
+        return cls(budget.seconds, int(budget.examined), None if finished else budget.stopped_by, budget.layers)
 
 
 def conclusion(best: Incumbent[Any], budget: Budget, whole: bool, scale: float = 1.0) -> Arguments:
@@ -161,7 +169,7 @@ class Solution(ABC):
         [0, 1]
         """
         common = {"status": self.status, "objective": self.objective, "lower_bound": self.lower_bound}
-        return dict(json_ready(common | self._own_keys() | {"stats": asdict(self.stats)}))
+        return dict(json_ready(common | self._own_keys() | {"stats": self.stats.to_dict()}))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the answer.

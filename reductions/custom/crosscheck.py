@@ -1,17 +1,30 @@
-"""OR-Tools' view of a user's graph: listed without the bound or the predecessors, then routed as a network."""
+"""OR-Tools' view of a user's graph: listed in Python with no bound, dominance or predecessors, and routed."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...core.errors import InputError
 from ..answers import route_check
 from ..answers.checking import Reference, differs
+from ..inputs.amounts import shown
 from .instance import Instance, Move
 from .listing import as_links, moves_within
 
 MOST_STATES = 300_000
 _STATES_BEYOND_THE_ANSWER = 20_000
-_SECONDS_BEYOND_THE_ANSWER = 1.0
+_SECONDS_BEYOND_THE_ANSWER = 2.0
+_MOST_PAIRS = 3000  # states of one kind that are compared with each other
+
+
+class Listing(NamedTuple):
+    """Unless it `is_whole`, it holds only the states that are no further away than the answer."""
+
+    moves: dict[Any, list[Move]]
+    is_whole: bool
 
 
 def fault(instance: Instance, steps: Sequence[Move], objective: float) -> str | None:
@@ -26,19 +39,84 @@ def fault(instance: Instance, steps: Sequence[Move], objective: float) -> str | 
     return f"its moves cost {total}" if differs(objective, total) else None
 
 
-def _look_for_negative_costs(instance: Instance, seconds: float) -> None:
-    """One could lie beyond the answer's cost and still undercut it. Listing a state validates its moves."""
+def listing(instance: Instance, time_limit: float, known_cost: float | None) -> Listing | None:
+    """The whole graph if it is small. Listing a state validates its moves, which finds a negative cost."""
+    if known_cost is None or instance.maximise:
+        moves = moves_within(instance, math.inf, MOST_STATES, time_limit)
+        return None if moves is None else Listing(moves, True)
     try:
-        moves_within(instance, math.inf, _STATES_BEYOND_THE_ANSWER, seconds)
+        seconds = min(_SECONDS_BEYOND_THE_ANSWER, time_limit / 4)
+        if (moves := moves_within(instance, math.inf, _STATES_BEYOND_THE_ANSWER, seconds)) is not None:
+            return Listing(moves, True)
     except InputError:
         raise
     except Exception:  # the user's functions need not work on states that no search would reach
-        return
+        pass
+    moves = moves_within(instance, known_cost * (1 + 1e-9), MOST_STATES, time_limit)
+    return None if moves is None else Listing(moves, False)
 
 
-def reference(instance: Instance, time_limit: float, known_cost: float | None) -> Reference:
-    _look_for_negative_costs(instance, min(_SECONDS_BEYOND_THE_ANSWER, time_limit / 4))
-    moves = moves_within(instance, math.inf if known_cost is None else known_cost * (1 + 1e-9), MOST_STATES, time_limit)
-    if moves is None:
+def _rest_of_each(instance: Instance, moves: dict[Any, list[Move]]) -> dict[Any, float] | None:
+    """The least cost from each state to a goal, with gains negative. None if a cycle gains for ever."""
+    import networkx as nx
+
+    links, backward = as_links(instance, moves), nx.MultiDiGraph()
+    backward.add_node(len(moves))
+    backward.add_weighted_edges_from(zip(links.heads.tolist(), links.tails.tolist(), links.weights.tolist()))
+    search = nx.single_source_bellman_ford_path_length if instance.maximise else nx.single_source_dijkstra_path_length
+    try:
+        rest = search(backward, len(moves))
+    except nx.NetworkXUnbounded:
+        return None
+    return {state: rest.get(number, math.inf) for number, state in enumerate(moves)}
+
+
+def _dominance_fault(instance: Instance, rest: dict[Any, float]) -> str | None:
+    kinds = defaultdict(list)
+    for state in rest:
+        kinds[instance.kind_of(state)].append(state)
+    for states in kinds.values():
+        states = states[:_MOST_PAIRS]
+        resources, values = (
+            np.array([instance.resources(state) for state in states], float),
+            np.array([rest[state] for state in states]),
+        )
+        for state, own, value in zip(states, resources, values) if len(states) > 1 else ():
+            refuting = (resources <= own).all(axis=1) & (values > value + 1e-9 * abs(value))
+            if refuting.any():
+                better, worth = states[refuting.argmax()], values[refuting.argmax()]
+                fate = "no goal can be reached" if worth == math.inf else f"the rest is worth {shown(abs(worth))}"
+                return (
+                    f"the dominance is wrong: {better!r} counts as no worse than {state!r}, yet from there {fate}, "
+                    f"against {shown(abs(value))}"
+                )
+    return None
+
+
+def model_fault(instance: Instance, listed: Listing) -> str | None:
+    """Where a bound or the dominance fails. Either can hide the optimum, so no proof stands."""
+    if instance.bound is None and not instance.signs and not instance.maximise:
+        return None
+    rest = _rest_of_each(instance, listed.moves)
+    if rest is None:
+        return "a cycle gains without limit on the way to a goal, so no total is the greatest"
+    for state, value in rest.items():
+        if value < math.inf and not instance.is_goal(state):
+            worth = abs(int(value) if float(value).is_integer() else value)
+            if found := instance.bound_fault(state, worth):
+                return f"the bound is wrong: {found}"
+    return _dominance_fault(instance, rest) if instance.signs and listed.is_whole else None
+
+
+def reference(instance: Instance, listed: Listing | None, known_cost: float | None) -> Reference:
+    """Gains count as negative costs."""
+    if listed is None:
         return Reference(note=f"the graph could not be listed for OR-Tools within the time and {MOST_STATES:,} states")
-    return route_check.reference(as_links(instance, moves), 0, len(moves), known_cost)
+    moves = listed.moves
+    if instance.maximise:  # flow could go round a gainful cycle that leads to no goal
+        rest = _rest_of_each(instance, moves) or {}
+        moves = {
+            state: [move for move in onward if rest.get(move.state, math.inf) < math.inf]
+            for state, onward in moves.items()
+        }
+    return route_check.reference(as_links(instance, moves), 0, len(moves), None if instance.maximise else known_cost)

@@ -1,15 +1,19 @@
 """The user's functions, validated as they are called."""
 
+import contextlib
 import math
 import numbers
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
-from ...core.errors import InputError
-from ..inputs.labels import plain
+import numpy as np
 
-Moves = Callable[[Any], Iterable[tuple[object, Hashable, float]]]
+from ...core.errors import InputError, warn
+from ..inputs.given import Arguments
+from ..inputs.labels import Labels, plain
+
+Moves = Callable[..., Iterable[tuple[object, Hashable, float]]]
 
 
 class Move(NamedTuple):
@@ -18,68 +22,154 @@ class Move(NamedTuple):
     cost: float
 
 
-def checked_moves(function: Callable[[Any], Iterable[Any]], name: str, state: Any) -> list[Move]:
-    moves = []
-    for given in function(state) or ():
-        try:
-            move = Move(*given)
-            hash(move.state)
-        except TypeError:
-            raise InputError(f"{name}({state!r}) gave {given!r}; it must yield (move, hashable state, cost)") from None
-        if type(move.cost) not in (int, float) and isinstance(move.cost, numbers.Real):
-            move = move._replace(cost=plain(move.cost) if isinstance(move.cost, numbers.Integral) else float(move.cost))
-        if not isinstance(move.cost, int | float) or not move.cost >= 0:
-            raise InputError(f"{name}({state!r}): the move {move.name!r} costs {move.cost!r}; a cost must be 0 or more")
-        moves.append(move)
-    return moves
+def _private_copy(data: Any) -> Any:
+    """Containers are copied, since a problem must not change once it is made."""
+    if isinstance(data, np.ndarray):
+        return data.copy(order="C")
+    if type(data) in (list, tuple) or hasattr(data, "_make"):
+        return getattr(data, "_make", type(data))(map(_private_copy, data))
+    return {key: _private_copy(value) for key, value in data.items()} if type(data) is dict else data
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    start: Hashable
-    goal: Hashable | Callable[[Any], bool]
+    """`extra` follows the state in every call: it holds the user's data, or nothing."""
+
+    start: Any
+    goal: Hashable | Callable[..., bool]
     successors: Moves
     predecessors: Moves | None
-    bound: Callable[[Any], float] | None
-
-    def __post_init__(self) -> None:
-        for name, state in (("start", self.start), ("goal", self.goal)):
-            try:
-                hash(state)
-            except TypeError:
-                raise InputError(f"the {name} must be hashable: use a tuple or a frozenset, not {state!r}") from None
-        if not callable(self.successors) or not all(
-            each is None or callable(each) for each in (self.predecessors, self.bound)
-        ):
-            raise InputError("successors, predecessors and bound must be functions of a state")
-        if self.predecessors is not None and callable(self.goal):
-            raise InputError("to search backwards with predecessors, the goal must be one state and not a function")
+    bound: Callable[..., float] | None
+    extra: tuple[object, ...]
+    compiled: bool
+    maximise: bool
+    signs: Mapping[int, int]  # by the position of a field: 1 where less is better, and -1 where more is
 
     def is_goal(self, state: Any) -> bool:
-        return bool(self.goal(state) if callable(self.goal) else state == self.goal)
+        return bool(self.goal(state, *self.extra) if callable(self.goal) else state == self.goal)
 
-    def moves(self, state: Any) -> list[Move]:
-        return checked_moves(self.successors, "successors", state)
+    def moves(self, state: Any, *, backward: bool = False) -> list[Move]:
+        function, name = (self.predecessors, "predecessors") if backward else (self.successors, "successors")
+        assert function is not None
+        moves = []
+        for given in function(state, *self.extra) or ():
+            try:
+                move = Move(*given)
+                hash(move.state)
+            except TypeError:
+                raise InputError(
+                    f"{name}({state!r}) gave {given!r}; it must yield (move, hashable state, cost)"
+                ) from None
+            if type(move.cost) not in (int, float) and isinstance(move.cost, numbers.Real | np.bool_):
+                move = move._replace(
+                    cost=float(move.cost)
+                    if isinstance(move.cost, float | np.floating) or not float(move.cost).is_integer()
+                    else int(move.cost)
+                )
+            if (
+                not isinstance(move.cost, int | float)
+                or not move.cost >= 0
+                or (self.maximise and move.cost == math.inf)
+            ):
+                rule = (
+                    f"gains {move.cost!r}; a gain must be finite, and"
+                    if self.maximise
+                    else f"costs {move.cost!r}; a cost must be"
+                )
+                raise InputError(f"{name}({state!r}): the move {move.name!r} {rule} 0 or more")
+            moves.append(move)
+        return moves
 
     def checked_bound(self, state: Any) -> float:
-        value = self.bound(state) if self.bound else 0
+        if self.bound is None:
+            return math.inf if self.maximise else 0
+        value = self.bound(state, *self.extra)
         if not isinstance(value, numbers.Real) or value != value:
             raise InputError(f"bound({state!r}) gave {value!r}; it must be a number")
-        return plain(value)
+        return cast(float, plain(value))
+
+    def bound_fault(self, state: Any, rest: float) -> str | None:
+        """What is wrong with the bound, given that some route from the state to a goal is worth `rest`."""
+        bound = self.checked_bound(state)
+        if self.maximise and bound < rest * (1 - 1e-9):
+            return f"bound({state!r}) is {bound}, but {rest} can still be gained"
+        if not self.maximise and bound > rest * (1 + 1e-9):
+            return f"bound({state!r}) is {bound}, but the goal is only {rest} away"
+        return None
+
+    def kind_of(self, state: Any) -> Hashable:
+        """What two states must share for one to dominate the other."""
+        return tuple(value for at, value in enumerate(state) if at not in self.signs) if self.signs else state
+
+    def resources(self, state: Any) -> list[float]:
+        return [sign * state[at] for at, sign in self.signs.items()]
 
     def steps(self, states: list[Any]) -> list[Move]:
         """The move behind each step. Functions that contradict each other along the route are an error."""
-        steps = []
+        steps, best = [], max if self.maximise else min
         for here, there in zip(states, states[1:]):
-            step = min((move for move in self.moves(here) if move.state == there), key=lambda m: m.cost, default=None)
-            back = [] if self.predecessors is None else checked_moves(self.predecessors, "predecessors", there)
-            back_cost = min((move.cost for move in back if move.state == here), default=math.inf)
-            if step is None or (self.predecessors is not None and not math.isclose(step.cost, back_cost)):
+            step = best(
+                (move for move in self.moves(here) if is_same(move.state, there)), key=lambda m: m.cost, default=None
+            )
+            if step is not None and self.predecessors is not None:
+                costs = [move.cost for move in self.moves(there, backward=True) if is_same(move.state, here)]
+                step = step if math.isclose(step.cost, best(costs, default=math.inf)) else None
+            if step is None and self.predecessors is not None:
                 raise InputError(f"successors and predecessors disagree about the move from {here!r} to {there!r}")
+            if step is None:
+                raise InputError(
+                    f"successors({here!r}) gave {there!r} during the search, and does not when called again"
+                )
             steps.append(step)
+        with contextlib.suppress(ArithmeticError, LookupError):  # a bound need not work at a goal
+            if states and (fault := self.bound_fault(states[-1], 0)):
+                raise InputError(fault)
         rest: float = 0
-        for state, cost in zip(states[::-1], [0, *(step.cost for step in steps[::-1])]):
-            rest += cost
-            if self.checked_bound(state) > rest * (1 + 1e-9):
-                raise InputError(f"bound({state!r}) is {self.checked_bound(state)}, but the goal is only {rest} away")
+        for state, step in zip(states[-2::-1], steps[::-1]):
+            rest += step.cost
+            if fault := self.bound_fault(state, rest):
+                raise InputError(fault)
         return steps
+
+
+def is_same(one: Any, other: Any) -> bool:
+    """Compiled arithmetic may round a float differently in its last place."""
+    if one == other:
+        return True
+    if isinstance(one, tuple) and isinstance(other, tuple):
+        return len(one) == len(other) and all(map(is_same, one, other))
+    return isinstance(one, float) and isinstance(other, float) and math.isclose(one, other, rel_tol=1e-14)
+
+
+def _signs(start: object, less: Iterable[str] | str, more: Iterable[str] | str) -> dict[int, int]:
+    signs: dict[int, int] = {}
+    for names, sign in ((less, 1), (more, -1)):
+        for name in [names] if isinstance(names, str) else names:
+            if not hasattr(start, "_fields"):
+                raise InputError("less_is_better and more_is_better name fields, so states must be named tuples")
+            at = Labels(start._fields, "field").position(name)
+            if at in signs or not isinstance(getattr(start, name), numbers.Real | np.bool_):
+                raise InputError(f"the field {name!r} must be a number, and be named for dominance only once")
+            signs[at] = sign
+    return dict(sorted(signs.items()))
+
+
+def space_with(start: Hashable, goal: Hashable, successors: Moves, options: Arguments) -> Instance:
+    for name, state in (("start", start), ("goal", goal)):
+        try:
+            hash(state)
+        except TypeError:
+            raise InputError(f"the {name} must be hashable: use a tuple or a frozenset, not {state!r}") from None
+    predecessors, bound = options["predecessors"], options["bound"]
+    if not callable(successors) or not all(each is None or callable(each) for each in (predecessors, bound)):
+        raise InputError("successors, predecessors and bound must be functions of a state")
+    if predecessors is not None and callable(goal):
+        raise InputError("to search backwards with predecessors, the goal must be one state and not a function")
+    signs = _signs(start, options["less_is_better"], options["more_is_better"])
+    if signs and not callable(goal):
+        warn("dominance is not used, since a better state could displace the one goal; give the goal as a function")
+        signs = {}
+    extra = () if options["data"] is None else (_private_copy(options["data"]),)
+    return Instance(
+        start, goal, successors, predecessors, bound, extra, bool(options["compiled"]), bool(options["maximise"]), signs
+    )

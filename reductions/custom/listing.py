@@ -1,5 +1,6 @@
 """A small graph listed from the user's successors alone."""
 
+import contextlib
 import math
 import time
 from collections import deque
@@ -10,6 +11,15 @@ import numpy as np
 from ..inputs.labels import Labels
 from ..inputs.links import Links
 from .instance import Instance, Move
+
+
+def _onward(instance: Instance, state: Any) -> list[Move]:
+    """A route ends at its first goal, so the user's function need not work there. Its costs are still validated."""
+    if not instance.is_goal(state):
+        return instance.moves(state)
+    with contextlib.suppress(ArithmeticError, LookupError):
+        return [] if instance.maximise else instance.moves(state)
+    return []
 
 
 def moves_within(
@@ -23,7 +33,7 @@ def moves_within(
         if len(nearest) > most or time.monotonic() > deadline:
             return None
         if state not in moves:
-            moves[state] = instance.moves(state)
+            moves[state] = _onward(instance, state)
         for move in moves[state]:
             distance = nearest[state] + move.cost
             is_news = move.state not in nearest or (reach < math.inf and distance < nearest[move.state])
@@ -35,8 +45,9 @@ def moves_within(
 
 def as_links(instance: Instance, moves: dict[Any, list[Move]]) -> Links:
     """The listed graph with numbered nodes: the start first, and last a node to which every goal leads."""
+    sign = -1 if instance.maximise else 1
     number = {state: position for position, state in enumerate(moves)}
-    arcs = [(number[state], number[move.state], move.cost) for state, onward in moves.items() for move in onward]
+    arcs = [(number[state], number[move.state], sign * move.cost) for state, onward in moves.items() for move in onward]
     arcs += [(position, len(number), 0) for state, position in number.items() if instance.is_goal(state)]
     tails, heads, costs = np.array(arcs, float).reshape(-1, 3).T
     nodes, ids = Labels(range(len(number) + 1), "state"), Labels(range(len(arcs)), "move")

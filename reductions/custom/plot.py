@@ -1,24 +1,24 @@
-"""The moves of a route, each as a bar from the cost before it to the cost after it."""
+"""A user's state graph with the route on it, or its layers where it is too large."""
 
-import numpy as np
+import math
+from collections.abc import Sequence
+from typing import Any
+
 from matplotlib.axes import Axes
 
-from ..answers import plotting
-from ..answers.shapes import Columns
+from ..answers import network_plot
+from .instance import Instance
+from .listing import moves_within
 
 
-def draw_moves(ax: Axes, columns: Columns, summary: str) -> None:
-    if not columns["move"]:
-        plotting.say(ax, summary)
+def draw_states(ax: Axes, instance: Instance, states: list[Any], layers: Sequence[tuple[int, int]]) -> None:
+    try:
+        moves = moves_within(instance, math.inf, network_plot.MOST_DRAWN, 1.0)
+    except (ArithmeticError, LookupError):  # the user's functions need not work on states that no search would reach
+        moves = None
+    if moves is None:
+        network_plot.draw_layers(ax, layers, f"over {network_plot.MOST_DRAWN} states")
         return
-    ends, rows = np.array(columns["total"], float), np.arange(len(columns["move"]))
-    thick = {"linewidth": 1.5} if len(rows) > 300 else {}
-    plotting.draw_bars(ax, rows, ends - columns["cost"], ends, plotting.SKY, label="cost of the move", **thick)
-    for row, end, state in zip(rows, ends, columns["state"]) if len(rows) <= 30 else ():
-        ax.annotate(
-            plotting.literal(f"→ {state}"), (end, row), (4, 0), textcoords="offset points", va="center", fontsize=8
-        )
-    plotting.name_rows(ax, [f"{number}. {move}" for number, move in enumerate(columns["move"], 1)], "move")
-    ax.set_xlim(0, 1.3 * ends[-1] or 1)
-    ax.set_xlabel("cost so far")
-    plotting.legend(ax)
+    arcs = [(state, move.state, move.cost) for state, onward in moves.items() for move in onward]
+    key = f"states are ({', '.join(instance.start._fields)})" if hasattr(instance.start, "_fields") else None
+    network_plot.draw_graph(ax, list(moves), arcs, states, key=key)

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable, Iterable
+from typing import TYPE_CHECKING
 
-from ...core.incumbent import Incumbent
-from ...core.states.best_first import ImplicitGraph, search_best_first
+from ...core.errors import warn
 from ..answers.listing import MOST_LISTED, require_listable
-from ..answers.progress import ProgressOption, follow, watched
+from ..answers.progress import ProgressOption, watched
 from ..answers.solution import conclusion
+from ..inputs.amounts import reported_sum, require_exact
 from ..inputs.problem import Problem
-from .instance import Instance, Moves, checked_moves
+from .instance import Instance, Moves, space_with
 from .listing import moves_within
+from .search import best_route
 from .solution import StateRoute
 
 if TYPE_CHECKING:
@@ -35,6 +37,14 @@ class StateSpace(Problem):
         Yields (move, previous state, cost) for every move into a state, and lets the search run from both ends.
     bound : Callable[[Any], float], optional
         Never more than the least cost from a state to the goal.
+    data : object, optional
+        If given, every function takes `(state, data)`. New data of the same types needs no new compiling.
+    compiled : bool, optional
+        Whether to compile the functions with Numba. States are then named tuples of integers, floats and booleans.
+    less_is_better, more_is_better : Iterable[str], optional
+        Fields for dominance: a state is dropped if another, alike otherwise, is no worse in these and in cost.
+    maximise : bool, optional
+        Whether costs are gains, to be made as great as possible. `bound` is then never less than what can be gained.
 
     References
     ----------
@@ -51,13 +61,20 @@ class StateSpace(Problem):
     def __init__(
         self,
         start: Hashable,
-        goal: Hashable | Callable[[Any], bool],
+        goal: Hashable | Callable[..., bool],
         successors: Moves,
         *,
         predecessors: Moves | None = None,
-        bound: Callable[[Any], float] | None = None,
+        bound: Callable[..., float] | None = None,
+        data: object = None,
+        compiled: bool = False,
+        less_is_better: Iterable[str] = (),
+        more_is_better: Iterable[str] = (),
+        maximise: bool = False,
     ) -> None:
-        self.instance = Instance(start, goal, successors, predecessors, bound)
+        options = {"predecessors": predecessors, "bound": bound, "data": data, "compiled": compiled}
+        options |= {"less_is_better": less_is_better, "more_is_better": more_is_better, "maximise": maximise}
+        self.instance = space_with(start, goal, successors, options)
         self.start, self.goal = start, goal
 
     def __repr__(self) -> str:
@@ -86,27 +103,27 @@ class StateSpace(Problem):
         >>> nc.StateSpace(0, 3, lambda n: [("step", n + 1, 2)]).solve().objective
         6
         """
-
-        def neighbours(function: Moves, name: str) -> Callable[[Any], list[tuple[Any, float]]]:
-            return lambda state: [move[1:] for move in checked_moves(function, name, state)]
-
-        backward = self.instance.predecessors and (self.goal, neighbours(self.instance.predecessors, "predecessors"))
-        bound = self.instance.bound and self.instance.checked_bound
-        graph = ImplicitGraph(
-            self.start, self.instance.is_goal, neighbours(self.instance.successors, "successors"), backward, bound
-        )
-        best: Incumbent[list[Any]] = Incumbent(whole=False)
+        instance = self.instance
         with watched(time_limit, memory_limit, progress) as budget:
-            follow(budget, best)
-            search_best_first(graph, best, budget)
-        fields = conclusion(best, budget, whole=False)
-        if best.answer is not None and isinstance(best.cost, int):
-            fields |= {
-                "objective": best.cost,
-                "lower_bound": best.cost if best.proved else math.floor(best.lower_bound),
-            }
+            best = best_route(instance, budget)
+        steps, fields = instance.steps(best.answer or []), conclusion(best, budget, whole=False)
+        total, bound = sum(step.cost for step in steps), fields.pop("lower_bound")
+        whole = best.answer is not None and isinstance(total, int)
+        if whole and (instance.compiled or instance.signs or instance.maximise):
+            require_exact(total, "the costs")
+        if best.answer is not None:
+            fields["objective"] = reported_sum(total, whole)
+        if best.proved:
+            bound = fields["objective"]
+        elif bound is not None and math.isfinite(bound):
+            bound = abs(math.floor(bound) if whole else bound)
+        else:
+            bound = None
+        if instance.maximise and best.answer is not None:
+            _warn_of_gains_beyond(instance, best.answer[-1])
+        lower, upper = (None, bound) if instance.maximise else (bound, None)
         return StateRoute(
-            **fields, problem=self, _instance=self.instance, _steps=tuple(self.instance.steps(best.answer or []))
+            **fields, lower_bound=lower, upper_bound=upper, problem=self, _instance=instance, _steps=tuple(steps)
         )
 
     def to_networkx(self) -> nx.MultiDiGraph:
@@ -131,3 +148,12 @@ class StateSpace(Problem):
             network.add_node(state, goal=self.instance.is_goal(state))
             network.add_edges_from((state, move.state, {"move": move.name, "weight": move.cost}) for move in onward)
         return network
+
+
+def _warn_of_gains_beyond(instance: Instance, goal: Hashable) -> None:
+    with contextlib.suppress(ArithmeticError, LookupError):
+        if any(move.cost > 0 and instance.is_goal(move.state) for move in instance.moves(goal)):
+            warn(
+                f"a route ends at its first goal, though {goal!r} leads on to another with a gain; "
+                f"add a move that stops"
+            )

@@ -1,13 +1,14 @@
 """A route read back as the user's own moves and states."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from ..answers.checking import Reference
+from ...core.budget import checked_limit
+from ..answers.checking import CrossCheck, Reference, Verdict, judge
 from ..answers.shapes import Columns, Json
-from ..answers.solution import Solution
-from ..inputs.amounts import reported_sum
+from ..answers.solution import Solution, Status
+from ..inputs.amounts import reported_sum, shown
 from ..inputs.labels import counted, listed
 from ..inputs.problem import Problem
 from . import crosscheck
@@ -19,7 +20,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StateRoute(Solution):
-    """A solution of a `StateSpace`. Its `objective` is the cost of its moves.
+    """A solution of a `StateSpace`. Its `objective` is the cost of its moves, or their gain.
+
+    Attributes
+    ----------
+    upper_bound : float | None
+        With `maximise`, no route gains more; `lower_bound` is then None.
 
     Examples
     --------
@@ -28,6 +34,7 @@ class StateRoute(Solution):
     4
     """
 
+    upper_bound: float | None
     problem: Problem
     _instance: Instance
     _steps: tuple[Move, ...]
@@ -62,7 +69,8 @@ class StateRoute(Solution):
         return {"move": self.moves, "state": self.states[1:], "cost": costs, "total": totals}
 
     def _own_keys(self) -> Json:
-        return {"moves": self.moves, "states": self.states}
+        bound = {"upper_bound": self.upper_bound} if self._instance.maximise else {}
+        return {"moves": self.moves, "states": self.states} | bound
 
     def _describe(self) -> tuple[str, list[str]]:
         if self.objective is None:
@@ -70,15 +78,59 @@ class StateRoute(Solution):
         return f"Route of {counted(len(self._steps), 'move')}", [listed(self.moves, 20, " → ") or "the start is a goal"]
 
     def _measure(self) -> str:
-        return "cost {}"
+        return "gain {}" if self._instance.maximise else "cost {}"
+
+    def _headline(self, digits: int = 12) -> str:
+        is_open = self.upper_bound is not None and self.status != Status.OPTIMAL
+        return super()._headline(digits) + (f" (upper bound {shown(self.upper_bound, digits)})" if is_open else "")
 
     def _fault(self) -> str | None:
         return crosscheck.fault(self._instance, self._steps, self.objective or 0)
 
     def _reference(self, time_limit: float) -> Reference:
-        return crosscheck.reference(self._instance, time_limit, self.objective)
+        return crosscheck.reference(
+            self._instance, crosscheck.listing(self._instance, time_limit, self.objective), self.objective
+        )
+
+    def cross_check(self, *, time_limit: float | None = 60) -> CrossCheck:
+        """List the graph from the plain functions, with no bound or dominance, and have OR-Tools route it.
+
+        Parameters
+        ----------
+        time_limit : float, optional
+            Seconds for the listing; None for no limit.
+
+        Returns
+        -------
+        CrossCheck
+            It also disagrees if the bound or the dominance fails at any listed state, and names that state.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> print(nc.StateSpace(0, 2, lambda n: [("step", n + 1, 2)] * (n < 2)).solve().cross_check().status)
+        agrees
+        """
+        instance, seconds = self._instance, checked_limit(time_limit, "the time limit", "seconds", default=1e9)
+        graph = crosscheck.listing(instance, seconds, self.objective)
+        fault = None if self.objective is None else self._fault()
+
+        def signed(value: float | None) -> float | None:
+            return 0 - value if instance.maximise and value is not None else value
+
+        bound = signed(self.upper_bound) if instance.maximise else self.lower_bound
+        check = judge(
+            self.status,
+            signed(self.objective),
+            bound,
+            fault,
+            lambda: crosscheck.reference(instance, graph, self.objective),
+        )
+        check = replace(check, objective=self.objective, reference=signed(check.reference))
+        flaw = graph and crosscheck.model_fault(instance, graph)
+        return replace(check, status=Verdict.DISAGREES, detail=flaw) if flaw else check
 
     def _draw(self, ax: "Axes") -> None:
-        from .plot import draw_moves
+        from .plot import draw_states
 
-        draw_moves(ax, self._columns(), self._describe()[1][0])
+        draw_states(ax, self._instance, self.states, self.stats.layers)

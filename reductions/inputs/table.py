@@ -79,7 +79,9 @@ class Table:
         units = {header: text for header, text in said.items() if parsed_header(f"x ({text})").unit or ":mm" in text}
         if all(re.fullmatch(r"[(\[].*[)\]]|units?", str(first[header])) for header in said):
             units = said
-        if units and not any(re.search(r"\d", text.replace("m3", "")) for text in said.values()):
+        if (units or (first and not said)) and not any(
+            re.search(r"\d", text.replace("m3", "")) for text in said.values()
+        ):
             beneath = [str(self.columns[header][1]) for header in units]
             if all(re.search(r"\d", cell) or _is_blank(self.columns[h][1]) for h, cell in zip(units, beneath)):
                 self.units_beneath, self.rows = units, self.rows[1:]

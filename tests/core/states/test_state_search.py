@@ -21,7 +21,7 @@ def test_the_table_keeps_exactly_the_states_that_nothing_dominates(batches):
         states = blank_states(len(batch), 1, 1)
         states.rows[:, 0], states.costs[:], states.resources[:, 0] = np.array(batch).T
         table.add(states)
-    seen, live = {state for batch in batches for state in batch}, table.live_since(0)
+    seen, live = {state for batch in batches for state in batch}, table.take_new()
     expected = [a for a in seen if not any(b != a and b[0] == a[0] and b[1] <= a[1] and b[2] <= a[2] for b in seen)]
     assert sorted(zip(live.rows[:, 0], live.costs, live.resources[:, 0])) == sorted(expected)
 
