@@ -106,16 +106,16 @@ def _open_stacks(orders):
 
 def _instances(seed):
     random = np.random.default_rng(seed)
-    weight = random.integers(1, 1000, 60)
+    weight = random.integers(1, 1000, 75)
     yield knapsack, _knapsack, (weight, weight + 100, int(weight.sum() // 2))
-    yield bin_packing, _bin_packing, (random.integers(300, 480, 23).tolist(), 1000)
+    yield bin_packing, _bin_packing, (random.integers(300, 480, 28).tolist(), 1000)
     tour = nc.datasets.load(["n40w100.001", "n60w100.001"][seed]).problem
     travel = shortest_path(csgraph_from_dense(tour.distances.copy(), np.inf)).astype(int)
     yield tour_with_windows, _tour_with_windows, (travel, *tour.instance.windows.astype(int).T.tolist())
     takes = random.integers(1, 100, 18)
     due = (takes.sum() * random.uniform(0.2, 0.6, 18)).astype(int)
     yield tardiness, _tardiness, (takes.tolist(), random.integers(1, 11, 18).tolist(), due.tolist())
-    yield open_stacks, _open_stacks, (np.eye(50, dtype=bool) | (random.random((50, 50)) < 0.05),)
+    yield open_stacks, _open_stacks, (np.eye(56, dtype=bool) | (random.random((56, 56)) < 0.05),)
 
 
 def _best_of_didppy(model, operator):

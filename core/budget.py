@@ -43,6 +43,7 @@ class Budget:
         self.memory_bytes = checked_limit(memory_limit, "the memory limit", "megabytes", DEFAULT_MEMORY_LIMIT_MB) * 1e6
         self.examined = 0
         self.layers: list[tuple[int, int]] = []  # states made and states kept, in the largest pass of a layered search
+        self.graph: str | None = None  # where an application has several, the one that was searched last
         self.stopped_by: str | None = None
         self.standing: Callable[[], tuple[float | None, float | None]] = lambda: (None, None)
         self._report = report

@@ -26,8 +26,8 @@ def slides(state):
 def away(state):
     total = 0
     for square in range(16):
-        if (home := tile_at(state, square) - 1) >= 0:
-            total += abs(square // 4 - home // 4) + abs(square % 4 - home % 4)
+        home = tile_at(state, square) - 1
+        total += abs(square // 4 - home // 4) + abs(square % 4 - home % 4) if home >= 0 else 0
     return total
 
 

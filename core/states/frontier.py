@@ -106,6 +106,7 @@ class Side(Generic[Answer]):
         kept = np.flatnonzero(layer.bounds <= cutoff)
         if len(kept) > width:
             kept = self._most_promising(layer, kept, int(width))
+        self.graph.layer_done()
         self.frontier, self.notes = select(layer, kept), notes.take(kept, axis=0)
         if not self.graph.revisits:
             self._tables = []

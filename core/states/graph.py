@@ -77,6 +77,9 @@ class StateGraph(ABC, Generic[Answer]):
         """Memory that the graph itself has come to use during the search."""
         return 0
 
+    def layer_done(self) -> None:
+        """Called once the survivors of a layer are chosen."""
+
     def inspect(self, route: Callable[[], Array]) -> None:
         """Called now and then with a way to get the route to the most promising state, which may show a cycle."""
 

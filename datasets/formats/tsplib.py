@@ -20,7 +20,7 @@ from ..files.writing import write_text
 _IGNORED_SECTIONS = ("DISPLAY_DATA_SECTION", "TOUR_SECTION")
 _KEYWORDS = "NAME TYPE COMMENT DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT EDGE_DATA_FORMAT NODE_COORD_TYPE".split()
 _KEYWORDS += ["DISPLAY_DATA_TYPE", "BEST_KNOWN", "BEST_SOLUTION", "OPTIMUM"]
-_READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION")
+_READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "FIXED_EDGES_SECTION")
 
 
 def _nearest(values: Array) -> Array:
@@ -144,6 +144,11 @@ def read_tsplib(lines: Lines, options: Arguments) -> Instance:
     else:
         known = "EXPLICIT, EUC_2D, EUC_3D, CEIL_2D, MAN_2D, MAN_3D, MAX_2D, MAX_3D, ATT and GEO"
         raise lines.error(index, f"EDGE_WEIGHT_TYPE {measure} is not supported; these are: {known}")
+    if "FIXED_EDGES_SECTION" in file.sections:
+        ends = [end for row in file.section("FIXED_EDGES_SECTION") for end in lines.numbers(row) if end != -1]
+        if len(ends) % 2:
+            raise lines.truncated("FIXED_EDGES_SECTION must hold pairs of nodes")
+        options = options | {"fixed_edges": [*zip(ends[::2], ends[1::2]), *options.get("fixed_edges", ())]}
     if kind == "SOP":
         np.fill_diagonal(matrix, 0)
         pairs = [(labels[earlier], labels[later]) for later, earlier in np.argwhere(matrix == -1)]
@@ -177,5 +182,5 @@ def write_tour(tour: Tour, path: FilePath) -> None:
     has_numbers = all(type(city) is int and city > 0 for city in cities)
     numbers = tour.tour if has_numbers else (Labels(cities, "city").positions(tour.tour) + 1).tolist()
     head = [f"NAME : {' '.join(Path(path).name.split())}", f"COMMENT : Length {tour.objective}, {tour.status}"]
-    body = ["TYPE : TOUR", f"DIMENSION : {len(cities)}", "TOUR_SECTION", *map(str, numbers), "-1", "EOF"]
+    body = ["TYPE : TOUR", f"DIMENSION : {len(numbers)}", "TOUR_SECTION", *map(str, numbers), "-1", "EOF"]
     write_text(path, "\n".join(head + body) + "\n")

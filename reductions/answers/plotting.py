@@ -1,15 +1,18 @@
 """What all pictures share: colours, text that stays text, and drawing networks and bars at any size."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.text import Annotation
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from ...core.compiled import Array
+from ..inputs.labels import listed
 from ..inputs.quantities import Clock
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
@@ -94,6 +97,8 @@ def map_axes(ax: Axes, points: Array, kind: str | None) -> None:
         ax.set_ylabel("latitude (°)" if kind == "geographic" else "y")
         ax.ticklabel_format(useOffset=False)
         ax.locator_params(nbins=6)
+    if kind == "geographic" and np.nanmax(points[:, 0]) > 180:
+        ax.xaxis.set_major_formatter(lambda degrees, _: f"{degrees - 360 * (degrees > 180):g}")
 
 
 def draw_points(ax: Axes, points: Array, **style: Any) -> None:
@@ -115,12 +120,44 @@ def draw_arrows(ax: Axes, starts: Array, ends: Array, colour: str, width: float 
 
 
 def name_points(ax: Axes, points: Array, labels: Sequence[Any]) -> None:
-    if len(points) <= MOST_NAMED:
-        for point, label in zip(points, labels):
-            box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
-            ax.annotate(
-                literal(label), point, xytext=(6, 6), textcoords="offset points", fontsize=9, bbox=box, zorder=6
+    """Points at one place share a label."""
+    names: dict[tuple[float, ...], list[str]] = defaultdict(list)
+    for point, label in zip(points, labels) if len(points) <= MOST_NAMED else ():
+        names[tuple(np.round(point / (np.ptp(points) or 1), 9))].append(literal(label))
+    for point, together in names.items():
+        place_label(ax, np.array(point) * (np.ptp(points) or 1), listed(together, 4))
+
+
+class _Label(Annotation):
+    """It goes to the first side of its point on which it covers no earlier label. That is known only when drawn."""
+
+    _SIDES = ((6, 6), (6, -6), (-6, 6), (-6, -6), (0, 16), (0, -16), (14, 0), (-14, 0), (6, 28), (6, -28))
+
+    def draw(self, renderer: Any) -> None:
+        assert self.axes is not None
+        labels = [text for text in self.axes.texts if isinstance(text, _Label)]
+        taken = [label.get_window_extent(renderer) for label in labels[: labels.index(self)]]
+
+        def covered(side: tuple[int, int]) -> float:
+            self.xyann = side
+            self.set(
+                ha=("right", "center", "left")[np.sign(side[0]) + 1],
+                va=("top", "center", "bottom")[np.sign(side[1]) + 1],
             )
+            box, frame = self.get_window_extent(renderer), cast(Axes, self.axes).bbox
+            return box.padded(1).count_overlaps(taken) + 0.5 * (
+                box.x1 > frame.x1 or box.x0 < frame.x0 or box.y1 > frame.y1
+            )
+
+        covered(min(self._SIDES, key=covered))
+        super().draw(renderer)
+
+
+def place_label(ax: Axes, point: Array, text: str) -> None:
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
+    label = _Label(text, tuple(point), (6, 6), textcoords="offset points", fontsize=9, bbox=box, zorder=6)
+    label.set_in_layout(False)
+    ax.add_artist(label).set_clip_on(False)
 
 
 def tag(ax: Axes, start: Array, end: Array, text: str) -> None:

@@ -53,20 +53,24 @@ class Status(StrEnum):
 class Stats:
     """Time taken, states or nodes examined, and the limit that stopped the search, if one did.
 
-    `layers` has the states made and the states kept in each layer of the search's largest pass.
+    `layers` has the states made and the states kept in each layer of the search's largest pass. Where an
+    application has several state graphs, `graph` names the one that gave the proof, or was searched last.
     """
 
     seconds: float
     examined: int
     stopped_by: str | None = None
     layers: Sequence[tuple[int, int]] = field(default=(), repr=False)
+    graph: str | None = None
 
     def to_dict(self) -> Json:
-        return {"seconds": self.seconds, "examined": self.examined, "stopped_by": self.stopped_by}
+        return {"seconds": self.seconds, "examined": self.examined, "stopped_by": self.stopped_by, "graph": self.graph}
 
     @classmethod
     def of(cls, budget: Budget, finished: bool = True) -> "Stats":
-        return cls(budget.seconds, int(budget.examined), None if finished else budget.stopped_by, budget.layers)
+        return cls(
+            budget.seconds, int(budget.examined), None if finished else budget.stopped_by, budget.layers, budget.graph
+        )
 
 
 def conclusion(best: Incumbent[Any], budget: Budget, whole: bool, scale: float = 1.0) -> Arguments:
@@ -234,7 +238,8 @@ class Solution(ABC):
 
     def _details(self) -> list[str]:
         stopped = f"; stopped early: {self.stats.stopped_by}" if self.stats.stopped_by else ""
-        return [*self._describe()[1], f"{self.stats.examined:,} examined in {self.stats.seconds:.3g} s{stopped}"]
+        graph = f", in the {self.stats.graph} graph" if self.stats.graph else ""
+        return [*self._describe()[1], f"{self.stats.examined:,} examined in {self.stats.seconds:.3g} s{graph}{stopped}"]
 
     def __repr__(self) -> str:
         return "\n  ".join([self._headline(), *self._details()])

@@ -75,7 +75,7 @@ def whole_amount(value: Any, name: str, least: int = 1) -> int:
     return int(number)
 
 
-def per_label(labels: Labels, values: Any, default: Any, what: str) -> Array:
+def per_label(labels: Labels, values: Any, default: Any, what: str, **allowed: bool) -> Array:
     """A number, or a pair if `default` is one, for each label: from a list in order, or by label."""
     shape, width = (len(labels), *np.shape(default)), np.size(default)
     if hasattr(values, "to_numpy") and not list(values.index) == list(range(len(labels))) != list(labels):
@@ -89,7 +89,7 @@ def per_label(labels: Labels, values: Any, default: Any, what: str) -> Array:
         raise InputError(
             f"{what} must be a {'pair' if width == 2 else 'number'} for each {labels.noun}, {shape[0]} in all"
         )
-    return amounts(values, lambda at: f"{what} of {labels[at // width]!r}", infinite=width == 2)
+    return amounts(values, lambda at: f"{what} of {labels[at // width]!r}", **({"infinite": width == 2} | allowed))
 
 
 def is_whole(values: Array | float) -> bool:

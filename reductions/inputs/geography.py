@@ -27,3 +27,12 @@ def require_on_earth(latitude: float, longitude: float, what: str) -> None:
 def looks_geographic(points: Array) -> bool:
     """A study area spans a few degrees at most, which tells longitudes from small plane coordinates."""
     return bool((np.abs(points) <= (180, 90)).all() and np.ptp(points, axis=0).max() < 5 < np.abs(points).max())
+
+
+def unwrapped(points: Array) -> Array:
+    """(longitude, latitude) points with the map cut at its widest empty band, so that they may lie across 180°."""
+    ordered = np.unique(points[:, 0])
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    if gaps[-1] >= gaps.max():
+        return points
+    return np.column_stack([points[:, 0] + 360 * (points[:, 0] <= ordered[gaps.argmax()]), points[:, 1]])

@@ -73,8 +73,9 @@ class StreetTour(Tour):
             check = leg.cross_check()
             if check.status == "disagrees":
                 return f"on the leg from {leg.nodes[0]!r}, {check.detail}"
-        driven = sum(leg.objective or 0 for leg in self.legs)
-        return f"its streets add up to {driven}" if differs(self.objective or 0, driven) else super()._fault()
+        driven, planned = sum(leg.objective or 0 for leg in self.legs), self.to_frame().distance.sum()
+        is_other = self._instance.clock.unit is None and differs(float(planned), driven)
+        return f"its streets add up to {driven}" if is_other else super()._fault()
 
     def _draw(self, ax: "Axes") -> None:
         from .plot import draw_legs

@@ -1,6 +1,7 @@
 """What follows from an order of the cities: the stops, the legs and the times."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,9 +25,16 @@ def itinerary(instance: Instance, order: Sequence[int]) -> Columns:
         arrivals, starts = np.zeros((2, len(stops)))
         for step, city in enumerate(stops):
             left = starts[step - 1] + instance.service[stops[step - 1]] if step else instance.windows[city, 0]
-            arrivals[step] = left + legs[step]
-            starts[step] = max(arrivals[step], instance.windows[city, 0])
+            arrivals[step] = left + (instance.times[stops[step - 1], city] if step else 0)
+            starts[step] = instance.start_of_service(city, arrivals[step])
         for name, values in (("arrival", arrivals), ("start", starts)):
             columns[name] = reported_sums(values, instance.whole_times)
         columns |= instance.clock.columns(arrival=arrivals, start=starts)
     return columns
+
+
+class Conflict(NamedTuple):
+    """Cities that cannot all be visited, even with every other left out; and why, in words."""
+
+    cities: list[int]
+    reason: str

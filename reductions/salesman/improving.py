@@ -21,7 +21,7 @@ class Improver:
         self.has_few_rules = np.isfinite(tight.costs).sum() >= _LOOSE_SHARE * np.isfinite(course.costs).sum()
         self._ruled = RuledImprover(course, tight.costs) if has_rules else None
         self._plain = TourImprover(course.without_rules()) if self.has_few_rules else None
-        self._best_plain: Incumbent[Array] = Incumbent(whole=False)
+        self.best_plain: Incumbent[Array] = Incumbent(whole=course.whole)
 
     def aim(self, penalties: Array) -> None:
         if self._plain is not None and self._ruled is None:
@@ -33,7 +33,7 @@ class Improver:
             self._plain.improve(best, budget, kicks)
             return
         if self._plain is not None:
-            self._plain.improve(self._best_plain, budget, kicks)
-            if self._best_plain.answer is not None:
-                self._ruled.suggest(self._best_plain.answer)
+            self._plain.improve(self.best_plain, budget, kicks)
+            if self.best_plain.answer is not None:
+                self._ruled.suggest(self.best_plain.answer)
         self._ruled.improve(best, budget, int(_RULED_SHARE * kicks))

@@ -1,7 +1,8 @@
 """A travelling salesman problem, validated."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+import itertools
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypedDict, Unpack
 
@@ -30,6 +31,9 @@ class Map(NamedTuple):
     unit: str = ""
 
 
+GivenWindows = ArrayLike | ByLabel[tuple[object, object] | Sequence[tuple[object, object]]]
+
+
 class TourOptions(TypedDict, total=False):
     """The keyword arguments of `TravellingSalesman`."""
 
@@ -37,10 +41,13 @@ class TourOptions(TypedDict, total=False):
     closed: bool | None
     start: Hashable
     end: Hashable
-    windows: ArrayLike | ByLabel[tuple[float, float]] | None
+    windows: GivenWindows | None
     service: PerLabel | None
     precedences: Pairs
     speed: float | None
+    travel_times: ArrayLike | None
+    fixed_edges: Pairs
+    skip_penalties: PerLabel | None
 
 
 def dearest_tour(costs: Array) -> float:
@@ -62,18 +69,41 @@ class Instance:
     precedences: tuple[tuple[int, int], ...]
     chart: Map | None
     whole: bool
-    clock: Clock = field(default_factory=Clock)
+    clock: Clock
+    times: Array  # of travel; the same array as `distances` unless they were given apart
+    closures: Array  # [city, k]: the k-th (close, reopening) within its window, or infinity twice
+    fixed_edges: tuple[tuple[int, int], ...]
+    penalties: Array | None  # for skipping each city; infinite where it must be visited
+
+    def start_of_service(self, city: int, arrival: float) -> float:
+        assert self.windows is not None
+        start = max(arrival, self.windows[city, 0])
+        for closes, reopens in self.closures[city]:
+            start = reopens if closes + self.grace < start < reopens else start
+        return float(start)
 
     @cached_property
     def whole_times(self) -> bool:
-        return self.whole and is_whole(self.service) and (self.windows is None or is_whole(self.windows))
+        return all(
+            is_whole(each)
+            for each in (self.times, self.service, self.closures, 0 if self.windows is None else self.windows)
+        )
+
+    @cached_property
+    def last_opening(self) -> float:
+        assert self.windows is not None
+        return float(max(self.windows[:, 0].max(), self.closures.max(where=np.isfinite(self.closures), initial=0)))
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return np.array_equal(self.distances, self.distances.T)
 
     @cached_property
     def grace(self) -> float:
         """Sums of floats drift, so being late by less than the drift counts as on time."""
         if self.whole_times or self.windows is None:
             return 0.0
-        last_needed = self.windows[:, 0].max() + dearest_tour(self.distances) + self.service.sum()
+        last_needed = self.last_opening + dearest_tour(self.times) + self.service.sum()
         return float(1e-12 * min(self.windows.max(where=np.isfinite(self.windows), initial=0), last_needed))
 
 
@@ -92,11 +122,67 @@ def _ends(cities: Labels, closed: bool | None, start: Hashable, end: Hashable) -
     return False, first, last
 
 
-def _windows(cities: Labels, given: object) -> Array:
-    windows = per_label(cities, given, (0, np.inf), "the window")
-    for city in np.flatnonzero((windows[:, 0] > windows[:, 1]) | np.isinf(windows[:, 0])):
-        raise InputError(f"the window of {cities[city]!r} opens at {windows[city, 0]:g}, after it has closed")
-    return windows
+def _windows(cities: Labels, given: Any) -> tuple[Array, Array]:
+    """Each city's first opening and last close, and the closures between."""
+    entries = given.values() if isinstance(given, Mapping) else given if isinstance(given, list | tuple) else ()
+    if np.array(given, object).ndim < 3 and not any(np.array(entry, object).ndim == 2 for entry in entries):
+        spans = list(per_label(cities, given, (0, np.inf), "the window")[:, None])
+    else:
+        spans = [np.array([[0, np.inf]])] * len(cities)
+        if not isinstance(given, Mapping) and len(given) != len(cities):
+            raise InputError(f"the windows must be given for each city, {len(cities)} in all")
+        for city, entry in zip(
+            cities.positions(given) if isinstance(given, Mapping) else range(len(cities)), entries or given
+        ):
+            spans[city] = np.array(amounts(entry, lambda _: "a time window", infinite=True), ndmin=2)
+            if spans[city].shape[1:] != (2,):
+                raise InputError(f"the windows of {cities[city]!r} must be (earliest, latest) pairs")
+    windows, closures = np.empty((len(cities), 2)), np.full((len(cities), max(map(len, spans)) - 1, 2), np.inf)
+    for city, own in enumerate(spans):
+        for opens, _ in own[(own[:, 0] > own[:, 1]) | np.isinf(own[:, 0])]:
+            raise InputError(f"the window of {cities[city]!r} opens at {opens:g}, after it has closed")
+        own = own[np.argsort(own[:, 0])]
+        closes = np.maximum.accumulate(own[:, 1])
+        between = np.column_stack([closes[:-1], own[1:, 0]])[closes[:-1] < own[1:, 0]]
+        windows[city], closures[city, : len(between)] = (own[0, 0], closes[-1]), between
+    return windows, closures
+
+
+def _checked_matrix(matrix: Array, cities: Labels, what: str) -> Array:
+    size = len(cities)
+    np.fill_diagonal(matrix, 0)
+    require_amounts(
+        matrix, lambda at: f"the {what} from {cities[at // size]!r} to {cities[at % size]!r}", infinite=True
+    )
+    return matrix
+
+
+def _travel_times(given: ArrayLike, cities: Labels) -> Array:
+    times, labels = square_matrix(given, "travel time", MOST_CITIES)
+    if len(times) != len(cities):
+        raise InputError(f"there are travel times for {len(times)} cities, and distances for {len(cities)}")
+    if labels is not None and labels != list(range(len(cities))):
+        order = np.argsort(cities.positions(labels, "the travel times"))
+        times = times[np.ix_(order, order)]
+    return _checked_matrix(times, cities, "travel time")
+
+
+def _fixed_edges(cities: Labels, given: Pairs, is_symmetric: bool) -> tuple[tuple[int, int], ...]:
+    edges = {}
+    for pair in given:
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2 or pair[0] == pair[1]:
+            raise InputError(f"a fixed edge is a pair of different cities, not {pair!r}")
+        one, other = cities.positions(pair, "the fixed edges").tolist()
+        edges[frozenset((one, other)) if is_symmetric else (one, other)] = one, other
+    return tuple(edges.values())
+
+
+def _penalties(cities: Labels, given: PerLabel, needed: list[int]) -> Array | None:
+    penalties = per_label(cities, given, np.inf, "the penalty for skipping", infinite=True)
+    penalties[needed] = np.inf
+    if np.isfinite(penalties).all():
+        raise InputError("every city is optional, and the path has no fixed end; name a start")
+    return penalties if np.isfinite(penalties).any() else None
 
 
 def tour_through(distances: ArrayLike, chart: Map | None = None, **options: Unpack[TourOptions]) -> Instance:
@@ -107,26 +193,52 @@ def tour_through(distances: ArrayLike, chart: Map | None = None, **options: Unpa
     cities = Labels(labels if labels is not None else own_labels or range(size), "city")
     if len(cities) != size:
         raise InputError(f"there are {len(cities)} labels for {size} cities")
-    np.fill_diagonal(matrix, 0)
-    require_amounts(
-        matrix, lambda at: f"the distance from {cities[at // size]!r} to {cities[at % size]!r}", infinite=True
-    )
-    speed, clock = options.get("speed"), Clock()
+    matrix, clock = _checked_matrix(matrix, cities, "distance"), Clock()
+    speed, given_times = options.get("speed"), options.get("travel_times")
     if speed is not None:
-        if amount(speed, "the speed") == 0:
-            raise InputError("the speed is 0; it must be more")
+        if amount(speed, "the speed") == 0 or given_times is not None:
+            raise InputError("the speed must be more than 0, and cannot be given beside travel times")
         matrix, clock = matrix * 60 / speed, Clock(MINUTES)
         chart = chart and chart._replace(unit="minutes")
-    whole = is_whole(matrix)
-    if whole:
-        require_exact(4 * dearest_tour(matrix), "the distances")
-    ends = _ends(cities, options.get("closed"), options.get("start"), options.get("end"))
+    times = matrix if given_times is None else _travel_times(given_times, cities)
+    matrix[np.isinf(times)] = np.inf
+    closed, start, end = _ends(cities, options.get("closed"), options.get("start"), options.get("end"))
     service = per_label(cities, options.get("service"), 0, "the service time")
-    windows = None if options.get("windows") is None else _windows(cities, options["windows"])
-    if windows is None and service.any():
-        warn("the service times have no effect, since there are no time windows")
+    windows, closures = (
+        (None, np.zeros((size, 0, 2))) if options.get("windows") is None else _windows(cities, options["windows"])
+    )
+    if windows is None and (service.any() or given_times is not None):
+        warn(f"the {'service' if service.any() else 'travel'} times have no effect, since there are no time windows")
     precedences = precedence_pairs(cities, options.get("precedences", ()))
-    return Instance(cities, read_only(matrix), *ends, windows, service, precedences, chart, whole, clock)
+    fixed = _fixed_edges(cities, options.get("fixed_edges", ()), np.array_equal(matrix, matrix.T))
+    needed, skipping = (
+        [city for city in (start, end, *itertools.chain(*fixed)) if city is not None],
+        options.get("skip_penalties"),
+    )
+    penalties = None if skipping is None else _penalties(cities, skipping, needed)
+    extra = np.zeros(0) if penalties is None else penalties[np.isfinite(penalties)]
+    whole = is_whole(matrix) and is_whole(extra)
+    if whole:
+        require_exact(4 * (dearest_tour(matrix) + extra.sum()), "the distances")
+    shown_matrix = read_only(matrix)
+    times = shown_matrix if given_times is None else times
+    return Instance(
+        cities,
+        shown_matrix,
+        closed,
+        start,
+        end,
+        windows,
+        service,
+        precedences,
+        chart,
+        whole,
+        clock,
+        times,
+        closures,
+        fixed,
+        penalties,
+    )
 
 
 def tour_of_points(points: Any, geographic: bool | None, **options: Unpack[TourOptions]) -> Instance:
@@ -139,7 +251,7 @@ def tour_of_points(points: Any, geographic: bool | None, **options: Unpack[TourO
         raise InputError("each point must be a pair of coordinates")
     places = amounts(points, lambda at: f"a coordinate of point {at // 2}", negative=True)
     if geographic:
-        if options.get("windows") is not None and options.get("speed") is None:
+        if options.get("windows") is not None and options.get("speed") is options.get("travel_times") is None:
             warn(
                 "with no speed given, each kilometre is taken to need one unit of the windows' time; "
                 "give speed= or --speed"

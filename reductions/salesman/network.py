@@ -14,7 +14,7 @@ from ..answers.listing import listed_state_graph
 from ..inputs.amounts import reported
 from ..inputs.labels import Labels
 from .bounds import Ascent, arcs_of, make_work, raise_bounds
-from .course import Course
+from .course import Course, start_of_service
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -28,6 +28,7 @@ class _Rules(NamedTuple):
     quickest: Array
     earliest: Array
     latest: Array
+    closures: Array
 
 
 @kernel
@@ -38,7 +39,7 @@ def _has(row: Array, city: int) -> bool:
 @kernel
 def _arrival(rules: _Rules, row: Array, now: float, city: int) -> float:
     """When service can start at `city`; infinite if that is too late for it or for any city still to come."""
-    start = max(now + rules.travel[int64(row[-1]), city], rules.earliest[city])
+    start = start_of_service(rules.earliest, rules.closures, city, now + rules.travel[int64(row[-1]), city])
     for other in range(1, len(rules.latest)):
         if start + rules.quickest[city, other] > rules.latest[other] and not _has(row, other):
             return np.inf
@@ -91,9 +92,9 @@ class HeldKarpGraph(TwoEndedStateGraph[Array]):
         self.penalties = np.zeros(size + self.arcs.entering) if penalties is None else penalties
         needs = np.zeros((size, size), bool) if course.before is None else course.before.T.copy()
         needs[-1, 1:-1], needs[:, 0] = True, False
-        timing = (np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0), np.zeros(0))
+        timing = (np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0), np.zeros(0), np.zeros((0, 0, 2)))
         if windows is not None:
-            timing = (windows.travel, windows.quickest, windows.earliest, windows.latest)
+            timing = (windows.travel, windows.quickest, windows.earliest, windows.latest, windows.closures)
         self._rules = _Rules(course.costs, self.arcs.entering, bit_rows(needs), *timing)
         self._all_cities = bit_rows(np.isin(np.arange(size), (0, size - 1), invert=True)[None])[0]
         self.opposite: HeldKarpGraph | None = None
@@ -148,7 +149,7 @@ def labelled_network(course: Course, cities: Labels, whole: bool) -> "nx.DiGraph
         if row[-1] == len(course.cities) - 1:
             return "end"
         visited = [city for city in course.cities[[0, *set_bits(row[:-1])]] if city >= 0]
-        last = cities[course.cities[row[-1]]] if visited else None
+        last = cities[course.cities[row[-1]]] if course.cities[row[-1]] >= 0 else None
         return (frozenset(cities.take(visited)), last, *resources.tolist())
 
     graph = HeldKarpGraph(course, Ascent(0, 0.0, 0.0, 0.0))

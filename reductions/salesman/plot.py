@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from ...core.compiled import Array
 from ..answers import plotting
+from ..inputs import geography
 from .answer import itinerary, stops_of
 from .instance import Instance
 
@@ -27,6 +28,9 @@ def draw_timetable(ax: Axes, instance: Instance, order: Sequence[int], windows: 
     rows, (opens, closes) = np.arange(len(stops)), windows[stops].T
     closes = np.minimum(closes, 1.1 * columns["start"].max())
     plotting.draw_bars(ax, rows, opens, closes, "#CFE6F5", label="time window")
+    at, closure = np.nonzero(np.isfinite(instance.closures[stops, :, 0]))
+    shut = np.minimum(instance.closures[stops][at, closure], closes[at, None])
+    plotting.draw_bars(ax, rows[at], shut[:, 0], shut[:, 1], "white")
     times = np.column_stack([columns["arrival"], columns["start"]]).ravel()
     ax.plot(times, rows.repeat(2), color=plotting.BLUE, label="travel and waiting")
     ax.scatter(columns["start"], rows, s=18, color=plotting.VERMILION, zorder=3, label="service starts")
@@ -42,6 +46,8 @@ def draw_tour(ax: Axes, instance: Instance, order: Sequence[int]) -> None:
         return
     chart = instance.chart
     points = _placed_by_distance(instance.distances, list(order)) if chart is None else chart.points
+    if chart is not None and chart.geographic:
+        points = geography.unwrapped(points)
     few = len(points) <= 200
     plotting.draw_points(ax, points, s=min(28, 3000 / len(points)), lw=0, color="black", zorder=3, label="cities")
     if stops:
@@ -49,6 +55,9 @@ def draw_tour(ax: Axes, instance: Instance, order: Sequence[int]) -> None:
         if few:
             plotting.draw_arrows(ax, points[stops[:-1]], points[stops[1:]], plotting.BLUE)
         plotting.draw_points(ax, points[stops[0]], s=100, color=plotting.VERMILION, marker="s", zorder=4, label="start")
+    skipped = sorted(set(range(len(points))) - set(order)) if order else []
+    if skipped:
+        plotting.draw_points(ax, points[skipped], s=70, color=plotting.ORANGE, marker="x", zorder=4, label="skipped")
     plotting.name_points(ax, points, list(instance.cities))
     plotting.map_axes(ax, points, None if chart is None else "geographic" if chart.geographic else "plane")
     plotting.legend(ax, title="sketch, not a map" if chart is None else None)

@@ -19,10 +19,12 @@ from ..inputs.problem import Problem, stated
 from ..inputs.reading import ColumnChoices, Ledger
 from ..inputs.squares import empty_triangle
 from ..inputs.table import Table
+from .conflicts import why_infeasible
 from .course import plain_course
-from .instance import TourOptions, tour_of_points, tour_through
+from .instance import GivenWindows, TourOptions, tour_of_points, tour_through
 from .network import labelled_network
 from .search import shortest_path_through
+from .selection import selection_network
 from .solution import Tour
 from .tables import tour_of_places, tour_of_table, with_clock_times
 
@@ -46,13 +48,20 @@ class TravellingSalesman(Problem):
         The first and last city. A closed tour starts at the first city by default; an open path may leave either
         free.
     windows : ArrayLike | ByLabel[tuple[float, float]], optional
-        Each city's (earliest, latest) start of service, as a list or by label. Distances are then travel times.
+        Each city's (earliest, latest) start of service, or a list of such pairs; as a list or by label.
+        Distances are then travel times, unless those are given apart.
     service : PerLabel, optional
         The time spent at each city.
     precedences : Pairs, optional
         (earlier, later) pairs of cities.
     speed : float, optional
         Distance an hour; km/h for latitudes. Distances, windows and the objective are then minutes.
+    travel_times : ArrayLike, optional
+        A second matrix, by which the windows are kept while `distances` is minimised.
+    fixed_edges : Pairs, optional
+        Legs that must be part of the tour; either way round, if distances are symmetric.
+    skip_penalties : PerLabel, optional
+        Makes cities optional. The penalty of each one that is left out is added to the objective.
 
     References
     ----------
@@ -73,13 +82,17 @@ class TravellingSalesman(Problem):
         closed: bool | None = None,
         start: Hashable = None,
         end: Hashable = None,
-        windows: ArrayLike | ByLabel[tuple[float, float]] | None = None,
+        windows: GivenWindows | None = None,
         service: PerLabel | None = None,
         precedences: Pairs = (),
         speed: float | None = None,
+        travel_times: ArrayLike | None = None,
+        fixed_edges: Pairs = (),
+        skip_penalties: PerLabel | None = None,
     ) -> None:
         options: Arguments = {"labels": labels, "closed": closed, "start": start, "end": end, "speed": speed}
         options |= {"windows": windows, "service": service, "precedences": precedences}
+        options |= {"travel_times": travel_times, "fixed_edges": fixed_edges, "skip_penalties": skip_penalties}
         self.instance = with_clock_times(functools.partial(tour_through, distances), options)
         if len(self.distances) > 2 and empty_triangle(self.distances == 0) is not None:
             warn(
@@ -228,6 +241,7 @@ class TravellingSalesman(Problem):
         with watched(time_limit, memory_limit, progress) as budget:
             course = plain_course(self.instance)
             best = shortest_path_through(course, budget)
+            conflict = why_infeasible(self.instance, budget) if best.proved and best.answer is None else None
         cities = [] if best.answer is None else course.cities[best.answer[: -1 if self.closed else None]].tolist()
         order = tuple(city for city in cities if city >= 0)
         return Tour(
@@ -235,6 +249,7 @@ class TravellingSalesman(Problem):
             problem=self,
             _instance=self.instance,
             _order=order,
+            _conflict=conflict,
         )
 
     def to_networkx(self) -> nx.DiGraph:
@@ -251,4 +266,6 @@ class TravellingSalesman(Problem):
         >>> len(nc.datasets.random_salesman(4).to_networkx())
         14
         """
+        if self.instance.penalties is not None:
+            return selection_network(plain_course(self.instance), self.instance.cities)
         return labelled_network(plain_course(self.instance), self.instance.cities, self.instance.whole)

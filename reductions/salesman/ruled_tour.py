@@ -13,7 +13,7 @@ from ...core.compiled import Array, int64, kernel
 from ...core.incumbent import Incumbent
 from ...core.networks.graph import group_by
 from ...core.threads import in_parallel
-from .course import Course
+from .course import Course, start_of_service
 from .starting_tour import nearest_points
 
 _NEIGHBOURS = 6
@@ -33,6 +33,7 @@ class _Rules(NamedTuple):
     travel: Array  # empty without windows
     earliest: Array
     latest: Array
+    closures: Array
     least_gain: float
 
 
@@ -58,7 +59,9 @@ def _measure(rules: _Rules, walk: _Walk, first: int) -> None:
         walk.ahead[at] = walk.ahead[at - 1] + rules.costs[tail, head]
         walk.behind[at] = walk.behind[at - 1] + (rules.costs[head, tail] if 1 < at < len(walk.tour) - 1 else 0.0)
         if len(rules.travel):
-            start = max(walk.clock[at - 1] + rules.travel[tail, head], rules.earliest[head])
+            start = start_of_service(
+                rules.earliest, rules.closures, head, walk.clock[at - 1] + rules.travel[tail, head]
+            )
             walk.clock[at] = min(start, rules.latest[head])
             walk.late[at] = walk.late[at - 1] + (start - walk.clock[at])
 
@@ -86,7 +89,7 @@ def _lateness(rules: _Rules, walk: _Walk, low: int, high: int) -> float:
     clock, late, tail = walk.clock[low - 1], walk.late[low - 1], walk.tour[low - 1]
     for at in range(low, len(walk.tour) if len(rules.travel) else 0):
         head = walk.piece[at] if at < high else walk.tour[at]
-        start = max(clock + rules.travel[tail, head], rules.earliest[head])
+        start = start_of_service(rules.earliest, rules.closures, head, clock + rules.travel[tail, head])
         clock, tail = min(start, rules.latest[head]), head
         late += start - clock
         if late > walk.late[-1]:
@@ -216,12 +219,13 @@ def _rules_of(course: Course, usable: Array) -> _Rules:
     earlier, later = np.nonzero(np.zeros((0, 0), bool) if course.before is None else course.before)
     first_before, order = group_by(later, size)
     travel, earliest, latest = np.zeros((0, 0)), np.zeros(size), np.zeros(size)
+    closures = np.zeros((0, 0, 2)) if course.windows is None else course.windows.closures
     if course.windows is not None:
         earliest, latest = course.windows.earliest, course.windows.latest
         travel = np.minimum(course.windows.travel, 2 * latest.max() + 1)
     nearest = nearest_points(np.minimum(usable, barrier).T, np.zeros(size), _NEIGHBOURS)
     costs = np.minimum(course.costs, barrier)
-    return _Rules(costs, nearest, first_before, earlier[order], travel, earliest, latest, 1e-14 * barrier)
+    return _Rules(costs, nearest, first_before, earlier[order], travel, earliest, latest, closures, 1e-14 * barrier)
 
 
 class RuledImprover:

@@ -11,7 +11,7 @@ from ..answers.solution import Solution
 from ..inputs.labels import counted, listed
 from ..inputs.problem import Problem
 from . import crosscheck
-from .answer import itinerary
+from .answer import Conflict, itinerary
 from .instance import Instance
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ class Tour(Solution):
     problem: Problem
     _instance: Instance
     _order: tuple[int, ...]
+    _conflict: Conflict | None
 
     @property
     def tour(self) -> list[Hashable]:
@@ -56,6 +57,44 @@ class Tour(Solution):
         ['A', 'B']
         """
         return list(self._instance.cities)
+
+    @property
+    def skipped(self) -> list[Hashable]:
+        """The optional cities that are left out.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.TravellingSalesman([[0, 9], [9, 0]], labels="AB", skip_penalties={"B": 5}).solve().skipped
+        ['B']
+        """
+        return self._instance.cities.take(
+            sorted(set(range(len(self.cities))) - set(self._order)) if self._order else []
+        )
+
+    @property
+    def conflict(self) -> list[Hashable]:
+        """When there is no tour: a small set of cities that cannot all be visited, even with the others left out.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.TravellingSalesman([[0, 9], [9, 0]], labels="AB", windows={"B": (0, 5)}).solve().conflict
+        ['B']
+        """
+        return [] if self._conflict is None else self._instance.cities.take(self._conflict.cities)
+
+    @property
+    def reason(self) -> str | None:
+        """When there is no tour: why, in words.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.TravellingSalesman([[0, 9], [9, 0]], labels="AB", windows={"B": (0, 5)}).solve().reason
+        'no round that starts at 0 and ends in time can serve B (0 to 5)'
+        """
+        return None if self._conflict is None else self._conflict.reason
 
     def plot_timetable(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each stop's time window, and when the tour gets there.
@@ -89,6 +128,7 @@ class Tour(Solution):
 
     def _own_keys(self) -> Json:
         keys, columns = {"tour": self.tour, "closed": self._instance.closed}, self._columns()
+        keys |= {"skipped": self.skipped, "conflict": self.conflict, "reason": self.reason}
         names = {"start": "start_times", "start_clock": "start_clock"}
         return keys | {key: columns[column] for column, key in names.items() if column in columns}
 
@@ -97,12 +137,14 @@ class Tour(Solution):
         stops = columns["city"]
         if "start_clock" in columns:
             stops = [f"{city} {time}" for city, time in zip(stops, columns["start_clock"])]
-        return f"{'Tour of' if self._instance.closed else 'Path through'} {size}", [
-            listed(stops, 20, " → ") or "no tour was found"
-        ]
+        lines = [listed(stops, 20, " → ") or self.reason or "no tour was found"]
+        lines += [f"skipped: {listed(self.skipped)}"] if self.skipped else []
+        return f"{'Tour of' if self._instance.closed else 'Path through'} {size}", lines
 
     def _measure(self) -> str:
         chart = self._instance.chart
+        if self.skipped:
+            return "length and penalties {}"
         return f"length {{}} {chart.unit}".strip() if chart else "length {}"
 
     def _fault(self) -> str | None:

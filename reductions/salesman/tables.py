@@ -2,9 +2,11 @@
 
 import datetime
 import functools
+import itertools
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -68,7 +70,13 @@ SERVICE = Column(
 LOAD = Column(
     "load", "demand", also="load capacity weight volume pallet parcel quantity qty", extra="vehicle van truck"
 )
-PLACE_COLUMNS = (X, Y, LATITUDE, LONGITUDE, NAME, EARLIEST, LATEST, WINDOW, SERVICE)
+PENALTY = Column(
+    "penalty for skipping",
+    "penalty",
+    also="skip_cost skipping_cost drop_cost prize",
+    extra="skip skipping skipped miss missed if drop",
+)
+PLACE_COLUMNS = (X, Y, LATITUDE, LONGITUDE, NAME, EARLIEST, LATEST, WINDOW, SERVICE, PENALTY)
 _SPAN = re.compile(r"(.+?) ?(?:-|–|—| to | bis ) ?(.+)")
 
 
@@ -95,22 +103,42 @@ def _names(table: Table) -> list[Hashable]:
 
 
 def _window_ends(table: Table) -> list[Quantity]:
-    headers = [table.find(EARLIEST), table.find(LATEST)]
-    spans = [h for h in (*table.candidates(WINDOW), *headers) if h is not None and _holds_spans(table, h)]
-    if not spans or any(header not in (None, spans[0]) for header in headers):
+    """An opening and a close in turn, for each window that a row may have."""
+    numbered = [[h for h in table.columns if h in table.candidates(end, numbered=True)] for end in (EARLIEST, LATEST)]
+    is_several = len(numbered[0]) == len(numbered[1]) > 1 and all(re.search(r"\d", str(each[-1])) for each in numbered)
+    if is_several:
+        headers = [
+            table.use(header, end.key) for pair in zip(*numbered) for header, end in zip(pair, (EARLIEST, LATEST))
+        ]
+    else:
+        headers = [table.find(EARLIEST), table.find(LATEST)]
+    named = (*table.candidates(WINDOW, numbered=True), *headers)
+    spanned = [header for header in dict.fromkeys(named) if header is not None and _holds_spans(table, header)]
+    if not spanned or any(header is not None and header not in spanned for header in headers):
         return [table.quantity(header, "time", blanks=True, infinite=True) for header in headers]
-    ends, header = [], table.use(spans[0], WINDOW.key)
-    parts = [_SPAN.fullmatch(str(cell)) for cell in table.cells(header)]
-    for side in (1, 2):
-        half = table.only(range(len(table)))
-        half.columns[header] = ["" if part is None else part[side] for part in parts]
-        ends.append(half.quantity(header, "time", blanks=True, infinite=True))
+    ends = []
+    for header in spanned:
+        spans = [_spans_in(cell) for cell in table.cells(table.use(header, WINDOW.key))]
+        for number, side in itertools.product(range(max(map(len, spans))), (1, 2)):
+            half = table.only(range(len(table)))
+            half.columns[header] = [own[number][side] if number < len(own) else "" for own in spans]
+            ends.append(half.quantity(header, "time", blanks=True, infinite=True))
     return ends
+
+
+def _spans_in(cell: object) -> list[Any]:
+    return [] if cell is None else [_SPAN.fullmatch(part) for part in re.split(r" ?(?:[;,&]| and | or ) ?", str(cell))]
 
 
 def _holds_spans(table: Table, header: Hashable) -> bool:
     cells = [str(cell) for cell in table.cells(header) if cell is not None]
-    return bool(cells) and all(_SPAN.fullmatch(cell) and not re.match(r"\d{4}-|\d+-\w+-", cell) for cell in cells)
+    return bool(cells) and all(all(_spans_in(cell)) and not re.match(r"\d{4}-|\d+-\w+-", cell) for cell in cells)
+
+
+def _windows_by_row(ends: Sequence[Quantity]) -> list[Array]:
+    spans = np.column_stack([end.values for end in ends]).reshape(len(ends[0].values), -1, 2)
+    stated_spans = [own[~np.isnan(own).all(axis=1)] if not np.isnan(own).all() else own[:1] for own in spans]
+    return [np.where(np.isnan(own), (0, np.inf), own) for own in stated_spans]
 
 
 def _warn_of_hours(ends: Sequence[Quantity], unit: Unit | None) -> None:
@@ -132,9 +160,9 @@ def _timing(table: Table, has_speed: bool, has_own_windows: bool) -> tuple[Argum
         return {}, Clock(MINUTES if has_speed else None)
     service = table.quantity(header, "time", blanks=True)
     is_in_minutes = has_speed or (service.unit is None and any(end.is_clock for end in ends))
-    (service, opens, closes), clock = on_one_clock([service], ends, MINUTES if is_in_minutes else None)
+    (service, *times), clock = on_one_clock([service], ends, MINUTES if is_in_minutes else None)
     _warn_of_hours(ends, clock.unit)
-    windows = np.column_stack([opens.filled(0), closes.filled(np.inf)]) if has_windows else None
+    windows = _windows_by_row(times) if has_windows else None
     return {"windows": windows, "service": service.filled(0)}, clock
 
 
@@ -143,9 +171,9 @@ def _without_the_way_home(points: Array, arguments: Arguments) -> Array:
     names = arguments["labels"]
     if len(points) < 3 or names[0] != names[-1] or (points[0] != points[-1]).any():
         return points
-    if arguments.get("windows") is not None and arguments["windows"][-1, 1] < np.inf:
-        arguments["windows"][0, 1] = arguments["windows"][-1, 1]
-    for name in ("labels", "windows", "service"):
+    if arguments.get("windows") is not None and arguments["windows"][-1][-1, 1] < np.inf:
+        arguments["windows"][0][-1, 1] = arguments["windows"][-1][-1, 1]
+    for name in ("labels", "windows", "service", "skip_penalties"):
         if arguments.get(name) is not None:
             arguments[name] = arguments[name][:-1]
     return points[:-1]
@@ -163,12 +191,14 @@ def tour_of_places(table: Table, geographic: bool | None, options: Arguments) ->
         geography.require_on_earth(point[0], point[1], table.row(row))
     arguments, clock = _timing(table, has_speed, options.get("windows") is not None)
     arguments["labels"], table.ledger.unit = _names(table), clock.unit and clock.unit.name
+    if table.has(PENALTY):
+        arguments["skip_penalties"] = table.optional_numbers(PENALTY, np.inf, infinite=True)
     for header in table.candidates(LOAD):
         table.set_aside(header, "there is one vehicle here, and no limit on its load")
     points = _without_the_way_home(points, arguments)
     arguments |= {name: value for name, value in options.items() if value is not None}
     if arguments.get("windows") is not None:
-        if clock.unit is not None and not has_speed and not geographic:
+        if clock.unit is not None and not has_speed and not geographic and "travel_times" not in arguments:
             warn(
                 f"{table.name}: with no speed given, "
                 f"each unit of distance is taken to need one of the {clock.unit.name}"
@@ -230,14 +260,18 @@ def tour_of_table(table: Table, options: Arguments) -> Instance:
 def with_clock_times(make: Callable[..., Instance], options: Arguments) -> Instance:
     """Make an instance from windows that may be given as ("09:00", "12:00")."""
     windows = options.get("windows")
-    pairs = list(windows.values()) if isinstance(windows, Mapping) else windows
-    cells = np.array(pairs if isinstance(pairs, list | tuple) else [], object)
-    if cells.shape[1:] != (2,) or not any(
-        isinstance(cell, datetime.date | datetime.time | datetime.timedelta) or ":" in str(cell) for cell in cells.flat
+    entries = (
+        list(windows.values()) if isinstance(windows, Mapping) else windows if isinstance(windows, list | tuple) else []
+    )
+    cells = [np.array(entry, object, ndmin=2) for entry in entries]
+    kinds = datetime.date | datetime.time | datetime.timedelta | str
+    if any(own.shape[1:] != (2,) for own in cells) or not any(
+        isinstance(cell, kinds) for own in cells for cell in own.flat
     ):
         return make(**options)
-    table = Table("the windows", {"earliest": cells[:, 0], "latest": cells[:, 1]}, range(len(cells)), None, "entry")
-    (opens, closes), clock = on_one_clock([], _window_ends(table), MINUTES)
-    numbers = np.column_stack([opens.filled(0), closes.filled(np.inf)])
+    every = np.vstack(cells)
+    table = Table("the windows", {"earliest": every[:, 0], "latest": every[:, 1]}, range(len(every)), None, "entry")
+    ends, clock = on_one_clock([], _window_ends(table), MINUTES)
+    numbers = np.split(np.vstack(_windows_by_row(ends)), np.cumsum(list(map(len, cells)))[:-1])
     options = options | {"windows": dict(zip(windows, numbers)) if isinstance(windows, Mapping) else numbers}
-    return replace(make(**options), clock=clock)
+    return replace(make(**options), clock=clock if clock.is_shown else Clock())

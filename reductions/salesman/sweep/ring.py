@@ -1,0 +1,47 @@
+"""A course as one closed tour of an undirected graph, some of whose edges must be taken.
+
+With asymmetric costs each city becomes two nodes, its way in and its way out, joined by such an edge (Jonker and
+Volgenant). Otherwise one joins the two ends of an open path.
+"""
+
+import numpy as np
+
+from ....core.compiled import Array
+from ..course import Course
+
+
+class Ring:
+    def __init__(self, course: Course) -> None:
+        self._last = last = len(course.costs) - 1
+        costs = course.costs[:-1, :-1].copy()
+        costs[:, 0] = course.costs[:-1, -1]
+        self.is_doubled = not course.symmetric
+        self.forced = np.zeros((0, 2), np.int64)
+        if self.is_doubled:
+            self.costs = np.full((2 * last, 2 * last), np.inf)
+            self.costs[1::2, ::2], self.costs[::2, 1::2] = costs, costs.T
+            self.forced = np.arange(2 * last).reshape(-1, 2)
+        elif np.array_equal(costs[0], costs[:, 0]):
+            self.costs = costs
+        else:
+            self.costs = np.minimum(course.costs, course.costs.T)
+            self.forced = np.array([[0, last]])
+        self.costs[self.forced[:, 0], self.forced[:, 1]] = self.costs[self.forced[:, 1], self.forced[:, 0]] = 0
+        self.size = len(self.costs)
+        self.city_of = np.arange(self.size) // (1 + self.is_doubled)
+
+    def nodes_along(self, path: Array) -> Array:
+        if self.is_doubled:
+            return np.column_stack([2 * path[:-1], 2 * path[:-1] + 1]).ravel()
+        return path[: self.size]
+
+    def path_of(self, edges: Array) -> Array:
+        neighbours: list[list[int]] = [[] for _ in range(self.size)]
+        for one, other in edges.tolist():
+            neighbours[one].append(other)
+            neighbours[other].append(one)
+        nodes = [0, 1 if self.is_doubled else min(neighbours[0])]
+        while len(nodes) < self.size:
+            nodes.append(sum(neighbours[nodes[-1]]) - nodes[-2])
+        points = np.array(nodes[::2]) // 2 if self.is_doubled else np.array(nodes[: self._last])
+        return np.append(points, self._last)
