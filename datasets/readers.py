@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import contextlib
 import io
+import os
 import re
 import tokenize
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Unpack
+from typing import Unpack, cast
 
 from ..core.errors import InputError, warn
 from ..reductions.balancing.problem import AssemblyLine
+from ..reductions.inputs.given import Arguments
 from ..reductions.inputs.headers import Column
 from ..reductions.inputs.link_tables import FROM, TO, WEIGHT
 from ..reductions.inputs.problem import accounted, stated
+from ..reductions.inputs.quantities import Clock
 from ..reductions.inputs.reading import CORNER, ColumnChoices, Ledger
 from ..reductions.inputs.table import Table
 from ..reductions.inputs.task_tables import DURATION, PREDECESSORS, TASK
@@ -25,7 +28,9 @@ from ..reductions.routing.tables import network_links
 from ..reductions.salesman.instance import MOST_CITIES, TourOptions
 from ..reductions.salesman.problem import TravellingSalesman
 from ..reductions.salesman.tables import LATITUDE, LONGITUDE, X, Y
+from ..reductions.sequencing.instance import ShopOptions
 from ..reductions.sequencing.problem import JobShop
+from ..reductions.sequencing.rule_tables import BREAK_COLUMNS, SETUP_COLUMNS, with_rule_tables
 from ..reductions.sequencing.tables import JOB, MACHINE
 from ..reductions.shipping.problem import Transshipment
 from ..reductions.shipping.tables import COST, DEMAND, NODE, SUPPLY
@@ -53,6 +58,7 @@ from .formats.jsplib import read_jsplib
 from .formats.osm.reader import read_osm
 from .formats.psplib import read_psplib
 from .formats.salbp import read_alb, read_in2
+from .formats.shop_benchmarks import is_cicirello, is_tardiness_set, read_cicirello, read_fjs, read_tardiness_set
 from .formats.taillard import is_taillard, read_taillard
 from .formats.time_windows import read_time_windows
 from .formats.tsplib import read_tsplib
@@ -205,20 +211,30 @@ def _tour_table(sheet: Sheet) -> Table:
 
 
 def read_job_shop(
-    path: Readable, *, columns: ColumnChoices | None = None, sheet: str | int | None = None, encoding: str | None = None
+    path: Readable,
+    *,
+    instance: int | None = None,
+    columns: ColumnChoices | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    **options: Unpack[ShopOptions],
 ) -> JobShop:
     """Read a job shop.
 
     Parameters
     ----------
     path : FilePath
-        A JSPLIB file, or a table of job, machine and duration.
+        A table of job, machine and duration; or a JSPLIB, Taillard, `.fjs` or weighted-tardiness file.
     columns : mapping, optional
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
     sheet : str or int, optional
         A workbook's sheet, by name or by position from 0.
     encoding : str, optional
         That of a text file; by default it is detected.
+    instance : int, optional
+        Which one to read, from 1, of a file of tardiness instances.
+    **options
+        Those of `JobShop`. `setups` and `breaks` may also be files of tables.
 
     Returns
     -------
@@ -231,17 +247,36 @@ def read_job_shop(
     >>> nc.read_job_shop(nc.datasets.example("jobs.csv")).jobs["axle"][0]
     ('saw', 2)
     """
-    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    file, ledger, given = Source(path, sheet=sheet, encoding=encoding), Ledger(columns), dict(options)
+    for name, wanted in (("setups", SETUP_COLUMNS), ("breaks", BREAK_COLUMNS)):
+        if isinstance(other := given.get(name), str | os.PathLike) or hasattr(other, "read"):
+            rules = read_sheet(Source(cast(Readable, other), encoding=encoding), ledger)
+            given[name] = (None if rules.has(*wanted[:2]) else rules.square()) or rules.table(*wanted)
     with naming(file):
-        if file.suffix not in TABLE_SUFFIXES:
-            lines = Lines(file, comments="#")
-            if file.suffix == ".fjs":
-                raise InputError("a .fjs file gives a choice of machines, which is not supported")
-            if is_taillard(lines) or file.suffix == ".fsp":
-                return accounted(JobShop(read_taillard(lines)), ledger)
-            if not any(re.search(r"[^\W\d].*[,;\t]|(?i:\bjob\b.*\bmachine\b)", text) for text in lines.texts[:20]):
-                return accounted(JobShop(read_jsplib(lines)), ledger)
-        return JobShop.from_pandas(read_table(file, JOB, MACHINE, DURATION, ledger=ledger))
+        arguments = None if file.suffix in TABLE_SUFFIXES else _shop_benchmark(Lines(file, comments="#"), instance)
+        if arguments is not None:
+            return accounted(JobShop(**arguments | with_rule_tables(given, ledger, Clock())), ledger)
+        if instance is not None:
+            raise InputError("a table holds one instance, so none can be chosen")
+        return JobShop.from_pandas(read_table(file, JOB, MACHINE, DURATION, ledger=ledger), **cast(ShopOptions, given))
+
+
+def _shop_benchmark(lines: Lines, instance: int | None) -> Arguments | None:
+    """None if the file is a table."""
+    suffix, header = lines.path.suffix, lines.texts[0].split()
+    is_flexible = suffix == ".fjs" or (len(header) == 3 and all(re.fullmatch(r"[\d.]+", word) for word in header))
+    if not is_flexible and suffix != ".fsp" and is_tardiness_set(lines):
+        return read_tardiness_set(lines, instance)
+    if instance not in (None, 1):
+        raise InputError("only a file of tardiness instances has several to choose from")
+    if is_taillard(lines) or suffix == ".fsp":
+        return {"jobs": read_taillard(lines)}
+    if is_flexible:
+        return read_fjs(lines)
+    if is_cicirello(lines):
+        return read_cicirello(lines)
+    is_table = any(re.search(r"[^\W\d].*[,;\t]|(?i:\bjob\b.*\bmachine\b)", text) for text in lines.texts[:20])
+    return None if is_table else {"jobs": read_jsplib(lines)}
 
 
 def read_line(

@@ -7,17 +7,55 @@ import typer
 
 from nicholson.commands.reporting import Flags, MemoryLimit, with_flags
 from nicholson.datasets.readers import read_job_shop
+from nicholson.reductions.sequencing.instance import OBJECTIVES
+
+ByJob = Annotated[
+    list[str] | None,
+    typer.Option(metavar="JOB=VALUE", help="May be repeated; or a value for each job, with commas between."),
+]
+
+
+def _by_name(words: list[str] | None) -> object:
+    if words and not any("=" in word for word in words):
+        values = ",".join(words).split(",")
+        return values if len(values) > 1 else values[0]
+    pairs = [word.rpartition("=") for word in words or ()]
+    return {name: value for name, _, value in pairs} or None
 
 
 @with_flags()
 def sequence(
     flags: Flags,
-    file: Annotated[Path, typer.Argument(help="A JSPLIB file, or a table of job, machine, duration.")],
+    file: Annotated[Path, typer.Argument(help="A table of job, machine, duration; or JSPLIB, Taillard, .fjs, wt40.")],
     jobs: Annotated[
         tuple[str, str] | None, typer.Option(metavar="A B", help="Only these two: names, or positions from 0.")
     ] = None,
+    objective: Annotated[str | None, typer.Option(help=f"One of {', '.join(OBJECTIVES)}.")] = None,
+    permutation: Annotated[bool, typer.Option("--permutation", help="Keep one order on all machines.")] = False,
+    release: ByJob = None,
+    due: ByJob = None,
+    deadline: ByJob = None,
+    weight: ByJob = None,
+    setups: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="From, to, setup and perhaps machine; or a square.")
+    ] = None,
+    breaks: Annotated[Path | None, typer.Option(metavar="TABLE", help="Start, end and perhaps machine.")] = None,
+    machines: Annotated[list[str] | None, typer.Option(metavar="NAME=COUNT", help="A pool of like machines.")] = None,
+    instance: Annotated[
+        int | None, typer.Option(metavar="K", help="Which one, from 1, in a file such as wt40.")
+    ] = None,
     memory_limit: MemoryLimit = None,
 ) -> None:
-    """Schedule jobs on machines so that all finish as early as possible."""
-    shop = flags.read(read_job_shop, file)
+    """Schedule jobs on machines."""
+    named = {"release": release, "due": due, "deadline": deadline, "weight": weight, "machines": machines}
+    options = {name: _by_name(words) for name, words in named.items()}
+    options |= {
+        "objective": objective and objective.replace("-", "_"),
+        "permutation": permutation,
+        "setups": setups,
+        "breaks": breaks,
+    }
+    shop = flags.read(
+        read_job_shop, file, instance=instance, **{name: value for name, value in options.items() if value is not None}
+    )
     flags.report((shop.select(jobs) if jobs else shop).solve(time_limit=flags.time_limit, memory_limit=memory_limit))

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.text import Annotation
+from matplotlib.text import Annotation, Text
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from ...core.compiled import Array
@@ -202,3 +202,21 @@ def time_axis(ax: Axes, clock: Clock, label: str = "time") -> None:
     ax.xaxis.set_major_locator(MultipleLocator(step / clock.unit.size))
     ax.xaxis.set_major_formatter(lambda time, _: clock.text(time).replace(" ", "\n"))
     ax.set_xlabel(label)
+
+
+class _BarLabel(Text):
+    """It is drawn only if it fits into its bar."""
+
+    span = (0.0, 0.0)
+
+    def draw(self, renderer: Any) -> None:
+        left, right = self.get_transform().transform([(self.span[0], 0), (self.span[1], 0)])[:, 0]
+        if self.get_window_extent(renderer).width <= right - left - 2:
+            super().draw(renderer)
+
+
+def label_within(ax: Axes, left: float, right: float, row: float, label: object) -> None:
+    text = _BarLabel((left + right) / 2, row, literal(label, 16), ha="center", va="center", fontsize=8, zorder=5)
+    text.span = left, right
+    text.set_in_layout(False)
+    ax.add_artist(text)

@@ -1,158 +1,148 @@
-"""Bounds on a partial schedule: each machine alone, with edge finding, and each pair of jobs alone."""
+"""Bounds on a partial schedule under any rules: each job alone, and each machine with the work that only it can do."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import Array, int64, kernel
-from ...core.networks.acyclic import acyclic_tree
-from ...core.networks.graph import Graph, group_by
+from ...core.compiled import Array, kernel
 from ...core.states.graph import States
-from .shop import Shop, backwards, work_before
-
-_MOST_PAIR_POINTS = 1_000_000
-_MOST_ROUNDS = 6
-_MOST_ON_A_MACHINE = 400  # edge finding is quadratic in this
+from .works import LATEST, TARDINESS, Works, start_on, with_job
 
 
-class Tables(NamedTuple):
-    first_on: Array  # the operations of machine `m` are `on[first_on[m]:first_on[m + 1]]`
-    on: Array
-    two_jobs: Array  # see `two_job_table`
+class Limits(NamedTuple):
+    least_setup: Array  # of each option, whatever comes before it
+    tail: Array  # of each operation: the least time that its job needs after it
 
 
-def simple_bound(shop: Shop) -> float:
-    """No schedule is shorter than a job, or than a machine's load with the least wait before and after it."""
-    heads, tails = work_before(shop), work_before(backwards(shop))[::-1]
-    before, after = np.full((2, shop.machine_count), np.inf)
-    np.minimum.at(before, shop.machine, heads)
-    np.minimum.at(after, shop.machine, tails)
-    machines = before + np.bincount(shop.machine, shop.duration, shop.machine_count) + after
-    return float(max(machines.max(where=np.isfinite(machines), initial=0), (heads + shop.duration + tails).max()))
+class Scratch(NamedTuple):
+    job_cost: Array
+    tied_count: Array  # of the operations that are tied to each machine
+    tied: Array  # [machine, index, field]: head, duration, set-up, tail less due date, job
+    order: Array
 
 
-@kernel
-def _shoot_diagonals(shop: Shop, done: Array, heads: Array, weights: Array) -> None:
-    """From every grid point of every pair's plane, the two arcs round the first rectangle or to the finish."""
-    side = len(shop.job) + len(shop.release)
-    for a in range(len(shop.release)):
-        for b in range(a):
-            end_a, end_b = shop.first[a + 1], shop.first[b + 1]
-            for i in range(shop.first[a], end_a + 1):
-                for k in range(shop.first[b], end_b + 1):
-                    column, row = i, k
-                    while column < end_a and row < end_b and shop.machine[column] != shop.machine[row]:
-                        right, top = done[column + 1] - done[i], done[row + 1] - done[k]
-                        column, row = column + (right <= top), row + (top <= right)
-                    for way in range(2):
-                        arc, head, to_i, to_k = 2 * ((i + a) * side + k + b) + way, side * side, end_a, end_b
-                        if column < end_a and row < end_b:
-                            to_i, to_k = column + way, row + 1 - way
-                            head = (to_i + a) * side + to_k + b
-                        heads[arc], weights[arc] = head, max(done[to_i] - done[i], done[to_k] - done[k])
+def limits_of(works: Works) -> Limits:
+    operation = np.repeat(np.arange(len(works.job)), np.diff(works.first_option))
+    into = works.changeovers.copy()
+    for table in into:
+        # A job that is alone of its kind, with one operation, cannot follow itself.
+        alone = np.flatnonzero(np.bincount(works.kind[works.job], minlength=into.shape[2]) == 1)
+        table[alone, alone] = np.inf
+    least = np.vstack([into.min(axis=1), np.zeros(into.shape[2])])
+    table = works.table_of[works.machine]
+    changeover = least[table, works.kind[works.job[operation]] * (len(into) > 0)]
+    done = np.append(0, np.cumsum(np.minimum.reduceat(np.append(works.duration, np.inf), works.first_option)[:-1]))
+    return Limits(
+        works.own_setup + changeover, (done[works.first[works.job + 1]] - done[1:]) * (1 - 1e-13 * (works.grace > 0))
+    )
 
 
-def two_job_table(shop: Shop) -> Array:
-    """At [i + a, k + b], for jobs b < a: the shortest route to the finish of their plane from operations i and k."""
-    side = len(shop.job) + len(shop.release)
-    if side * side > _MOST_PAIR_POINTS:
-        return np.zeros((0, 0))
-    finish = side * side
-    heads, weights = np.full(2 * finish, finish), np.zeros(2 * finish)
-    _shoot_diagonals(shop, np.append(0, np.cumsum(shop.duration)), heads, weights)
-    graph = Graph(finish + 1, np.arange(finish).repeat(2), heads, weights)
-    return acyclic_tree(graph.backward, np.arange(finish, -1, -1), finish).distance[:-1].reshape(side, side)
-
-
-def tables_of(shop: Shop) -> Tables:
-    return Tables(*group_by(shop.machine, shop.machine_count), two_job_table(shop))
+def scratch_of(works: Works) -> Scratch:
+    most = int(np.bincount(works.machine + 1)[1:].max(initial=1))
+    machines = len(works.table_of)
+    return Scratch(
+        np.empty(len(works.release)),
+        np.empty(machines, np.int64),
+        np.empty((machines, most, 5)),
+        np.empty(most, np.int64),
+    )
 
 
 @kernel
-def _edge_finding(duration: Array, heads: Array, tails: Array, group: Array, cutoff: float, scratch: Array) -> float:
-    """Jackson's bound for one machine. Delays operations that can only meet `cutoff` after a set of others."""
-    for index in range(1, len(group)):
-        operation, at = group[index], index
-        while at > 0 and heads[group[at - 1]] > heads[operation]:
-            group[at], at = group[at - 1], at - 1
-        group[at] = operation
-    finish_from, delayed, bound = scratch[0], scratch[1], 0.0
-    for index in range(len(group)):
-        delayed[index] = heads[group[index]]
-    for chosen in group[:_MOST_ON_A_MACHINE]:
-        tail, load, finish = tails[chosen], 0.0, -np.inf
-        for index in range(len(group) - 1, -1, -1):
-            if tails[group[index]] >= tail:
-                load += duration[group[index]]
-                finish = max(finish, heads[group[index]] + load)
-            finish_from[index] = finish
-        bound, earlier_finish = max(bound, finish + tail), -np.inf
-        for index in range(len(group)):
-            operation = group[index]
-            if tails[operation] >= tail:
-                earlier_finish, load = max(earlier_finish, heads[operation] + load), load - duration[operation]
-            elif earlier_finish + duration[operation] + tail > cutoff:
-                delayed[index] = max(delayed[index], finish)
-            elif heads[operation] + load + duration[operation] + tail > cutoff:
-                delayed[index] = max(delayed[index], finish_from[index])
-            if operation != chosen and heads[operation] + duration[operation] + duration[chosen] + tail > cutoff:
-                delayed[index] = max(delayed[index], heads[chosen] + duration[chosen])
-    for index in range(len(group)):
-        heads[group[index]] = delayed[index]
+def _earliest_end(
+    works: Works, limits: Limits, job: int, operation: int, ready: float, free: Array, latest: float, scratch: Scratch
+) -> tuple[float, float]:
+    """With the machines to itself, and the least work that takes. Notes the operations with one option left."""
+    work = 0.0
+    for step in range(operation, works.first[job + 1]):
+        end, least, usable, only, only_start = np.inf, np.inf, 0, 0, 0.0
+        for option in range(works.first_option[step], works.first_option[step + 1]):
+            machine = works.machine[option]
+            start = ready if machine < 0 else start_on(works, option, ready, free[machine], limits.least_setup[option])
+            if start + works.duration[option] + limits.tail[step] <= latest:
+                end, usable, only, only_start = min(end, start + works.duration[option]), usable + 1, option, start
+                least = min(least, works.duration[option])
+        if usable == 0:
+            return np.inf, np.inf
+        if usable == 1 and works.machine[only] >= 0:
+            entry = scratch.tied[works.machine[only], scratch.tied_count[works.machine[only]]]
+            entry[0], entry[1], entry[2] = only_start, works.duration[only], limits.least_setup[only]
+            entry[3], entry[4] = limits.tail[step] - works.due[job], job
+            scratch.tied_count[works.machine[only]] += 1
+        ready, work = end, work + least
+    return ready, work
+
+
+@kernel
+def _greatest_lateness(tied: Array, free: float, order: Array) -> float:
+    """Jackson's bound: any set of operations needs its least head, its work and its least tail."""
+    for index in range(len(tied)):
+        at = index
+        while at > 0 and tied[order[at - 1], 3] < tied[index, 3]:
+            order[at], at = order[at - 1], at - 1
+        order[at] = index
+    bound, end = -np.inf, free
+    for index in order[: len(tied)]:
+        end += tied[index, 1] + tied[index, 2]
+        bound = max(bound, end + tied[index, 3])
+    for first in range(min(len(tied), 40)):
+        end = tied[first, 0]
+        for index in order[: len(tied)]:
+            if tied[index, 0] >= tied[first, 0]:
+                end += tied[index, 1]
+                bound = max(bound, end + tied[index, 3])
     return bound
 
 
 @kernel
-def _one_machine_bound(shop: Shop, tables: Tables, row: Array, free: Array, cutoff: float, work: tuple) -> float:
-    """Pass delays along jobs and machines until they settle. Valid for completions that meet `cutoff`."""
-    (heads, tails), group, scratch = (work[0][0], work[0][1]), work[1], work[0][2:]
-    jobs, bound, settled = len(row), 0.0, -1.0
-    for operation in range(len(shop.job)):
-        heads[operation], tails[operation] = free[jobs + shop.machine[operation]], 0.0
-    for _ in range(_MOST_ROUNDS):
-        total = 0.0
-        for job in range(jobs):
-            begin, end, head, tail = (
-                shop.first[job] + int64(row[job]),
-                shop.first[job + 1],
-                free[job],
-                shop.delivery[job],
-            )
-            for step in range(end - begin):
-                early, late = begin + step, end - 1 - step
-                heads[early], tails[late] = max(heads[early], head), max(tails[late], tail)
-                head, tail = heads[early] + shop.duration[early], tails[late] + shop.duration[late]
-                total += head + tail
-        if total == settled:
-            break
-        settled = total
-        for machine in range(shop.machine_count):
-            count = 0
-            for operation in tables.on[tables.first_on[machine] : tables.first_on[machine + 1]]:
-                group[count] = operation
-                count += operation - shop.first[shop.job[operation]] >= int64(row[shop.job[operation]])
-            bound = max(bound, _edge_finding(shop.duration, heads, tails, group[:count], cutoff, scratch))
-            bound = max(bound, _edge_finding(shop.duration, tails, heads, group[:count], cutoff, scratch))
-            if bound > cutoff:
-                return bound
-    return bound
+def _extra_tardiness(works: Works, tied: Array, free: float, scratch: Scratch) -> float:
+    """What queueing adds to the jobs' own costs: by Smith's rule, over those jobs for which it adds anything."""
+    order, count, earliest = scratch.order, 0, np.inf
+    for index in range(len(tied)):
+        earliest = min(earliest, tied[index, 0] - tied[index, 2])
+        if index + 1 == len(tied) or tied[index + 1, 4] != tied[index, 4]:  # one operation of each job
+            at, weight, length = count, works.weight[int(tied[index, 4])], tied[index, 1] + tied[index, 2]
+            while at > 0 and works.weight[int(tied[order[at - 1], 4])] * length < weight * (
+                tied[order[at - 1], 1] + tied[order[at - 1], 2]
+            ):
+                order[at], at = order[at - 1], at - 1
+            order[at], count = index, count + 1
+    extra, now = 0.0, max(free, earliest) if not len(works.breaks) else free
+    for index in order[:count]:
+        job, end = int(tied[index, 4]), now + tied[index, 1] + tied[index, 2]
+        gain = works.weight[job] * max(end + tied[index, 3] - works.grace, -1e200) - scratch.job_cost[job]
+        if gain >= 0:
+            extra, now = extra + gain, end
+    return extra
 
 
 @kernel
-def raise_bounds(shop: Shop, tables: Tables, states: States, cutoff: float, work: tuple) -> None:
+def raise_bounds(
+    works: Works, limits: Limits, states: States, progress: Array, cutoff: float, scratch: Scratch
+) -> None:
+    jobs, machines = len(works.release), len(works.table_of)
     for state in range(len(states.costs)):
-        row, free, bound = states.rows[state], states.resources[state], states.bounds[state]
-        for a in range(len(row) if len(tables.two_jobs) else 0):
-            for b in range(a):
-                rest = tables.two_jobs[shop.first[a] + int64(row[a]) + a, shop.first[b] + int64(row[b]) + b]
-                bound = max(bound, min(free[a], free[b]) + rest)
-        if bound <= cutoff:
-            bound = max(bound, _one_machine_bound(shop, tables, row, free, cutoff, work))
-        waited = 0.0
-        for time in free:
-            waited += time
-        states.bounds[state], states.guides[state] = bound, bound + 0.3 * waited / len(free)
-
-
-def make_work(shop: Shop) -> tuple[Array, Array]:
-    return np.empty((4, len(shop.job))), np.empty(len(shop.job) + 1, np.int64)
+        ready, free = states.resources[state, :jobs], states.resources[state, jobs:]
+        bound, work, least_after, waited = states.costs[state], 0.0, np.inf, 0.0
+        for machine in range(machines):
+            scratch.tied_count[machine] = 0
+        for job in range(jobs):
+            operation = works.first[job] + progress[state, job]
+            if operation < works.first[job + 1] and bound < np.inf:
+                latest = works.deadline[job] + works.grace
+                latest = min(latest, cutoff + works.due[job] + works.grace) if works.measure == LATEST else latest
+                end, own_work = _earliest_end(works, limits, job, operation, ready[job], free, latest, scratch)
+                scratch.job_cost[job] = with_job(works, 0.0, job, end)
+                bound = with_job(works, bound, job, end) if end < np.inf else np.inf
+                work, least_after, waited = work + own_work, min(least_after, -works.due[job]), waited + end
+        own, soonest = bound, np.inf
+        for machine in range(machines if bound <= cutoff else 0):
+            tied, soonest = scratch.tied[machine, : scratch.tied_count[machine]], min(soonest, free[machine])
+            if works.measure == LATEST:
+                bound = max(bound, _greatest_lateness(tied, free[machine], scratch.order) - works.grace)
+            elif works.measure == TARDINESS:
+                bound = max(bound, own + _extra_tardiness(works, tied, free[machine], scratch))
+        if works.measure == LATEST and work > 0 and bound <= cutoff:
+            bound = max(bound, soonest + work / machines * (1 - 1e-13) + least_after)
+        states.bounds[state] = max(states.bounds[state], bound)
+        states.guides[state] = max(bound, -1e200) + (0.2 * waited / jobs if works.measure == LATEST else 1e-6 * waited)

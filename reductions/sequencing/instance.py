@@ -1,54 +1,261 @@
 """A job shop, validated."""
 
+import itertools
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 
-from ...core.errors import InputError
+from ...core.compiled import Array
+from ...core.errors import InputError, warn
+from ...core.networks.acyclic import CycleError, topological_order
+from ...core.networks.graph import Graph
 from ..inputs.amounts import amounts, is_whole, per_label, reported_array, require_exact
-from ..inputs.given import ByLabel, PerLabel
-from ..inputs.labels import Labels
+from ..inputs.given import Arguments, ByLabel, PerLabel
+from ..inputs.labels import Labels, listed
 from ..inputs.quantities import Clock
-from .shop import Shop, make_shop
+from .rules import Breaks, Machines, Setups, breaks_of, changeovers_of
 
-Operations = Iterable[tuple[Hashable, float]]
+Operation = tuple[Hashable, float] | tuple[Hashable, float, float] | ByLabel[float]
+Operations = Iterable[Operation]
+Objective = Literal["makespan", "weighted_tardiness", "max_lateness", "late_jobs", "weighted_completion"]
+OBJECTIVES: tuple[str, ...] = ("makespan", "weighted_tardiness", "max_lateness", "late_jobs", "weighted_completion")
+
+
+class ShopOptions(TypedDict, total=False):
+    """The keyword arguments of `JobShop`."""
+
+    release: PerLabel | None
+    due: PerLabel | None
+    deadline: PerLabel | None
+    weight: PerLabel | None
+    setups: Setups | None
+    family: Iterable[Hashable] | ByLabel[Hashable] | None
+    breaks: Breaks | None
+    machines: ByLabel[int] | None
+    objective: Objective
+    permutation: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
+    """Job `j` has the operations `first[j]` to `first[j + 1]`, and each of those a run of options likewise.
+
+    An option is one machine on which the operation can be done. One with no duration and no set-up of its own takes no
+    machine time, so no other rule of the machine applies to it.
+    """
+
     jobs: Labels
     machines: Labels
-    shop: Shop
-    whole: bool
+    first: Array
+    first_option: Array
+    machine: Array
+    duration: Array
+    own_setup: Array
+    release: Array
+    due: Array
+    deadline: Array
+    weight: Array
+    kind: Array  # of each job, in `changeovers`
+    changeovers: Array  # [table, kind before, kind after]; the last kind before is none
+    table_of: Array  # each machine's table, or -1
+    first_break: Array
+    breaks: Array
+    pool_of: Array  # machines of one pool are alike in every operation
+    objective: str
+    permutation: bool
     clock: Clock = field(default_factory=Clock)
 
-    def routes(self) -> dict[Hashable, list[tuple[Hashable, float]]]:
-        shop = self.shop
-        steps = list(zip(self.machines.take(shop.machine), reported_array(shop.duration, self.whole).tolist()))
-        return {name: steps[shop.first[job] : shop.first[job + 1]] for job, name in enumerate(self.jobs)}
+    @cached_property
+    def job_of(self) -> Array:
+        return np.repeat(np.arange(len(self.jobs)), np.diff(self.first))
+
+    @cached_property
+    def times(self) -> Array:
+        """Every time that was given."""
+        parts = (self.duration, self.own_setup, self.release, self.due, self.deadline, self.changeovers, self.breaks)
+        return np.concatenate([part[np.isfinite(part)] for part in parts])
+
+    @cached_property
+    def whole_times(self) -> bool:
+        return is_whole(self.times)
+
+    @cached_property
+    def whole(self) -> bool:
+        if self.objective == "late_jobs":
+            return True
+        return self.whole_times and (is_whole(self.weight) or not self.objective.startswith("weighted"))
+
+    @cached_property
+    def horizon(self) -> float:
+        """No schedule without needless waiting ends later."""
+        longest = (
+            np.maximum.reduceat(self.duration + self.own_setup, self.first_option[:-1])
+            if len(self.duration)
+            else self.duration
+        )
+        ready = max(self.release.max(), self.breaks.max(initial=0))
+        return float(ready + longest.sum() + len(longest) * self.changeovers.max(initial=0))
+
+    @property
+    def grace(self) -> float:
+        """Sums of floats drift, so being late by less than the drift counts as on time."""
+        return 0.0 if self.whole_times else 1e-12 * self.horizon
+
+    @property
+    def has_choices(self) -> bool:
+        return len(self.machine) > len(self.job_of)
+
+    @property
+    def has_setups(self) -> bool:
+        return bool(self.own_setup.any() or self.changeovers.any())
+
+    def breaks_of(self, machine: int) -> Array:
+        return self.breaks[self.first_break[machine] : self.first_break[machine + 1]]
+
+    def routes(self) -> dict[Hashable, list[Operation]]:
+        durations, setups = (
+            reported_array(each, self.whole_times).tolist() for each in (self.duration, self.own_setup)
+        )
+        options = list(zip(self.machines.take(self.machine), durations, setups))
+        steps: list[Any] = []
+        for low, high in itertools.pairwise(self.first_option.tolist()):
+            own = [option if option[2] else option[:2] for option in options[low:high]]
+            steps.append(own[0] if len(own) == 1 else {each[0]: each[1:] if len(each) > 2 else each[1] for each in own})
+        return {name: steps[self.first[job] : self.first[job + 1]] for job, name in enumerate(self.jobs)}
+
+    def only(self, jobs: Array) -> "Instance":
+        operations = np.concatenate([np.arange(self.first[job], self.first[job + 1]) for job in jobs])
+        counts = np.diff(self.first_option)[operations]
+        first_option = np.append(0, np.cumsum(counts))
+        options = np.repeat(self.first_option[operations] - first_option[:-1], counts) + np.arange(first_option[-1])
+        changes: Arguments = {
+            name: getattr(self, name)[jobs] for name in ("release", "due", "deadline", "weight", "kind")
+        }
+        changes |= {name: getattr(self, name)[options] for name in ("machine", "duration", "own_setup")}
+        first = np.append(0, np.cumsum(np.diff(self.first)[jobs]))
+        return replace(
+            self, jobs=Labels(self.jobs.take(jobs), "job"), first=first, first_option=first_option, **changes
+        )
 
 
-def shop_with(jobs: Iterable[Operations] | ByLabel[Operations], release: PerLabel | None) -> Instance:
-    given: Iterable[Any] = jobs.values() if isinstance(jobs, Mapping) else jobs
+def _options_of(operation: Any) -> list[tuple[Any, ...]]:
+    """Each as (machine, duration, set-up)."""
+    if not isinstance(operation, Mapping):
+        given = [tuple(operation)]
+    else:
+        given = [(name, *time) if isinstance(time, tuple) else (name, time) for name, time in operation.items()]
+    if not given or any(len(option) not in (2, 3) for option in given):
+        raise ValueError
+    return [(*option, 0)[:3] for option in given]
+
+
+def _kinds(names: Labels, family: Any) -> tuple[Labels, Array]:
+    if family is None:
+        return names, np.arange(len(names))
+    given = dict(family.items()) if hasattr(family, "items") else dict(zip(names, family))
+    if len(given) != len(names):
+        raise InputError(f"the family must be given for each job, {len(names)} in all")
+    kinds, kind = Labels.distinct(given.values(), "family"), np.empty(len(names), np.int64)
+    kind[names.positions(given, "the family")] = kinds.positions(given.values())
+    return kinds, kind
+
+
+def _require_a_flow_shop(instance: Instance) -> None:
+    stage = instance.pool_of[instance.machine[instance.first_option[:-1]]]
+    follows = np.flatnonzero(instance.job_of[1:] == instance.job_of[:-1])
     try:
-        routes = [list(route) for route in given]
-        machines = [machine for route in routes for machine, _ in route]
-        durations = [duration for route in routes for _, duration in route]
+        topological_order(Graph(len(instance.machines), stage[follows], stage[follows + 1], np.zeros(len(follows))))
+    except CycleError:
+        raise InputError(
+            "permutation=True is for flow shops, in which all jobs visit the machines in one order"
+        ) from None
+
+
+def _warn_of_unused(instance: Instance, has_families: bool) -> None:
+    has_dues, objective = np.isfinite(instance.due[np.diff(instance.first) > 0]).any(), instance.objective
+    if not has_dues and objective in ("weighted_tardiness", "max_lateness", "late_jobs"):
+        raise InputError(f"the objective {objective!r} needs due dates")
+    if has_dues and objective in ("makespan", "weighted_completion"):
+        warn(
+            f"the due dates do not affect the objective {objective!r}; to meet them, choose the objective "
+            f"'weighted_tardiness', 'max_lateness' or 'late_jobs', or give them as deadlines"
+        )
+    if np.ptp(instance.weight) and not objective.startswith("weighted"):
+        warn(f"the weights do not affect the objective {objective!r}")
+    if has_families and not len(instance.changeovers):
+        warn("the families have no effect, since no set-ups between them are given")
+
+
+def shop_with(jobs: Iterable[Operations] | ByLabel[Operations], **options: Unpack[ShopOptions]) -> Instance:
+    for unknown in options.keys() - ShopOptions.__optional_keys__:
+        raise TypeError(f"a job shop has no option {unknown!r}")
+    try:
+        routes = [list(route) for route in (jobs.values() if isinstance(jobs, Mapping) else jobs)]
+        steps = [
+            [(*step, 0)] if type(step) is tuple and len(step) == 2 else _options_of(step)
+            for route in routes
+            for step in route
+        ]
     except (TypeError, ValueError):
-        raise InputError("each job must be a list of (machine, duration) pairs") from None
+        raise InputError(
+            "each job must be a list of (machine, duration) pairs, or of {machine: duration} choices"
+        ) from None
     if not routes:
         raise InputError("a job shop needs at least one job")
+    objective = options.get("objective", "makespan")
+    if objective not in OBJECTIVES:
+        raise InputError(f"the objective {objective!r} is unknown; choose one of {listed(OBJECTIVES)}")
     names = Labels(jobs if isinstance(jobs, Mapping) else range(len(routes)), "job")
-    distinct = Labels.distinct(machines, "machine")
-    job = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
-    duration = amounts(durations, lambda at: f"the duration of job {names[job[at]]!r} on {machines[at]!r}")
-    if duration.ndim != 1:
-        raise InputError("each duration must be one number")
-    releases = per_label(names, release, 0, "the release time")
-    shop = make_shop(job, distinct.positions(machines), duration, releases, len(distinct))
-    whole = is_whole(duration) and is_whole(releases)
-    if whole:
-        require_exact(duration.sum() + releases.max(), "the durations")
-    return Instance(names, distinct, shop, whole)
+    first, step_of = np.cumsum([0, *map(len, routes)]), np.repeat(np.arange(len(steps)), list(map(len, steps)))
+    named, durations, setups = ([option[part] for step in steps for option in step] for part in range(3))
+    machines = Machines(named, options.get("machines"))
+
+    def checked(values: list[Any], what: str) -> Array:
+        array = amounts(
+            values,
+            lambda at: (
+                f"the {what} of job {names[np.searchsorted(first, step_of[at], 'right') - 1]!r} on {named[at]!r}"
+            ),
+        )
+        if array.ndim != 1:
+            raise InputError(f"each {what} must be one number")
+        return array
+
+    pool = machines.names.positions(named)
+    sizes = np.diff(machines.first)[pool]
+    option = np.repeat(np.arange(len(pool)), sizes)
+    kinds, kind = _kinds(names, options.get("family"))
+    instance = Instance(
+        names,
+        machines.labels,
+        first,
+        np.searchsorted(step_of[option], np.arange(len(steps) + 1)),
+        machines.first[pool][option] + np.arange(len(option)) - (np.cumsum(sizes) - sizes)[option],
+        checked(durations, "duration")[option],
+        checked(setups, "set-up")[option],
+        per_label(names, options.get("release"), 0, "the release time"),
+        per_label(names, options.get("due"), np.inf, "the due date", infinite=True, negative=True),
+        per_label(names, options.get("deadline"), np.inf, "the deadline", infinite=True),
+        per_label(names, options.get("weight"), 1, "the weight"),
+        kind,
+        *changeovers_of(options.get("setups"), kinds, machines, are_families=kinds is not names),
+        *breaks_of(options.get("breaks"), machines),
+        machines.pool_of,
+        objective,
+        bool(options.get("permutation")),
+    )
+    if (instance.due == -np.inf).any():
+        raise InputError("a due date is minus infinity; it must be a number")
+    if instance.whole_times:
+        require_exact(
+            instance.horizon
+            * (max(1, instance.weight.sum()) if instance.whole and objective.startswith("weighted") else 1),
+            "the durations",
+        )
+    if instance.permutation:
+        _require_a_flow_shop(instance)
+    _warn_of_unused(instance, kinds is not names)
+    return instance

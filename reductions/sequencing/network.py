@@ -1,89 +1,145 @@
-"""Three or more jobs: the plane becomes a space with an axis per job, searched as a state graph.
+"""The general state graph: Hardgrave and Nemhauser's plane, with an axis for each job.
 
-A row says how many operations of each job are placed. Its resources say when each job, then each machine, is next
-free. An arc places one operation, chosen by Giffler and Thompson's rule, which never loses the optimum.
+A row says how many operations of each job are placed, and what kind of job each machine did last. Its resources say
+when each job, then each machine, is next free. An arc places one operation on one machine. Without set-ups, Giffler and
+Thompson's rule leaves only the operations that compete for the machine which can finish one first. With them that rule
+can lose the optimum, so every operation is tried.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.compiled import Array, int64, kernel
-from ...core.states.graph import StateGraph, States, blank_states, collect
-from .bounds import make_work, raise_bounds, tables_of
-from .shop import Shop, backwards
+from ...core.states.graph import StateGraph, States, blank_states, collect, select
+from .bounds import limits_of, raise_bounds, scratch_of
+from .works import Order, Works, least_possible, setup_time, start_on, with_job
+
+
+class _Arrays(NamedTuple):
+    """Rows as 16-bit numbers."""
+
+    parents: Array
+    children: Array
+    wanted_at: Array
 
 
 @kernel
-def _settle(shop: Shop, row: Array, free: Array, wanted_at: Array) -> None:
+def _settle(works: Works, row: Array, times: Array, wanted_at: Array, has_setups: bool) -> None:
     """Forget differences that cannot matter, so that more states dominate each other."""
-    jobs = len(row)
-    for job in range(jobs):
-        operation = shop.first[job] + int64(row[job])
-        free[job] = max(free[job], free[jobs + shop.machine[operation]]) if operation < shop.first[job + 1] else 0.0
-    for machine in range(shop.machine_count):
+    jobs = len(works.release)
+    for machine in range(len(wanted_at)):
         wanted_at[machine] = np.inf
     for job in range(jobs):
-        time = free[job]
-        for operation in range(shop.first[job] + int64(row[job]), shop.first[job + 1]):
-            wanted_at[shop.machine[operation]] = min(wanted_at[shop.machine[operation]], time)
-            time += shop.duration[operation]
-    for machine in range(shop.machine_count):
-        free[jobs + machine] = max(free[jobs + machine], wanted_at[machine]) if wanted_at[machine] < np.inf else 0.0
+        time = times[job]
+        for operation in range(works.first[job] + row[job], works.first[job + 1]):
+            start, end = np.inf, np.inf
+            for option in range(works.first_option[operation], works.first_option[operation + 1]):
+                machine, own = works.machine[option], time
+                if machine >= 0:
+                    own, wanted_at[machine] = max(time, times[jobs + machine]), min(wanted_at[machine], time)
+                start, end = min(start, own), min(end, own + works.duration[option])
+            times[job], time = start if operation == works.first[job] + row[job] else times[job], end
+        if works.first[job] + row[job] == works.first[job + 1]:
+            times[job] = 0.0
+    for machine in range(len(wanted_at)):
+        if wanted_at[machine] == np.inf:
+            times[jobs + machine], row[jobs + machine] = 0.0, 0
+        elif not has_setups:
+            times[jobs + machine] = max(times[jobs + machine], wanted_at[machine])
 
 
 @kernel
-def _expand(shop: Shop, states: States, wanted_at: Array, out: States) -> int:
-    jobs, count = len(shop.release), 0
+def _start(works: Works, row: Array, times: Array, option: int, job: int) -> float:
+    machine, jobs = works.machine[option], len(works.release)
+    if machine < 0:
+        return float(times[job])
+    setup = setup_time(works, option, int64(row[jobs + machine]) - 1, job)
+    return start_on(works, option, times[job], times[jobs + machine], setup)
+
+
+@kernel
+def _expand(works: Works, has_setups: bool, states: States, out: States, arrays: _Arrays) -> int:
+    jobs, count = len(works.release), 0
     for state in range(len(states.costs)):
-        row, free, soonest, machine = states.rows[state], states.resources[state], np.inf, -1
+        row, times = arrays.parents[state], states.resources[state]
+        soonest, first_option, low, high = np.inf, -1, 0, jobs
         for job in range(jobs):
-            operation = shop.first[job] + int64(row[job])
-            if operation < shop.first[job + 1] and free[job] + shop.duration[operation] < soonest:
-                soonest, machine = free[job] + shop.duration[operation], shop.machine[operation]
-        for job in range(jobs):
-            operation = shop.first[job] + int64(row[job])
-            if operation == shop.first[job + 1] or shop.machine[operation] != machine:
+            operation = works.first[job] + row[job]
+            if operation == works.first[job + 1]:
                 continue
-            end = free[job] + shop.duration[operation]
-            if free[job] >= soonest and end > soonest:
+            if works.permutation and row[job] > 0:
+                low, high = job, job + 1
+            for option in range(works.first_option[operation], works.first_option[operation + 1]):
+                end = _start(works, row, times, option, job) + works.duration[option]
+                if end < soonest:
+                    soonest, first_option = end, option
+        for job in range(low, high):
+            operation = works.first[job] + row[job]
+            if operation == works.first[job + 1]:
                 continue
-            if count == len(out.costs):
-                return -1
-            for index in range(jobs):
-                out.rows[count, index] = row[index] + np.uint64(index == job)
-            for index in range(len(free)):
-                out.resources[count, index] = end if index == job or index == jobs + machine else free[index]
-            _settle(shop, out.rows[count], out.resources[count], wanted_at)
-            out.costs[count], out.parents[count] = max(states.costs[state], end + shop.delivery[job]), state
-            out.bounds[count] = max(states.bounds[state], out.costs[count])
-            count += 1
+            for option in range(works.first_option[operation], works.first_option[operation + 1]):
+                machine, start = works.machine[option], _start(works, row, times, option, job)
+                competes = option == first_option or (machine == works.machine[first_option] >= 0 and start < soonest)
+                end, is_last = start + works.duration[option], operation + 1 == works.first[job + 1]
+                if not (competes or has_setups or works.permutation) or end > works.deadline[job] + works.grace:
+                    continue
+                if count == len(out.costs):
+                    return -1
+                child, later = arrays.children[count], out.resources[count]
+                for index in range(len(row)):
+                    child[index] = row[index] + (index == job)
+                for index in range(len(times)):
+                    later[index] = end if index == job or (machine >= 0 and index == jobs + machine) else times[index]
+                if machine >= 0 and works.table_of[machine] >= 0:
+                    child[jobs + machine] = works.kind[job] + 1
+                _settle(works, child, later, arrays.wanted_at, has_setups)
+                out.costs[count] = with_job(works, states.costs[state], job, end) if is_last else states.costs[state]
+                out.bounds[count], out.parents[count] = max(states.bounds[state], out.costs[count]), state
+                out.guides[count] = option
+                count += 1
     return count
 
 
-class ShopGraph(StateGraph[Array]):
-    """Its answer is the operations in order. A route's cost is the makespan."""
+class ShopGraph(StateGraph[Order]):
+    reads_resources = True
 
-    def __init__(self, shop: Shop, *, backward: bool = False) -> None:
-        self._backward = backward
-        self.shop = backwards(shop) if backward else shop
-        self._tables = tables_of(self.shop)
+    def __init__(self, works: Works, *, from_zero: bool = False) -> None:
+        self._works, self._limits = works, limits_of(works)
+        self._floor = min(0.0, least_possible(works)) if from_zero else least_possible(works)
+        self._has_setups = bool(works.own_setup.any() or works.changeovers.any())
+        self.branches_widely = self._has_setups or works.permutation
+        self._size = len(works.release) + len(works.table_of)
 
     def start(self) -> States:
-        states = blank_states(1, len(self.shop.release), len(self.shop.release) + self.shop.machine_count)
-        states.resources[0, : len(self.shop.release)] = self.shop.release
+        works, states = self._works, blank_states(1, -(-self._size // 4), self._size)
+        states.resources[0, : len(works.release)] = works.release
+        states.costs[0] = states.bounds[0] = self._floor
         return states
 
+    def progress(self, rows: Array) -> Array:
+        return rows.view(np.uint16)[..., : len(self._works.release)]
+
     def expand(self, states: States, notes: Array, cutoff: float) -> tuple[States, float]:
-        wanted_at, room = np.empty(self.shop.machine_count), 3 * len(states.costs) + len(self.shop.release)
-        return collect(lambda out: _expand(self.shop, states, wanted_at, out), states, room), np.inf
+        def write(out: States) -> int:
+            arrays = _Arrays(states.rows.view(np.uint16), out.rows.view(np.uint16), np.empty(len(self._works.table_of)))
+            return _expand(self._works, self._has_setups, states, out, arrays)
+
+        return collect(write, states, 4 * len(states.costs) + len(self._works.machine)), np.inf
 
     def bound(self, states: States, notes: Array, cutoff: float) -> None:
-        raise_bounds(self.shop, self._tables, states, cutoff, make_work(self.shop))
+        raise_bounds(self._works, self._limits, states, states.rows.view(np.uint16), cutoff, scratch_of(self._works))
 
     def is_goal(self, states: States) -> Array:
-        return np.asarray(states.rows.sum(axis=1) == len(self.shop.job))
+        return np.asarray(self.progress(states.rows).sum(axis=1) == len(self._works.job))
 
-    def read(self, route: Array) -> Array:
-        placed = route.astype(np.int64)
-        jobs = np.diff(placed, axis=0).argmax(axis=1)
-        order = self.shop.first[jobs] + placed[np.arange(len(jobs)), jobs]
-        return np.asarray(len(order) - 1 - order[::-1] if self._backward else order)
+    def read(self, route: Array) -> Order:
+        state, options = self.start(), []
+        for following in route[1:]:
+            children = self.expand(state, self.start_notes(), np.inf)[0]
+            fitting = np.flatnonzero(
+                (np.hstack([children.rows, children.resources.view(np.uint64)]) == following).all(axis=1)
+            )
+            state = select(children, fitting[[children.costs[fitting].argmin()]])
+            options.append(int(state.guides[0]))
+        return Order(np.searchsorted(self._works.first_option, options, "right") - 1, np.sort(options))

@@ -4,47 +4,60 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from ...core.budget import Budget
-from ...core.compiled import Array
-from ...core.incumbent import Incumbent
-from ..answers.listing import listed_state_graph, require_listable
-from ..answers.progress import ProgressOption, follow, watched
+from ...core.errors import InputError
+from ..answers.progress import ProgressOption, watched
 from ..answers.solution import conclusion
-from ..inputs.amounts import (
-    decimal_scale,
-    reported,
-    reported_array,
-)
-from ..inputs.given import ByLabel, PerLabel, TableLike
-from ..inputs.labels import Labels, counted
-from ..inputs.problem import Problem, stated
-from ..inputs.reading import ColumnChoices
+from ..inputs.given import Arguments, ByLabel, PerLabel, TableLike
+from ..inputs.labels import counted
+from ..inputs.problem import Problem, accounted, stated
+from ..inputs.quantities import Clock
+from ..inputs.reading import ColumnChoices, Ledger
 from ..inputs.table import Table
-from .instance import Operations, shop_with
-from .network import ShopGraph
-from .plane import corner_network, plane_of
-from .search import find_best_order
-from .shop import earliest_starts, only, order_by_time
+from .answer import Timetable
+from .instance import Objective, Operation, Operations, ShopOptions, shop_with
+from .listing import reduced_network
+from .rule_tables import with_rule_tables
+from .rules import Breaks, Setups
+from .search import best_order
 from .solution import Schedule
 from .tables import shop_arguments
+from .works import timed_order, works_of
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
 class JobShop(Problem):
-    """Schedule jobs on machines so that all finish as early as possible.
+    """Schedule jobs on machines.
 
     Parameters
     ----------
     jobs : Iterable[Operations] | ByLabel[Operations]
-        A list, or a mapping by name. A job is a list of (machine, duration) operations, done in order.
+        A list, or a mapping by name. A job is a list of operations, done in order. An operation is (machine, time),
+        (machine, time, set-up), or {machine: time, ...} for a choice.
     release : PerLabel, optional
-        The time before which each job may not start, as a list or by name.
+        The time before which each job may not start. Values by job are a list, or a mapping by name.
+    due, deadline : PerLabel, optional
+        When each job should end, and when it must.
+    weight : PerLabel, optional
+        Each job's importance, in the weighted objectives; by default 1.
+    setups : Setups, optional
+        Times by (job before, job after), with None before a machine's first job; a square matrix or a table; one
+        number, or one for each job; or a mapping from machines to any of these.
+    family : Iterable[Hashable] | ByLabel[Hashable], optional
+        Each job's family. Set-ups are then between families, and by default none within one.
+    breaks : Breaks, optional
+        (start, end) pairs in which no machine works; or such pairs by machine; or a table.
+    machines : ByLabel[int], optional
+        For each pool of like machines, how many there are.
+    objective : Objective, optional
+        "makespan", "weighted_tardiness", "max_lateness", "late_jobs" or "weighted_completion".
+    permutation : bool, optional
+        Whether all machines of a flow shop take the jobs in one order.
 
     References
     ----------
@@ -56,13 +69,37 @@ class JobShop(Problem):
     >>> import nicholson as nc
     >>> nc.JobShop([[("lathe", 3), ("mill", 2)], [("mill", 4), ("lathe", 1)]]).solve().objective
     6
+    >>> nc.JobShop([[("saw", 3)], [("saw", 4)]], due=[7, 3], objective="max_lateness").solve().objective
+    1
     """
 
-    def __init__(self, jobs: Iterable[Operations] | ByLabel[Operations], *, release: PerLabel | None = None) -> None:
-        self.instance = shop_with(jobs, release)
+    def __init__(
+        self,
+        jobs: Iterable[Operations] | ByLabel[Operations],
+        *,
+        release: PerLabel | None = None,
+        due: PerLabel | None = None,
+        deadline: PerLabel | None = None,
+        weight: PerLabel | None = None,
+        setups: Setups | None = None,
+        family: Iterable[Hashable] | ByLabel[Hashable] | None = None,
+        breaks: Breaks | None = None,
+        machines: ByLabel[int] | None = None,
+        objective: Objective = "makespan",
+        permutation: bool = False,
+    ) -> None:
+        options: Arguments = {"release": release, "due": due, "deadline": deadline, "weight": weight, "family": family}
+        options |= {"setups": setups, "breaks": breaks, "machines": machines}
+        ledger = Ledger()
+        self.instance = shop_with(
+            jobs, objective=objective, permutation=permutation, **with_rule_tables(options, ledger, Clock())
+        )
+        accounted(self, ledger)
 
     @classmethod
-    def from_pandas(cls, operations: TableLike, *, columns: ColumnChoices | None = None) -> JobShop:
+    def from_pandas(
+        cls, operations: TableLike, *, columns: ColumnChoices | None = None, **options: Unpack[ShopOptions]
+    ) -> JobShop:
         """A shop from a table with a row for each operation.
 
         Parameters
@@ -71,6 +108,8 @@ class JobShop(Problem):
             Job, machine and duration, and perhaps release. A job's rows are in order, or have a step.
         columns : mapping, optional
             The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+        **options
+            Those of the class, which win over the table's columns.
 
         Returns
         -------
@@ -86,11 +125,11 @@ class JobShop(Problem):
         7
         """
         table = Table.of(operations, columns=columns)
-        arguments, clock = shop_arguments(table)
+        arguments, clock = shop_arguments(table, dict(options))
         return stated(cls, replace(shop_with(**arguments), clock=clock), table.ledger)
 
     @property
-    def jobs(self) -> dict[Hashable, list[tuple[Hashable, float]]]:
+    def jobs(self) -> dict[Hashable, list[Operation]]:
         """Each job's (machine, duration) operations, by name.
 
         Examples
@@ -120,13 +159,15 @@ class JobShop(Problem):
         >>> nc.read_job_shop(nc.datasets.example("jobs.csv")).select(["axle", "gear"]).solve().objective
         16
         """
-        chosen, routes = self.instance.jobs.positions(jobs), self.jobs
-        names = Labels(self.instance.jobs.take(chosen), "job")
-        return JobShop({name: routes[name] for name in names}, release=self.instance.shop.release[chosen])
+        chosen = self.instance.jobs.positions(jobs)
+        if not len(chosen):
+            raise InputError("a job shop needs at least one job")
+        return stated(JobShop, self.instance.only(chosen))
 
     def __repr__(self) -> str:
         return (
-            f"JobShop of {counted(len(self.instance.jobs), 'job')} on {counted(len(self.instance.machines), 'machine')}"
+            f"JobShop of {counted(len(self.instance.jobs), 'job')} on "
+            f"{counted(len(np.unique(self.instance.machine)), 'machine')}"
         )
 
     def solve(
@@ -152,31 +193,18 @@ class JobShop(Problem):
         >>> print(nc.datasets.random_job_shop(4, 4).solve(time_limit=10).status)
         optimal
         """
-        shop = self.instance.shop
+        instance = self.instance
         with watched(time_limit, memory_limit, progress) as budget:
-            horizon = shop.duration.sum() + shop.release.max() + 1
-            exact = (
-                1.0 if self.instance.whole else decimal_scale(np.append(shop.duration, shop.release), 1e12 / horizon)
-            )
-            if exact is not None:
-                shop = shop._replace(duration=np.rint(shop.duration * exact), release=np.rint(shop.release * exact))
-            best: Incumbent[Array] = Incumbent(whole=exact is not None)
-            scale, working = exact or 1.0, np.flatnonzero(shop.duration > 0)
-            follow(budget, best, scale)
-            find_best_order(only(shop, working), best, budget)
-        # Operations of no length take no machine time, so they may go anywhere that their job's order allows.
-        rank = np.zeros(len(shop.job))
-        rank[working[best.answer]] = 1 + np.arange(len(working))
-        for operation in np.flatnonzero(shop.duration == 0):
-            rank[operation] = rank[operation - 1] if operation > shop.first[shop.job[operation]] else 0
-        starts = earliest_starts(shop, order_by_time(shop, rank))
-        proved, best.cost = best.proved, float((starts + shop.duration).max(initial=0))
-        best.raise_bound(best.cost if proved else shop.release[shop.job].max(initial=0))
+            works, scales = works_of(instance)
+            best = best_order(works, scales.whole, budget, scales.objective)
+        plan = None
+        if best.answer is not None:
+            is_proved = best.proved
+            best.cost, times = timed_order(works, best.answer)
+            best.lower_bound = best.cost if is_proved else min(best.lower_bound, best.cost)
+            plan = Timetable(best.answer.options, *times / scales.time)
         return Schedule(
-            **conclusion(best, budget, self.instance.whole, scale),
-            problem=self,
-            _instance=self.instance,
-            _starts=starts / scale,
+            **conclusion(best, budget, instance.whole, scales.objective), problem=self, _instance=instance, _plan=plan
         )
 
     def to_networkx(self) -> nx.DiGraph:
@@ -193,26 +221,4 @@ class JobShop(Problem):
         >>> nc.JobShop([[("saw", 3)], [("saw", 4)]]).to_networkx().graph
         {'source': (0, 0), 'target': (3, 4)}
         """
-        import networkx as nx
-
-        shop = only(self.instance.shop, np.flatnonzero(self.instance.shop.duration > 0))
-        if len(shop.release) != 2:
-            return listed_state_graph(
-                ShopGraph(shop),
-                lambda row, free: (tuple(row.tolist()), tuple(reported_array(free, self.instance.whole).tolist())),
-                lambda cost: reported(cost, self.instance.whole),
-            )
-        plane = plane_of(shop)
-        corners = corner_network(plane, Budget(memory_limit=50))
-        require_listable(corners[0].node_count if corners else 10**9, 0)
-        assert corners is not None
-        graph, columns, rows = corners
-        x, y, weights = (
-            reported_array(a, self.instance.whole).tolist() for a in (plane.x[columns], plane.y[rows], graph.weights)
-        )
-        names = list(zip(x, y))
-        network = nx.DiGraph(source=names[0], target=names[-1])
-        network.add_nodes_from((name, {"pos": name}) for name in names)
-        arcs = zip(graph.tails.tolist(), graph.heads.tolist(), weights)
-        network.add_weighted_edges_from((names[tail], names[head], weight) for tail, head, weight in arcs)
-        return network
+        return reduced_network(self.instance)

@@ -2,8 +2,9 @@
 
 import itertools
 import re
-from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +13,13 @@ from ...core.errors import InputError, warn
 from ..inputs.amounts import tidied
 from ..inputs.given import Arguments
 from ..inputs.headers import NAMING, Column, header_key, parsed_header
+from ..inputs.labels import is_missing
 from ..inputs.quantities import Clock, Quantity, in_one_unit, on_one_clock
 from ..inputs.relevance import could_matter
 from ..inputs.squares import grid_of, row_names
 from ..inputs.table import Table
 from ..inputs.task_tables import DURATION
+from .rule_tables import with_rule_tables
 from .steps import step_keys
 
 JOB = Column(
@@ -49,7 +52,36 @@ RELEASE = Column(
 QUANTITY = Column(
     "number of pieces", "quantity", also="qty pieces pcs units batch_size lot_size menge", extra="order job no number"
 )
-SHOP_COLUMNS = (JOB, MACHINE, DURATION, STEP, RELEASE, QUANTITY)
+DUE = Column(
+    "due date",
+    "due",
+    also="promised promise required_by needed_by d dj termin liefertermin",
+    extra="date time by day delivery",
+    weak="delivery",
+    dimension="time",
+)
+DEADLINE = Column(
+    "deadline", "deadline", also="must_finish_by latest_finish not_after", extra="hard date time", dimension="time"
+)
+JOB_WEIGHT = Column(
+    "weight of each job",
+    "weight",
+    also="w wj importance penalty",
+    extra="job tardiness late lateness",
+    dimension="none",
+)
+SETUP = Column("set-up time", "setup", also="changeover change_over rüstzeit", extra="time duration", dimension="time")
+FAMILY = Column(
+    "family of each job", "family", also="setup_group setup_class", extra="product job part setup " + NAMING
+)
+POOL = Column(
+    "number of like machines",
+    "count",
+    also="machine_count machines_available pool_size parallel copies",
+    extra="machine no number",
+)
+_BY_JOB = (RELEASE, DUE, DEADLINE, JOB_WEIGHT, FAMILY)
+SHOP_COLUMNS = (JOB, MACHINE, DURATION, STEP, QUANTITY, SETUP, POOL, *_BY_JOB)
 _RULE_WORDS = frozenset(
     "due deadline priority weight setup changeover total sum cost price start finish end late".split()
 )
@@ -86,8 +118,8 @@ def _job_header(table: Table) -> Hashable:
     return table.use(chosen, JOB.key)
 
 
-def _row_order(table: Table, jobs: list[Hashable]) -> list[int]:
-    """The rows in the order of their steps."""
+def _row_order(table: Table, jobs: list[Hashable], machines: list[Hashable]) -> list[list[int]]:
+    """The rows of each operation, in the order of their steps. Several rows for one step are a choice of machines."""
     candidates = table.candidates(STEP)
     keys = {header: key for header in candidates if (key := step_keys(table, header)) is not None}
     for header in candidates.keys() - keys.keys():
@@ -98,16 +130,31 @@ def _row_order(table: Table, jobs: list[Hashable]) -> list[int]:
             if is_a_name and not table.is_numeric(header)
             else "its cells cannot be put in order, so the rows' own order is used",
         )
-    if not keys:
-        return list(range(len(table)))
-    orders = {header: sorted(range(len(table)), key=key.__getitem__) for header, key in keys.items()}
-    header = next(iter(keys))
-    table.choose(STEP, header, keys)
-    if len(set(zip(jobs, keys[header]))) < len(jobs):
+    header = table.choose(STEP, next(iter(keys)), keys) if keys else next(iter(candidates), None)
+    order = sorted(range(len(table)), key=keys[header].__getitem__) if keys else range(len(table))
+    steps = keys[header] if keys else range(len(table)) if header is None else table.cells(header)
+    operations: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for row in order:
+        operations[jobs[row], steps[row]].append(row)
+    repeated = [rows for rows in operations.values() if len(rows) > 1]
+    if repeated and (not keys or any(len({machines[row] for row in rows}) < len(rows) for rows in repeated)):
         warn(
-            f"{table.name}: a job has the same step twice under {header!r}; such operations are done one after another"
+            f"{table.name}: a job has the same step twice under {header!r}; such operations are done one after "
+            f"another. For a choice of machines, number the steps and give each machine one row"
         )
-    return orders[header]
+        return [[row] for row in order]
+    return list(operations.values())
+
+
+def _machines_in(cell: Hashable, known: Collection[Hashable], table: Table) -> list[Hashable]:
+    """A bar or "or" makes a choice. Other marks do so only between names that stand alone elsewhere."""
+    if not isinstance(cell, str) or not re.search(r"[|;,/]| or ", cell):
+        return [cell]
+    parts = [part.strip() for part in re.split(r"[|;,/]| or ", cell) if part.strip()]
+    if not re.search(r"\|| or ", cell) and not any(part in known for part in parts):
+        warn(f"{table.name}: {cell!r} is taken as one machine; for a choice of machines, put | between them")
+        return [cell]
+    return list(parts) or [cell]
 
 
 def _durations(table: Table, header: Hashable, *, blanks: bool = False) -> Quantity:
@@ -123,21 +170,24 @@ def _durations(table: Table, header: Hashable, *, blanks: bool = False) -> Quant
 
 
 class _Operations(NamedTuple):
+    """An entry for each row or cell. `steps` groups them into operations, where that is not one each."""
+
     rows: list[int]
     machines: list[Hashable]
     durations: Quantity
+    steps: list[list[int]] | None = None
 
 
 def _by_row(table: Table, jobs: list[Hashable]) -> _Operations:
     header = table.require(DURATION)
-    (machines,), durations, rows = (
-        table.labels(table.require(MACHINE)),
-        _durations(table, header),
-        _row_order(table, jobs),
-    )
-    for name in {name for name in machines if re.search(r"[|;,/]| or ", str(name))}:
-        warn(f"{table.name}: {name!r} is taken as one machine, and not as a choice of machines")
-    return _Operations(rows, [machines[row] for row in rows], durations._replace(values=durations.values[rows]))
+    others = [
+        h
+        for h in table.columns
+        if all(column.rank(h) is None for column in SHOP_COLUMNS) and could_matter(h, table.columns[h])
+    ]
+    is_one_machine = not table.has(MACHINE) and not others and len(set(jobs)) == len(jobs)
+    machines = ["machine"] * len(table) if is_one_machine else table.labels(table.require(MACHINE))[0]
+    return _Operations(list(range(len(table))), machines, _durations(table, header), _row_order(table, jobs, machines))
 
 
 def _by_column(table: Table, machine_columns: Sequence[list[Hashable]], headers: Sequence[Hashable]) -> _Operations:
@@ -160,7 +210,7 @@ def _operations(table: Table, jobs: list[Hashable]) -> _Operations:
     headers = [
         header
         for header in free
-        if all(column.rank(header) is None for column in (JOB, STEP, RELEASE, QUANTITY))
+        if all(column.rank(header) is None for column in (JOB, STEP, QUANTITY, SETUP, *_BY_JOB))
         and not _RULE_WORDS & set(table.header(header).words)
         and header_key(header) not in table.ledger.named_headers()
         and could_matter(header, table.columns[header])
@@ -190,11 +240,13 @@ def _machines_down(table: Table) -> tuple[list[Hashable], _Operations]:
     )
 
 
-def _by_job(table: Table, jobs: list[Hashable], values: Array, what: str) -> dict[Hashable, float]:
-    found: dict[Hashable, float] = {}
-    for row in np.flatnonzero(~np.isnan(values)).tolist():
-        if found.setdefault(jobs[row], values[row]) != values[row]:
-            raise InputError(f"{table.row(row)}: job {jobs[row]!r} has a second {what}; it can have one")
+def _by_name(
+    table: Table, names: list[Hashable], values: Sequence[Any], what: str, noun: str = "job"
+) -> dict[Hashable, Any]:
+    found: dict[Hashable, Any] = {}
+    for row, (name, value) in enumerate(zip(names, values)):
+        if not is_missing(value) and found.setdefault(name, value) != value:
+            raise InputError(f"{table.row(row)}: {noun} {name!r} has a second {what}; it can have one")
     return found
 
 
@@ -205,22 +257,59 @@ def _jobs(table: Table) -> list[Hashable]:
     return _names_down(table, _job_header(table))
 
 
-def shop_arguments(table: Table) -> tuple[Arguments, Clock]:
+def _jobs_from(table: Table, names: list[Hashable], found: _Operations, setups: Array) -> dict[Hashable, list[Any]]:
+    jobs: dict[Hashable, list[Any]] = {name: [] for name in names}
+    known, durations, own = set(found.machines), found.durations.values.tolist(), setups.tolist()
+    choices = {cell: _machines_in(cell, known, table) for cell in dict.fromkeys(found.machines)}
+    for entries in found.steps or ([entry] for entry in range(len(found.rows))):
+        options = {name: (durations[at], own[found.rows[at]]) for at in entries for name in choices[found.machines[at]]}
+        (name, (duration, setup)), *others = options.items()
+        jobs[names[found.rows[entries[0]]]].append(options if others or setup else (name, duration))
+    return jobs
+
+
+def shop_arguments(table: Table, options: Arguments) -> tuple[Arguments, Clock]:
+    """`options` are the user's own, and win over the table's."""
     table.expect(*SHOP_COLUMNS)
     if table.has(MACHINE) and not table.has(JOB) and not table.has(DURATION) and len(table.columns) > 2:
-        names, (rows, machines, durations) = _machines_down(table)
-        releases = Quantity(np.full(len(names), np.nan), None, table.name)
-    else:
-        names = _jobs(table)
-        rows, machines, durations = _operations(table, names)
-        releases = table.quantity(table.find(RELEASE), "time", blanks=True)
-    (durations, releases), clock = on_one_clock([durations], [releases])
+        names, found = _machines_down(table)
+        (durations,), clock = on_one_clock([found.durations], [])
+        return {"jobs": _jobs_from(table, names, found, np.zeros(len(names)))} | with_rule_tables(
+            options, table.ledger, clock
+        ), clock
+    names = _jobs(table)
+    found, dates = _operations(table, names), (RELEASE, DUE, DEADLINE)
+    setups, *moments = (
+        table.quantity(table.find(column), "time", blanks=True, infinite=column in dates[1:])
+        for column in (SETUP, *dates)
+    )
+    (durations, setups, *moments), clock = on_one_clock([found.durations, setups], moments)
     table.ledger.unit = clock.unit and clock.unit.name
-    jobs: dict[Hashable, list[tuple[Hashable, float]]] = {name: [] for name in names}
-    for row, machine, duration in zip(rows, machines, durations.values.tolist()):
-        jobs[names[row]].append((machine, duration))
-    release = _by_job(table, names, releases.values, "release time")
-    if clock.is_shown and len(release) < len(jobs):
-        warn(f"{releases.where} is blank for some jobs; they are taken to be ready when the first of the others is")
-        release = dict.fromkeys(jobs, min(release.values())) | release
-    return {"jobs": jobs, "release": release}, clock
+    arguments: Arguments = {"jobs": _jobs_from(table, names, found._replace(durations=durations), setups.filled(0))}
+    for column, moment in zip(dates, moments):
+        arguments[column.key] = _by_name(
+            table, names, moment.values.tolist() if moment.largest or column != RELEASE else (), column.purpose
+        )
+    for moment in moments[1:]:
+        if (
+            moment.is_dated is not None
+            and clock.unit is not None
+            and not (moment.filled(0) * clock.unit.size % 1440).any()
+        ):
+            warn(
+                f"{moment.where} holds dates with no time of day; "
+                f"each is taken as the midnight at which that day begins"
+            )
+    if clock.is_shown and len(arguments["release"]) < len(arguments["jobs"]) and options.get("release") is None:
+        first = min(arguments["release"].values(), default=0)
+        warn(f"{table.name}: jobs with no release time are taken to be ready at {clock.text(first)}")
+        arguments["release"] = dict.fromkeys(arguments["jobs"], first) | arguments["release"]
+    arguments["weight"] = _by_name(table, names, table.optional_numbers(JOB_WEIGHT, np.nan).tolist(), "weight")
+    if table.has(FAMILY):
+        arguments["family"] = _by_name(table, names, table.labels(table.find(FAMILY))[0], "family")
+    if table.has(POOL, MACHINE):
+        arguments["machines"] = _by_name(
+            table, found.machines, table.optional_numbers(POOL, np.nan).tolist(), "count", "machine"
+        )
+    given = {name: value for name, value in options.items() if value is not None}
+    return arguments | with_rule_tables(given, table.ledger, clock), clock

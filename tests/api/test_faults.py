@@ -12,10 +12,6 @@ with (FOLDER / "cases.csv").open(encoding="utf-8") as file:
 
 # These need more than is built, and must say so.
 WAITING = {
-    "setup_time": "setup_time",
-    "row_per_machine": "same step twice",
-    "either_saw": "choice of machines",
-    "short_header": "choice of machines",
     "start_to_start": "'type'",
     "summary_rows": "Outline Level",
     "midblock": "moved",

@@ -27,13 +27,13 @@ def shops(draw, jobs, operations):
 
 @pytest.fixture
 def no_tabu_search(monkeypatch):
-    monkeypatch.setattr("nicholson.reductions.sequencing.search.ScheduleImprover.improve", lambda *_: None)
+    monkeypatch.setattr("nicholson.reductions.sequencing.classical.search.ScheduleImprover.improve", lambda *_: None)
 
 
 def brute_force(shop):
     jobs, lengths = list(shop.jobs.values()), []
     for turns in set(itertools.permutations([job for job, route in enumerate(jobs) for _ in route])):
-        left, ready, free, end = [iter(route) for route in jobs], list(shop.instance.shop.release), {}, 0
+        left, ready, free, end = [iter(route) for route in jobs], list(shop.instance.release), {}, 0
         for job in turns:
             machine, time = next(left[job])
             if time:
@@ -106,8 +106,15 @@ def test_a_limit_leaves_a_valid_schedule():
 
 def test_the_check_catches_a_spoiled_schedule_and_a_worse_one():
     schedule = nc.JobShop([[("lathe", 3), ("mill", 2)], [("mill", 4), ("lathe", 1)]]).solve()
-    assert "two operations" in replace(schedule, _starts=np.array([0.0, 3, 0, 4]), objective=5).cross_check().detail
-    check = replace(schedule, _starts=np.array([0.0, 3, 5, 9]), objective=10, lower_bound=10).cross_check()
+    assert (
+        "two operations"
+        in replace(schedule, _plan=schedule._plan._replace(starts=np.array([0.0, 3, 0, 4])), objective=5)
+        .cross_check()
+        .detail
+    )
+    check = replace(
+        schedule, _plan=schedule._plan._replace(starts=np.array([0.0, 3, 5, 9])), objective=10, lower_bound=10
+    ).cross_check()
     assert (check.status, check.reference) == ("disagrees", 6)
 
 

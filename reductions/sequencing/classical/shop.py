@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import Array, kernel
+from ....core.compiled import Array, kernel
 
 
 class Shop(NamedTuple):
@@ -22,12 +22,6 @@ class Shop(NamedTuple):
 def make_shop(job: Array, machine: Array, duration: Array, release: Array, machine_count: int) -> Shop:
     first = np.searchsorted(job, np.arange(len(release) + 1))
     return Shop(first, job, machine, duration, release, np.zeros(len(release)), machine_count)
-
-
-def only(shop: Shop, operations: Array) -> Shop:
-    """The shop with just these operations, and just the jobs that they belong to."""
-    jobs, job = np.unique(shop.job[operations], return_inverse=True)
-    return make_shop(job, shop.machine[operations], shop.duration[operations], shop.release[jobs], shop.machine_count)
 
 
 def backwards(shop: Shop) -> Shop:

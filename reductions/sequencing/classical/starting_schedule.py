@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.budget import Budget
-from ...core.compiled import Array, kernel
-from ...core.incumbent import Incumbent
-from ...core.threads import in_parallel
+from ....core.budget import Budget
+from ....core.compiled import Array, kernel
+from ....core.incumbent import Incumbent
+from ....core.threads import in_parallel
 from .shop import Shop, makespan
 
 _WALKS = 2  # fixed, so that the schedule does not depend on the number of cores
@@ -37,7 +37,8 @@ def _job_head(shop: Shop, walk: _Walk, operation: int) -> float:
 
 @kernel
 def _job_tail(shop: Shop, walk: _Walk, operation: int) -> float:
-    return 0.0 if operation + 1 == shop.first[shop.job[operation] + 1] else float(walk.tail[operation + 1])
+    job = shop.job[operation]
+    return float(shop.delivery[job] if operation + 1 == shop.first[job + 1] else walk.tail[operation + 1])
 
 
 @kernel
@@ -58,8 +59,9 @@ def _time_all(shop: Shop, walk: _Walk) -> int:
     while taken < count:
         operation, taken = walk.order[taken], taken + 1
         walk.head[operation] = max(_job_head(shop, walk, operation), _machine_head(shop, walk, operation))
-        if walk.head[operation] + shop.duration[operation] > latest:
-            last, latest = operation, walk.head[operation] + shop.duration[operation]
+        end = walk.head[operation] + shop.duration[operation] + shop.delivery[shop.job[operation]]
+        if end > latest:
+            last, latest = operation, end
         in_job = operation + 1 if operation + 1 < shop.first[shop.job[operation] + 1] else -1
         for after in (in_job, walk.following[operation]):
             if after >= 0:
@@ -116,8 +118,8 @@ def _run(shop: Shop, walk: _Walk, draws: Array) -> None:
         last = _time_all(shop, walk)
         if last < 0:
             return
-        if walk.head[last] + shop.duration[last] < record and step >= _SHAKES:
-            record = walk.head[last] + shop.duration[last]
+        if walk.head[last] + walk.tail[last] < record and step >= _SHAKES:
+            record = walk.head[last] + walk.tail[last]
             for index in range(len(walk.order)):
                 walk.best_order[index] = walk.order[index]
         second = _choose(shop, walk, last, step, record, draws[step])

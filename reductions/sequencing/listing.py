@@ -1,0 +1,62 @@
+"""The reduced network of a small shop, written out in full."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...core.budget import Budget
+from ...core.compiled import Array
+from ..answers.listing import listed_state_graph, require_listable
+from ..inputs.amounts import reported, reported_array
+from .classical.plane import corner_network, plane_of
+from .classical.search import working_shop
+from .instance import Instance
+from .network import ShopGraph
+from .works import Scales, Works, works_of
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def _corners(works: Works, scales: Scales, whole: bool) -> "nx.DiGraph":
+    import networkx as nx
+
+    plane = plane_of(working_shop(works)[0])
+    corners = corner_network(plane, Budget(memory_limit=50))
+    require_listable(corners[0].node_count if corners else 10**9, 0)
+    assert corners is not None
+    graph, columns, rows = corners
+    x, y, weights = (
+        reported_array(each / scales.time, whole).tolist() for each in (plane.x[columns], plane.y[rows], graph.weights)
+    )
+    names = list(zip(x, y))
+    network = nx.DiGraph(source=names[0], target=names[-1])
+    network.add_nodes_from((name, {"pos": name}) for name in names)
+    arcs = zip(graph.tails.tolist(), graph.heads.tolist(), weights)
+    network.add_weighted_edges_from((names[tail], names[head], weight) for tail, head, weight in arcs)
+    return network
+
+
+def is_a_plane(instance: Instance) -> bool:
+    has_rules = (
+        instance.has_choices or instance.has_setups or len(instance.breaks) or np.isfinite(instance.deadline).any()
+    )
+    is_classical = instance.objective == "makespan" and not has_rules and not instance.permutation
+    return is_classical and len(np.unique(instance.job_of[instance.duration > 0])) == 2
+
+
+def reduced_network(instance: Instance) -> "nx.DiGraph":
+    works, scales = works_of(instance)
+    if is_a_plane(instance):
+        return _corners(works, scales, instance.whole)
+    require_listable(len(works.job), 0)
+    graph, jobs = ShopGraph(works, from_zero=True), len(works.release)
+
+    def name(row: Array, free: Array) -> Hashable:
+        """The operations done of each job; when each job and machine is free; and each machine's last kind of job."""
+        steps, last = np.split(row.view(np.uint16)[: len(free)], [jobs])
+        times = tuple(reported_array(free / scales.time, instance.whole_times).tolist())
+        return (tuple(steps.tolist()), times, *([tuple(last.tolist())] if len(works.changeovers) else []))
+
+    return listed_state_graph(graph, name, lambda cost: reported(cost / scales.objective, instance.whole))

@@ -1,0 +1,80 @@
+"""Tables of set-ups and of breaks, which stand apart from the table of operations."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Hashable
+
+import numpy as np
+
+from ...core.compiled import Array
+from ...core.errors import InputError, warn
+from ..inputs.frames import is_frame
+from ..inputs.given import Arguments
+from ..inputs.headers import NAMING, Column
+from ..inputs.quantities import Clock, Quantity
+from ..inputs.reading import Ledger
+from ..inputs.squares import is_square, square_of
+from ..inputs.table import Table
+from ..inputs.units import of_date
+
+_BEFORE = Column("job or family before", "from before previous prev", extra="job family product")
+_AFTER = Column("job or family after", "to after next", extra="job family product")
+_CHANGEOVER = Column(
+    "set-up time", "setup time duration minutes hours", also="changeover change_over", extra="time", dimension="time"
+)
+_ON = Column("machine", "machine resource", extra=NAMING)
+_BEGINS = Column("start of each break", "start from begin", extra="time break", dimension="time")
+_ENDS = Column("end of each break", "end to until finish", extra="time break", dimension="time")
+SETUP_COLUMNS, BREAK_COLUMNS = (_BEFORE, _AFTER, _CHANGEOVER, _ON), (_BEGINS, _ENDS, _ON)
+
+
+def _in_unit(quantity: Quantity, clock: Clock) -> Array:
+    if quantity.unit is not None and clock.unit is None:
+        warn(
+            f"{quantity.where} is in {quantity.unit.name}, and the durations have no unit; "
+            f"they are taken to be in the same"
+        )
+    if quantity.is_dated is not None:
+        if clock.first_day is None:
+            raise InputError(f"{quantity.where} holds dates, and the jobs have none to count from")
+        quantity = quantity._replace(
+            values=np.maximum(0, quantity.values - of_date(clock.first_day).value * quantity.is_dated)
+        )
+    return quantity.to(clock.unit).values
+
+
+def _setups(table: Table, clock: Clock) -> object:
+    if is_square(table):
+        matrix, names, unit = square_of(table, _CHANGEOVER.key)
+        times = np.nan_to_num(_in_unit(Quantity(matrix, unit, table.name), clock))
+        return dict(zip(itertools.product(names, names), times.ravel().tolist()))
+    table.expect(*SETUP_COLUMNS)
+    before, (after,) = table.cells(table.require(_BEFORE)), table.labels(table.require(_AFTER))
+    before = [int(name) if isinstance(name, float) and name.is_integer() else name for name in before]
+    times, machines = _in_unit(table.quantity(table.require(_CHANGEOVER), "time"), clock), table.optional_cells(_ON)
+    by_machine: dict[Hashable, dict[tuple[Hashable, Hashable], float]] = defaultdict(dict)
+    for machine, pair, time in zip(machines, zip(before, after), times.tolist()):
+        by_machine[machine][pair] = time
+    if None in by_machine and len(by_machine) > 1:
+        raise InputError(f"{table.row(machines.index(None))} names no machine, though other set-ups do")
+    return by_machine.get(None) or dict(by_machine)
+
+
+def _breaks(table: Table, clock: Clock) -> dict[Hashable, list[tuple[float, float]]]:
+    table.expect(*BREAK_COLUMNS)
+    begins, ends = (
+        _in_unit(table.quantity(table.require(column), "time"), clock).tolist() for column in (_BEGINS, _ENDS)
+    )
+    breaks = defaultdict(list)
+    for machine, span in zip(table.optional_cells(_ON), zip(begins, ends)):
+        breaks[machine].append(span)
+    return breaks
+
+
+def with_rule_tables(options: Arguments, ledger: Ledger, clock: Clock) -> Arguments:
+    """The options, with any table among them turned into plain values in the problem's unit."""
+    options = dict(options)
+    for name, read in (("setups", _setups), ("breaks", _breaks)):
+        if isinstance(options.get(name), Table) or is_frame(options.get(name)):
+            options[name] = read(Table.of(options[name], f"the {name}", ledger), clock)
+    return options

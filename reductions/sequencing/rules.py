@@ -1,0 +1,121 @@
+"""Set-ups, breaks and pools of machines, from the forms in which users give them."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ..inputs.amounts import amounts, per_label, whole_amount
+from ..inputs.frames import is_frame
+from ..inputs.given import ByLabel, TableLike
+from ..inputs.labels import Labels
+from ..inputs.matrices import square_matrix
+
+MOST_CHANGEOVERS = 50_000_000
+MOST_IN_A_POOL = 1000
+
+Setups = float | ArrayLike | ByLabel[Any] | TableLike
+Breaks = Iterable[tuple[float, float]] | ByLabel[Iterable[tuple[float, float]]] | TableLike
+
+
+class Machines:
+    """`names` are as the operations give them. A pool stands for several of `labels`."""
+
+    def __init__(self, named: Iterable[Hashable], counts: ByLabel[int] | None) -> None:
+        self.names = Labels.distinct(named, "machine")
+        if not isinstance(counts, Mapping | None):
+            raise InputError('machines must map names to counts, as in {"saw": 2}')
+        sizes = np.ones(len(self.names), np.int64)
+        for name, count in (counts or {}).items():
+            if (count := whole_amount(count, f"the count of {name!r}")) > MOST_IN_A_POOL:
+                raise InputError(f"the count of {name!r} is {count}; the limit is {MOST_IN_A_POOL:,}")
+            sizes[self.names.position(name)] = count
+        self.first, self.pool_of = np.append(0, np.cumsum(sizes)), np.repeat(np.arange(len(sizes)), sizes)
+        self.labels = self.names
+        if (sizes > 1).any():
+            members = (
+                name if size == 1 else f"{name} {n + 1}" for name, size in zip(self.names, sizes) for n in range(size)
+            )
+            self.labels = Labels(members, "machine")
+
+    def knows(self, name: object) -> bool:
+        return self.names.find(name) is not None or self.labels.find(name) is not None
+
+    def meant_by(self, name: Hashable, where: str) -> range:
+        pool = self.names.find(name)
+        if pool is None:
+            return range(self.labels.position(name, where), self.labels.position(name) + 1)
+        return range(self.first[pool], self.first[pool + 1])
+
+
+def _is_pair(key: object, kinds: Labels) -> bool:
+    return isinstance(key, tuple) and len(key) == 2 and kinds.find(key) is None
+
+
+def _changeover_table(given: Any, kinds: Labels, *, are_families: bool) -> Array:
+    """[before, after], with a last row for a machine's first job."""
+    table = np.zeros((len(kinds) + 1, len(kinds)))
+    if isinstance(given, Mapping) and all(_is_pair(key, kinds) for key in given):
+        after = kinds.positions([key[1] for key in given], "the set-ups")
+        before = [-1 if key[0] is None else kinds.position(key[0], "the set-ups") for key in given]
+        table[before, after] = amounts(list(given.values()), lambda at: f"the set-up {list(given)[at]!r}")
+    elif is_frame(given) or np.ndim(given) == 2:
+        matrix, labels = square_matrix(given, "set-up", 10_000)
+        if labels is None and len(matrix) != len(kinds):
+            raise InputError(f"the set-up matrix has {len(matrix)} rows, for {len(kinds)} {kinds.noun} names")
+        at = np.arange(len(matrix)) if labels is None else kinds.positions(labels, "the set-ups")
+        np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))
+        table[np.ix_(at, at)] = amounts(matrix, lambda _: "a time in the set-up matrix")
+    else:
+        table[:] = per_label(kinds, given, 0, "the set-up")
+        if are_families:
+            np.fill_diagonal(table, 0)
+    return table
+
+
+def _is_by_machine(given: object, kinds: Labels, machines: Machines) -> bool:
+    if not isinstance(given, Mapping) or not given or not all(map(machines.knows, given)):
+        return False
+    if all(np.isscalar(value) for value in given.values()) and all(kinds.find(key) is not None for key in given):
+        raise InputError("the set-ups' keys could be machines or jobs; give a list by job, or a list for each machine")
+    return True
+
+
+def changeovers_of(
+    given: Setups | None, kinds: Labels, machines: Machines, *, are_families: bool
+) -> tuple[Array, Array]:
+    """The tables of set-up times, and which of them each machine uses; -1 for none."""
+    table_of = np.full(len(machines.labels), -1)
+    if given is None:
+        return np.zeros((0, 1, 1)), table_of
+    by_machine = cast(Mapping[Hashable, Any], given) if _is_by_machine(given, kinds, machines) else {None: given}
+    if len(by_machine) * len(kinds) ** 2 > MOST_CHANGEOVERS:
+        raise InputError(f"the set-ups would fill over {MOST_CHANGEOVERS:,} cells; group the jobs with family=")
+    for number, name in enumerate(by_machine):
+        table_of[slice(None) if name is None else machines.meant_by(name, "the set-ups")] = number
+    return np.array(
+        [_changeover_table(each, kinds, are_families=are_families) for each in by_machine.values()]
+    ), table_of
+
+
+def breaks_of(given: Any, machines: Machines) -> tuple[Array, Array]:
+    """Where each machine's breaks begin in the list; and the (start, end) pairs, in order and without overlaps."""
+    own: list[list[list[float]]] = [[] for _ in machines.labels]
+    for name, pairs in given.items() if isinstance(given, Mapping) else [(None, () if given is None else given)]:
+        spans = amounts(list(pairs), lambda _: "the start or end of a break")
+        if spans.size and (spans.shape[1:] != (2,) or (spans[:, 0] > spans[:, 1]).any()):
+            raise InputError(f"breaks must be a list of (start, end) pairs that start before they end, not {pairs!r}")
+        for machine in range(len(own) if spans.size else 0) if name is None else machines.meant_by(name, "the breaks"):
+            own[machine] += [span for span in spans.tolist() if span[0] < span[1]]
+    merged, first = list[list[float]](), [0]
+    for spans_of_one in own:
+        for start, end in sorted(spans_of_one):
+            if len(merged) > first[-1] and start <= merged[-1][1]:
+                merged[-1][1] = max(merged[-1][1], end)
+            else:
+                merged.append([start, end])
+        first.append(len(merged))
+    return np.array(first), np.array(merged, float).reshape(-1, 2)

@@ -1,0 +1,165 @@
+"""A shop as the kernels see it, and the schedule that an order of its operations gives."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.compiled import Array, kernel
+from ...core.incumbent import Incumbent
+from ..inputs.amounts import decimal_scale
+from .instance import Instance
+
+LATEST, TARDINESS, COUNT = range(3)  # the greatest lateness, the weighted sum of tardiness, or the number of late jobs
+
+
+class Works(NamedTuple):
+    """As `Instance`, in whole units where the times allow. An option that takes no machine time has machine -1."""
+
+    first: Array
+    first_option: Array
+    job: Array
+    machine: Array
+    duration: Array
+    own_setup: Array
+    release: Array
+    due: Array  # 0 for the makespan and for completion times, which are lateness and tardiness from time 0
+    deadline: Array
+    weight: Array
+    kind: Array
+    changeovers: Array
+    table_of: Array
+    first_break: Array
+    breaks: Array
+    measure: int
+    permutation: bool
+    grace: float
+
+
+class Order(NamedTuple):
+    """The operations in an order that every job and machine keeps, and the option that each takes."""
+
+    operations: Array
+    options: Array
+
+
+class Scales(NamedTuple):
+    time: float
+    objective: float
+    whole: bool
+
+
+def works_of(instance: Instance) -> tuple[Works, Scales]:
+    is_weighted, is_count = instance.objective.startswith("weighted"), instance.objective == "late_jobs"
+    weight = instance.weight if is_weighted else np.ones(len(instance.jobs))
+    room = 1e14 / (instance.horizon + 1) / max(1, weight.sum() if is_weighted else 1)
+    time_scale = 1.0 if instance.whole_times else decimal_scale(instance.times, room)
+    weight_scale = decimal_scale(weight, max(1, room / (time_scale or room)))
+
+    def scaled(times: Array) -> Array:
+        return times if time_scale is None else np.rint(times * time_scale)
+
+    is_free = (instance.duration == 0) & (instance.own_setup == 0)
+    due = np.zeros(len(weight)) if instance.objective in ("makespan", "weighted_completion") else instance.due
+    works = Works(
+        instance.first,
+        instance.first_option,
+        instance.job_of,
+        np.where(is_free, -1, instance.machine),
+        scaled(instance.duration),
+        scaled(instance.own_setup),
+        scaled(instance.release),
+        scaled(due),
+        scaled(instance.deadline),
+        weight if weight_scale is None else np.rint(weight * weight_scale),
+        instance.kind,
+        scaled(instance.changeovers),
+        instance.table_of,
+        instance.first_break,
+        scaled(instance.breaks),
+        COUNT if is_count else TARDINESS if is_weighted else LATEST,
+        instance.permutation,
+        instance.grace if time_scale is None else 0.0,
+    )
+    objective = 1.0 if is_count else (time_scale or 1) * (weight_scale or 1)
+    return works, Scales(time_scale or 1.0, objective, is_count or None not in (time_scale, weight_scale))
+
+
+@kernel
+def after_breaks(works: Works, machine: int, start: float, length: float) -> float:
+    """The first time from `start` at which the machine is free of breaks for that long."""
+    for at in range(works.first_break[machine], works.first_break[machine + 1] if length > 0 else 0):
+        if start + length <= works.breaks[at, 0] + works.grace:
+            break
+        start = max(start, works.breaks[at, 1])
+    return start
+
+
+@kernel
+def setup_time(works: Works, option: int, before: int, job: int) -> float:
+    """`before` is the kind of the machine's last job, or -1."""
+    table = works.table_of[works.machine[option]]
+    return float(works.own_setup[option] + (works.changeovers[table, before, works.kind[job]] if table >= 0 else 0.0))
+
+
+@kernel
+def start_on(works: Works, option: int, ready: float, free: float, setup: float) -> float:
+    """A set-up may be done before the job is ready, and neither it nor the work is split."""
+    if not len(works.breaks):
+        return max(ready, free + setup)
+    machine = works.machine[option]
+    return after_breaks(
+        works, machine, max(ready, after_breaks(works, machine, free, setup) + setup), works.duration[option]
+    )
+
+
+@kernel
+def with_job(works: Works, cost: float, job: int, end: float) -> float:
+    """The objective so far, once a job ends at this time."""
+    lateness = end - works.due[job]
+    if works.measure == LATEST:
+        return max(cost, lateness)
+    if lateness <= works.grace:
+        return cost
+    return cost + (1.0 if works.measure == COUNT else works.weight[job] * lateness)
+
+
+@kernel
+def _dispatch(works: Works, order: Order, ready: Array, free: Array, last: Array, times: Array) -> float:
+    cost = -np.inf if works.measure == LATEST else 0.0
+    for operation in order.operations:
+        job, option = works.job[operation], order.options[operation]
+        machine, start = works.machine[option], ready[job]
+        if machine >= 0:
+            setup = setup_time(works, option, last[machine], job)
+            start = start_on(works, option, start, free[machine], setup)
+            is_in_one_go = after_breaks(works, machine, start - setup, setup) == start - setup
+            times[1, operation] = start - setup if is_in_one_go else after_breaks(works, machine, free[machine], setup)
+            times[2, operation], free[machine], last[machine] = setup, start + works.duration[option], works.kind[job]
+        times[0, operation], ready[job] = start, start + works.duration[option]
+        if operation + 1 == works.first[job + 1]:
+            cost = with_job(works, cost, job, ready[job]) if ready[job] <= works.deadline[job] + works.grace else np.inf
+    return cost
+
+
+def timed_order(works: Works, order: Order) -> tuple[float, Array]:
+    """The objective, infinite if a deadline is missed; and each operation's start, set-up start and set-up."""
+    machines, times = len(works.table_of), np.zeros((3, len(works.job)))
+    order = Order(np.ascontiguousarray(order.operations), order.options)
+    cost = _dispatch(works, order, works.release.copy(), np.zeros(machines), np.full(machines, -1), times)
+    return cost if len(works.job) else 0.0, times
+
+
+def offer(works: Works, best: Incumbent[Order], order: Order) -> None:
+    best.offer(timed_order(works, order)[0], order)
+
+
+def job_by_job(works: Works, jobs: Array) -> Order:
+    """Each job's operations together, on their first options."""
+    operations = np.argsort(np.argsort(jobs)[works.job], kind="stable")
+    return Order(operations, works.first_option[:-1].copy())
+
+
+def least_possible(works: Works) -> float:
+    """The objective before any job has ended."""
+    has_due = np.isfinite(works.due) & (np.diff(works.first) > 0)
+    return float((works.release - works.due).max(where=has_due, initial=-1e300)) if works.measure == LATEST else 0.0
