@@ -32,8 +32,8 @@ def reference_counting(wanted: bool) -> dict[str, bool]:
     return {"_nrt": wanted} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
-def _compile(function: Function, *, count_references: bool) -> Function:
-    options = reference_counting(count_references)
+def _compile(function: Function, *, count_references: bool, inline: bool = False) -> Function:
+    options = reference_counting(count_references) | {"forceinline": inline}
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     compiled._cache = KernelCache(function)  # noqa: SLF001 - Numba has no public way to give one function a cache
     return cast(Function, compiled)
@@ -42,6 +42,11 @@ def _compile(function: Function, *, count_references: bool) -> Function:
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, so that passing arrays around costs no reference counts."""
     return _compile(function, count_references=False)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A kernel that is copied into its callers. A call would spend longer passing a large tuple than working."""
+    return _compile(function, count_references=False, inline=True)
 
 
 def allocating_kernel(function: Function) -> Function:

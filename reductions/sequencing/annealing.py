@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.compiled import Array, int64, kernel
+from ...core.compiled import Array, inline_kernel, int64, kernel
 from ...core.incumbent import Incumbent
 from ...core.threads import in_parallel
-from .works import COUNT, LATEST, TARDINESS, Order, Works, offer, setup_time, start_on, with_job
+from .works import COUNT, LATEST, Order, Works, offer, setup_time, start_on, with_job
 
 # Tuning.
 _WALKS = 2  # fixed, so that the schedule does not depend on the number of cores
@@ -37,7 +37,7 @@ class _Walk(NamedTuple):
     random: Array
 
 
-@kernel
+@inline_kernel
 def _draw(walk: _Walk) -> float:
     walk.random[0] = walk.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return float(walk.random[0] >> np.uint64(11)) / 2.0**53
@@ -51,7 +51,7 @@ def _reset(works: Works, walk: _Walk) -> None:
         walk.free[machine], walk.last[machine] = 0.0, -1
 
 
-@kernel
+@inline_kernel
 def _start(works: Works, walk: _Walk, option: int, job: int) -> float:
     machine = works.machine[option]
     if machine < 0:
@@ -296,16 +296,22 @@ class Annealer:
             if order is not None:
                 offer(self._works, best, order)
 
+    def _unit_of_heat(self, cost: float) -> float:
+        """About what a small move costs. The more jobs are late, the more of them it delays."""
+        works = self._works
+        if works.measure == COUNT:
+            return 1.0
+        if works.measure == LATEST:
+            return self._typical
+        one_job = self._typical * float(works.weight.mean())
+        return float(np.clip(0.7 * cost / len(works.job), 0.1 * one_job, 20 * one_job))
+
     def improve(self, best: Incumbent[Order], budget: Budget, moves: int) -> None:
         """One run of about so many moves. The first walk starts from the best schedule."""
-        works, size = self._works, len(self._works.job)
-        unit = (
-            1.0
-            if works.measure == COUNT
-            else self._typical * (float(works.weight.mean()) if works.measure == TARDINESS else 0.3)
-        )
-        heats = unit * min(1, _SIZE_AT_FULL_HEAT / size) * np.exp(self._random.uniform(np.log(_HEAT[0]), np.log(_HEAT[1]), _WALKS))
-        self._advance(best, 1, heats)
+        size = len(self._works.job)
+        self._advance(best, 1, np.ones(_WALKS))
+        unit = self._unit_of_heat(best.cost) * min(1, _SIZE_AT_FULL_HEAT / size)
+        heats = unit * np.exp(self._random.uniform(np.log(_HEAT[0]), np.log(_HEAT[1]), _WALKS))
         if best.answer is not None:
             self._take_up(self._walks[0], best.answer)
         batches = max(8, moves * size // _OPERATIONS_A_BATCH)

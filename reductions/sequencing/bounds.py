@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import Array, kernel
+from ...core.compiled import Array, inline_kernel, kernel
 from ...core.states.graph import States
 from .works import LATEST, TARDINESS, Works, start_on, with_job
 
@@ -48,7 +48,7 @@ def scratch_of(works: Works) -> Scratch:
     )
 
 
-@kernel
+@inline_kernel
 def _earliest_end(
     works: Works, limits: Limits, job: int, operation: int, ready: float, free: Array, latest: float, scratch: Scratch
 ) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import Array, int64, kernel
+from ...core.compiled import Array, inline_kernel, int64, kernel
 from ...core.states.graph import StateGraph, States, blank_states, collect, select
 from .bounds import limits_of, raise_bounds, scratch_of
 from .works import Order, Works, least_possible, setup_time, start_on, with_job
@@ -49,7 +49,7 @@ def _settle(works: Works, row: Array, times: Array, wanted_at: Array, has_setups
             times[jobs + machine] = max(times[jobs + machine], wanted_at[machine])
 
 
-@kernel
+@inline_kernel
 def _start(works: Works, row: Array, times: Array, option: int, job: int) -> float:
     machine, jobs = works.machine[option], len(works.release)
     if machine < 0:

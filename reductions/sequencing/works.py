@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import Array, kernel
+from ...core.compiled import Array, inline_kernel, kernel
 from ...core.incumbent import Incumbent
 from ..inputs.amounts import decimal_scale
 from .instance import Instance
@@ -84,7 +84,7 @@ def works_of(instance: Instance) -> tuple[Works, Scales]:
     return works, Scales(time_scale or 1.0, objective, is_count or None not in (time_scale, weight_scale))
 
 
-@kernel
+@inline_kernel
 def after_breaks(works: Works, machine: int, start: float, length: float) -> float:
     """The first time from `start` at which the machine is free of breaks for that long."""
     for at in range(works.first_break[machine], works.first_break[machine + 1] if length > 0 else 0):
@@ -94,14 +94,14 @@ def after_breaks(works: Works, machine: int, start: float, length: float) -> flo
     return start
 
 
-@kernel
+@inline_kernel
 def setup_time(works: Works, option: int, before: int, job: int) -> float:
     """`before` is the kind of the machine's last job, or -1."""
     table = works.table_of[works.machine[option]]
     return float(works.own_setup[option] + (works.changeovers[table, before, works.kind[job]] if table >= 0 else 0.0))
 
 
-@kernel
+@inline_kernel
 def start_on(works: Works, option: int, ready: float, free: float, setup: float) -> float:
     """A set-up may be done before the job is ready, and neither it nor the work is split."""
     if not len(works.breaks):
@@ -112,7 +112,7 @@ def start_on(works: Works, option: int, ready: float, free: float, setup: float)
     )
 
 
-@kernel
+@inline_kernel
 def with_job(works: Works, cost: float, job: int, end: float) -> float:
     """The objective so far, once a job ends at this time."""
     lateness = end - works.due[job]

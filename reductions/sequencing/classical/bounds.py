@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.compiled import Array, int64, kernel
+from ....core.compiled import Array, inline_kernel, int64, kernel
 from ....core.networks.graph import group_by
 from .shop import Shop, backwards, work_before
 
@@ -49,7 +49,7 @@ def simple_bound(shop: Shop) -> float:
     return float(max(machines.max(where=np.isfinite(machines), initial=0), (heads + shop.duration + tails).max()))
 
 
-@kernel
+@inline_kernel
 def delay(shop: Shop, times: Array, side: int, operation: int, time: float, cutoff: float, is_dirty: Array) -> bool:
     """Raise a head (side 0) or a tail, and those that follow from it in its job. False if the cutoff is then missed."""
     stop = shop.first[shop.job[operation]] - 1 if side else shop.first[shop.job[operation] + 1]

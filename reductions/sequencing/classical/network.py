@@ -4,8 +4,6 @@ In Hardgrave and Nemhauser's terms, it says on which side the route passes one o
 both orders of the tightest few. A state's notes are its heads and tails, and a goal is one whose heads are a schedule.
 """
 
-import os
-
 import numpy as np
 
 from ....core.compiled import Array, kernel
@@ -13,7 +11,7 @@ from ....core.states.graph import StateGraph, States, blank_states, select
 from .bounds import Layout, Scratch, copy_state, propagate, scratch_of
 from .shop import order_by_time
 
-_PAIRS_TRIED = int(os.environ.get("K", 16))  # more make the graph smaller and each state dearer
+_PAIRS_TRIED = 16  # more make the graph smaller and each state dearer
 
 
 @kernel

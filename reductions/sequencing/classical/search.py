@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 
 import numpy as np
 
@@ -21,11 +20,8 @@ PLANE, PAIRS = "plane", "pairs of operations"
 
 # Tuning.
 _MANY_RECTANGLES = 1_000_000  # beyond this the plane may outlast a limit, so a plain schedule is made first
-_FIRST_RUNS, _RUN_GROWTH = int(os.environ.get("FR", 4)), 2.5  # of tabu search; the first settle the easy shops
-_FIRST_WIDTH, _WIDTH_GROWTH = (
-    int(os.environ.get("FW", 8)),
-    int(os.environ.get("WG", 6)),
-)  # beams that fail then cost a fraction of the one that succeeds
+_FIRST_RUNS, _RUN_GROWTH = 4, 2.5  # of tabu search; the first settle the easy shops
+_FIRST_WIDTH, _WIDTH_GROWTH = 8, 6  # beams that fail then cost a fraction of the one that succeeds
 _OPERATIONS_PROVABLE = 120  # for each this many, tabu search gets another share of the time, and beams less
 _MOST_RUNS = 2000  # between beams; more no longer improve the schedule
 _SHAVED_A_BATCH = 20  # operations between looks at the limits
@@ -92,13 +88,11 @@ def _search_pairs(shop: Shop, best: Incumbent[Array], budget: Budget) -> None:
         if np.diff(layout.first_on).max() <= MOST_ON_A_MACHINE and not best.proved:
             if turn in (0, 4):
                 _raise_bound(layout, best, budget, shaved=turn > 0)
-            windows = _windows(layout, float(best.cutoff), budget, shaved=turn > int(os.environ.get("SH", 0)))
+            windows = _windows(layout, float(best.cutoff), budget, shaved=turn > 0)
             if windows is None:
                 best.raise_bound(best.cost)
             elif (width := _FIRST_WIDTH * _WIDTH_GROWTH**turn // size**4) and not budget.exhausted():
                 search_from_one_end(PairGraph(layout, *windows), best, budget, width)
-        if os.environ.get("V"):
-            print(turn, round(budget.seconds, 2), budget.examined, best.lower_bound, best.cost)
         if best.proved or budget.exhausted():
             return
 

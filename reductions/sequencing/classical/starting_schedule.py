@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.budget import Budget
-from ....core.compiled import Array, kernel
+from ....core.compiled import Array, inline_kernel, kernel
 from ....core.incumbent import Incumbent
 from ....core.threads import in_parallel
 from .shop import Shop, makespan
@@ -28,20 +28,20 @@ class _Walk(NamedTuple):
     best_order: Array
 
 
-@kernel
+@inline_kernel
 def _job_head(shop: Shop, walk: _Walk, operation: int) -> float:
     if operation == shop.first[shop.job[operation]]:
         return float(shop.release[shop.job[operation]])
     return float(walk.head[operation - 1] + shop.duration[operation - 1])
 
 
-@kernel
+@inline_kernel
 def _job_tail(shop: Shop, walk: _Walk, operation: int) -> float:
     job = shop.job[operation]
     return float(shop.delivery[job] if operation + 1 == shop.first[job + 1] else walk.tail[operation + 1])
 
 
-@kernel
+@inline_kernel
 def _machine_head(shop: Shop, walk: _Walk, operation: int) -> float:
     previous = walk.previous[operation]
     return 0.0 if previous < 0 else float(walk.head[previous] + shop.duration[previous])

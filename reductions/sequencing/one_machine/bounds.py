@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.budget import Budget
-from ....core.compiled import Array, int64, kernel
+from ....core.compiled import Array, inline_kernel, int64, kernel
 from ....core.incumbent import Incumbent
 from ..works import Order
 
@@ -25,7 +25,7 @@ class Jobs(NamedTuple):
     grace: float
 
 
-@kernel
+@inline_kernel
 def cost_at(jobs: Jobs, job: int, end: float) -> float:
     lateness = end - jobs.due[job]
     return 0.0 if lateness <= jobs.grace else 1.0 if jobs.is_count else float(jobs.weight[job] * lateness)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.compiled import Array, kernel
+from ....core.compiled import Array, inline_kernel, kernel
 from ....core.states.graph import StateGraph, States, bit_rows, blank_states, collect, set_bits
 from ..works import Order, Works, job_by_job
 from .bounds import Jobs, Lagrangian, cost_at
@@ -18,12 +18,12 @@ class _Facts(NamedTuple):
     margin: float
 
 
-@kernel
+@inline_kernel
 def _is_left(row: Array, job: int) -> bool:
     return bool(row[job >> 6] >> np.uint64(job & 63) & np.uint64(1))
 
 
-@kernel
+@inline_kernel
 def _may_be_last(facts: _Facts, row: Array, job: int) -> bool:
     is_free = _is_left(row, job)
     for word in range(len(row)):
