@@ -99,8 +99,10 @@ class _Search:
             self.bound_the_start(_FIRST_STRIDE, 1)
             if self.penalties is not None and not self.is_over():
                 self.improver.aim(self.penalties[:size])
-        if not self.is_over() and (self.improver.has_few_rules or best.answer is None or effort > 1):
+        if not self.is_over() and (self.improver.has_few_rules or best.answer is None):
             self.improve(effort)
+        elif not self.is_over() and effort > 1:
+            self.improve(math.isqrt(effort) // 2)  # under many rules the beam improves a tour sooner
         if (effort > 1 or self.has_rules) and not self.is_over():
             search_from_one_end(self.graph(), best, budget, _BEAM_WIDTH * effort)
         if best.cost < cost or 1 < effort < _FINAL_EFFORT:

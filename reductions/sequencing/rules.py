@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.compiled import Array
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ..inputs.amounts import amounts, per_label, whole_amount
 from ..inputs.frames import is_frame
 from ..inputs.given import ByLabel, TableLike
-from ..inputs.labels import Labels
+from ..inputs.labels import Labels, listed
 from ..inputs.matrices import square_matrix
 
 MOST_CHANGEOVERS = 50_000_000
@@ -55,10 +55,22 @@ def _is_pair(key: object, kinds: Labels) -> bool:
     return isinstance(key, tuple) and len(key) == 2 and kinds.find(key) is None
 
 
+def _present(names: set[Hashable], kinds: Labels) -> set[Hashable]:
+    """A standing table of set-ups may name products that are not made this time."""
+    absent = {name for name in names if kinds.find(name) is None}
+    if absent and absent == names:
+        kinds.position(min(absent, key=str), "the set-ups")
+    if absent:
+        warn(f"set-ups are left out for {listed(sorted(absent, key=str))}, since there is no such {kinds.noun}")
+    return names - absent
+
+
 def _changeover_table(given: Any, kinds: Labels, *, are_families: bool) -> Array:
     """[before, after], with a last row for a machine's first job."""
     table = np.zeros((len(kinds) + 1, len(kinds)))
     if isinstance(given, Mapping) and all(_is_pair(key, kinds) for key in given):
+        present = _present({name for key in given for name in key if name is not None}, kinds) | {None}
+        given = {key: time for key, time in given.items() if present.issuperset(key)}
         after = kinds.positions([key[1] for key in given], "the set-ups")
         before = [-1 if key[0] is None else kinds.position(key[0], "the set-ups") for key in given]
         table[before, after] = amounts(list(given.values()), lambda at: f"the set-up {list(given)[at]!r}")
@@ -77,8 +89,10 @@ def _changeover_table(given: Any, kinds: Labels, *, are_families: bool) -> Array
 
 
 def _is_by_machine(given: object, kinds: Labels, machines: Machines) -> bool:
-    if not isinstance(given, Mapping) or not given or not all(map(machines.knows, given)):
+    if not isinstance(given, Mapping) or not given:
         return False
+    if not all(map(machines.knows, given)):
+        return any(isinstance(value, Mapping) for value in given.values())  # so that the error names a machine
     if all(np.isscalar(value) for value in given.values()) and all(kinds.find(key) is not None for key in given):
         raise InputError("the set-ups' keys could be machines or jobs; give a list by job, or a list for each machine")
     return True

@@ -67,7 +67,7 @@ JOB_WEIGHT = Column(
     "weight of each job",
     "weight",
     also="w wj importance penalty",
-    extra="job tardiness late lateness",
+    extra="job priority tardiness late lateness",
     dimension="none",
 )
 SETUP = Column("set-up time", "setup", also="changeover change_over rüstzeit", extra="time duration", dimension="time")

@@ -226,3 +226,14 @@ def test_a_large_shop_gets_a_valid_schedule():
     options = {"due": random.integers(500, 9000, 200), "family": random.integers(0, 8, 200), "setups": 15}
     schedule = nc.JobShop(jobs, objective="weighted_tardiness", **options).solve(time_limit=1)
     assert schedule.lower_bound <= schedule.objective and schedule._fault() is None
+
+
+def test_set_ups_of_absent_jobs_are_left_out_with_a_warning():
+    jobs = {"a": [("saw", 1)], "b": [("saw", 1)]}
+    with pytest.warns(nc.InputWarning, match="left out for .*c"):
+        shop = nc.JobShop(jobs, setups={("a", "b"): 2, ("b", "a"): 3, ("a", "c"): 9})
+    assert shop.solve().objective == 4
+    with pytest.raises(nc.InputError, match="unknown job"):
+        nc.JobShop(jobs, setups={("x", "y"): 2})
+    with pytest.raises(nc.InputError, match="unknown machine"):
+        nc.JobShop(jobs, setups={"Saw 9": {("a", "b"): 2}})
