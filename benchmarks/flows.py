@@ -1,4 +1,4 @@
-"""Trans-shipment beside networkx and OR-Tools, and a large project."""
+"""Trans-shipment beside networkx and OR-Tools."""
 
 from collections.abc import Iterator
 
@@ -24,5 +24,3 @@ def _shipping() -> Iterator[tuple[str, str]]:
 
 def run() -> None:
     table("Trans-shipment: netgen_8_13a", ["Solver", "Time"], _shipping())
-    seconds = timed(lambda: nc.datasets.random_project(100_000).solve(), repeat=2)[0]
-    print(f"\nA project of 100,000 activities is generated, validated and solved in {duration(seconds)}.")

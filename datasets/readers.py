@@ -13,8 +13,9 @@ from typing import Unpack, cast
 
 from ..core.errors import InputError, warn
 from ..reductions.balancing.problem import AssemblyLine
-from ..reductions.inputs.given import Arguments
+from ..reductions.inputs.given import Arguments, ByLabel, TableLike
 from ..reductions.inputs.headers import Column
+from ..reductions.inputs.labels import Labels
 from ..reductions.inputs.link_tables import FROM, TO, WEIGHT
 from ..reductions.inputs.problem import accounted, stated
 from ..reductions.inputs.quantities import Clock
@@ -22,7 +23,9 @@ from ..reductions.inputs.reading import CORNER, ColumnChoices, Ledger
 from ..reductions.inputs.table import Table
 from ..reductions.inputs.task_tables import DURATION, PREDECESSORS, TASK
 from ..reductions.programs.problem import ProgramFlow
+from ..reductions.projects.instance import ProjectOptions, project_from
 from ..reductions.projects.problem import Project
+from ..reductions.projects.resource_tables import CAPACITY_COLUMNS, OPTION, capacities_in
 from ..reductions.routing.problem import Network, network_of
 from ..reductions.routing.tables import network_links
 from ..reductions.salesman.instance import MOST_CITIES, TourOptions
@@ -55,8 +58,9 @@ from .files.text import Lines, decode
 from .formats import dimacs, gmns, graphml, tntp
 from .formats.edge_lists import edge_list
 from .formats.jsplib import read_jsplib
+from .formats.mspdi import read_mspdi
 from .formats.osm.reader import read_osm
-from .formats.psplib import read_psplib
+from .formats.psplib import read_patterson, read_psplib
 from .formats.salbp import read_alb, read_in2
 from .formats.shop_benchmarks import is_cicirello, is_tardiness_set, read_cicirello, read_fjs, read_tardiness_set
 from .formats.taillard import is_taillard, read_taillard
@@ -325,20 +329,31 @@ def read_line(
 
 
 def read_project(
-    path: Readable, *, columns: ColumnChoices | None = None, sheet: str | int | None = None, encoding: str | None = None
+    path: Readable,
+    *,
+    resources: bool | ByLabel[float] | TableLike | Readable = False,
+    columns: ColumnChoices | None = None,
+    sheet: Sheets = None,
+    encoding: str | None = None,
+    **options: Unpack[ProjectOptions],
 ) -> Project:
     """Read a project.
 
     Parameters
     ----------
     path : FilePath
-        A table of activity, duration and predecessors, or a PSPLIB `.sm` file, whose resources are ignored.
+        A table of activity, duration and predecessors, such as planning tools export; MS Project's XML; `.sm` or
+        `.rcp`.
+    resources : bool, mapping, table or path, optional
+        True to use the file's resources. Capacities, by name or as a table, do so too, and win over the file's own.
     columns : mapping, optional
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
-    sheet : str or int, optional
-        A workbook's sheet, by name or by position from 0.
+    sheet : str, int or a pair of them, optional
+        A workbook's sheet, or one for the activities and one for the capacities.
     encoding : str, optional
         That of a text file; by default it is detected.
+    **options
+        `release`, `deadline`, `start`, `working_days` and `holidays`, as for `Project`.
 
     Returns
     -------
@@ -351,13 +366,40 @@ def read_project(
     >>> nc.read_project(nc.datasets.example("project.csv")).solve().critical_path[0]
     'design'
     """
-    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    is_a_file = isinstance(resources, str | os.PathLike) or hasattr(resources, "read")
+    (file, second), ledger = (
+        _two_files(path, cast(Readable, resources) if is_a_file else None, sheet, encoding),
+        Ledger(columns),
+    )
+    given = resources if second is None else read_table(second, *CAPACITY_COLUMNS, ledger=ledger)
     with naming(file):
-        if file.suffix != ".sm":
-            return Project.from_pandas(read_table(file, TASK, DURATION, PREDECESSORS, ledger=ledger))
-        project = accounted(Project(**read_psplib(Lines(file))), ledger)
-    warn(f"{file}: resources are ignored; only the precedences limit this plan")
-    return project
+        if file.suffix not in (".sm", ".rcp", ".xml"):
+            table = _activities_alone(read_sheet(file, ledger)).table(TASK, DURATION, PREDECESSORS)
+            return Project.from_pandas(table, resources=cast(TableLike, given), **options)
+        if file.suffix == ".sm":
+            arguments = read_psplib(Lines(file), with_resources=given is not False)
+        else:
+            arguments = read_patterson(Lines(file)) if file.suffix == ".rcp" else read_mspdi(file)
+        if given is False:
+            if arguments.pop("needs", True):
+                warn(f"{file}: resources are ignored; only the precedences limit this plan. To use them, say {OPTION}")
+            arguments["resources"] = None
+        else:
+            capacities, known = capacities_in(given, ledger), Labels(arguments["resources"], "resource")
+            arguments["resources"] |= dict(
+                zip(known.take(known.positions(capacities, "resources")), capacities.values())
+            )
+        return stated(Project, project_from(arguments, dict(options)), ledger)
+
+
+def _activities_alone(sheet: Sheet) -> Sheet:
+    """GanttProject lists the people beneath the tasks, under a second header that begins like the first."""
+    first = sheet.header_position((TASK, DURATION, PREDECESSORS))
+    header = sheet.rows[first][1]
+    for at, (_, cells) in enumerate(sheet.rows):
+        if at > first + 1 and cells[:2] == header[:2] and cells != header:
+            return sheet._replace(rows=sheet.rows[:at])
+    return sheet
 
 
 def _two_files(

@@ -151,3 +151,11 @@ def with_flags(*other_outputs: str) -> Callable[[Callable[..., None]], Callable[
         return run
 
     return decorate
+
+
+def values_by_name(words: list[str] | None) -> object:
+    if words and not any("=" in word for word in words):
+        values = ",".join(words).split(",")
+        return values if len(values) > 1 else values[0]
+    pairs = [word.rpartition("=") for word in words or ()]
+    return {name: value for name, _, value in pairs} or None

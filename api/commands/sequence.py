@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from nicholson.commands.reporting import Flags, MemoryLimit, with_flags
+from nicholson.commands.reporting import Flags, MemoryLimit, values_by_name, with_flags
 from nicholson.datasets.readers import read_job_shop
 from nicholson.reductions.sequencing.instance import OBJECTIVES
 
@@ -13,14 +13,6 @@ ByJob = Annotated[
     list[str] | None,
     typer.Option(metavar="JOB=VALUE", help="May be repeated; or a value for each job, with commas between."),
 ]
-
-
-def _by_name(words: list[str] | None) -> object:
-    if words and not any("=" in word for word in words):
-        values = ",".join(words).split(",")
-        return values if len(values) > 1 else values[0]
-    pairs = [word.rpartition("=") for word in words or ()]
-    return {name: value for name, _, value in pairs} or None
 
 
 @with_flags()
@@ -48,7 +40,7 @@ def sequence(
 ) -> None:
     """Schedule jobs on machines."""
     named = {"release": release, "due": due, "deadline": deadline, "weight": weight, "machines": machines}
-    options = {name: _by_name(words) for name, words in named.items()}
+    options = {name: values_by_name(words) for name, words in named.items()}
     options |= {
         "objective": objective and objective.replace("-", "_"),
         "permutation": permutation,

@@ -1,6 +1,7 @@
 """Searches a state graph a layer of arcs at a time: from both ends, or from one end within a beam."""
 
 import math
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -28,6 +29,19 @@ def search_from_one_end(
             break
     side.report()
     return [rows for rows, _ in side.layers]
+
+
+def search_from_the_cheaper_end(
+    graphs: Sequence[StateGraph[Answer]], best: Incumbent[Answer], budget: Budget, width: float
+) -> None:
+    """Beams in graphs that each hold every answer. The smallest frontier is extended, until one gets through."""
+    sides = [Side(graph, best, budget, width >= STATES_WORTH_TWO_TABLES) for graph in graphs]
+    while True:
+        side = min(sides, key=lambda each: (each.left_out < math.inf, each.size, -each.depth))
+        side.bytes_elsewhere = sum(other.bytes_held() for other in sides if other is not side)
+        if best.proved or not (side.frontier.bounds <= best.cutoff).any() or not side.advance(width):
+            break
+    side.report()
 
 
 class _Seen:

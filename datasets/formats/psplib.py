@@ -1,4 +1,6 @@
-"""PSPLIB's projects."""
+"""Projects in PSPLIB's `.sm` and Patterson's `.rcp`."""
+
+import re
 
 import numpy as np
 
@@ -30,12 +32,56 @@ def _rows(lines: Lines, title: str, count: int) -> dict[int, list[float]]:
     return rows
 
 
-def read_psplib(lines: Lines) -> Arguments:
+def read_psplib(lines: Lines, *, with_resources: bool) -> Arguments:
     index = _line_that_begins(lines, "jobs (incl")
     count, pairs = lines.count(index, lines.texts[index].split(":")[-1], "number of jobs", MOST_ACTIVITIES, least=1), []
     for job, (index, row) in enumerate(_rows(lines, "PRECEDENCE RELATIONS", count).items(), 1):
         if row[2] != len(row) - 3:
             raise lines.error(index, f"job {job} promises {row[2]:g} successors and lists {len(row) - 3}")
         pairs += [(job, later + 1) for later in lines.positions([index], np.array([row[3:]]), count, "job")[0].tolist()]
-    rows = _rows(lines, "REQUESTS/DURATIONS", count).values()
-    return {"durations": {job: row[2] for job, row in enumerate(rows, 1)}, "precedences": pairs}
+    rows = _rows(lines, "REQUESTS/DURATIONS", count)
+    durations = {job: row[2] for job, row in enumerate(rows.values(), 1)}
+    return {"durations": durations, "precedences": pairs} | (_resources(lines, rows) if with_resources else {})
+
+
+def _resources(lines: Lines, rows: dict[int, list[float]]) -> Arguments:
+    """A resource that is not renewed limits no order of work; there only has to be enough of it."""
+    index = _line_that_begins(lines, "RESOURCEAVAILABILITIES") + 2
+    if index >= len(lines):
+        raise lines.truncated("the capacities are missing")
+    names, capacities = (
+        [n.replace(" ", "") for n in re.findall(r"[RND] ?\d+", lines.texts[index - 1])],
+        lines.numbers(index),
+    )
+    for at, values in [(index, capacities), *((at, row[3:]) for at, row in rows.items())]:
+        if len(values) != len(names):
+            raise lines.error(at, f"expected a number for each of the {len(names)} resources")
+    needs = np.array(list(rows.values()))[:, 3:]
+    for name, total, capacity in zip(names, needs.sum(axis=0), capacities):
+        if name[0] != "R" and total > capacity:
+            raise lines.error(index, f"the jobs use up {total:g} of {name}, and there are {capacity:g}")
+    renewed = {name: at for at, name in enumerate(names) if name[0] != "N"}
+    return {
+        "resources": {name: capacities[at] for name, at in renewed.items()},
+        "needs": {job: {name: row[at] for name, at in renewed.items()} for job, row in enumerate(needs.tolist(), 1)},
+    }
+
+
+def read_patterson(lines: Lines) -> Arguments:
+    """Counts of activities and resources, the capacities; then for each its duration, needs and successors."""
+    words = ((index, word) for index, text in lines for word in text.split())
+
+    def take(what: str, most: float = np.inf, least: int = 0) -> int:
+        found = next(words, None)
+        if found is None:
+            raise lines.truncated(f"a {what} is missing")
+        return lines.count(*found, what, most, least)
+
+    count, kinds = take("number of activities", MOST_ACTIVITIES, 1), take("number of resources", MOST_ACTIVITIES)
+    capacities, durations, needs, pairs = {f"R{kind + 1}": take("capacity") for kind in range(kinds)}, {}, {}, []
+    for job in range(1, count + 1):
+        durations[job], needs[job] = take("duration"), {name: take("need") for name in capacities}
+        pairs += [(job, take("successor", count, 1)) for _ in range(take("number of successors", count))]
+    for index, _ in words:
+        raise lines.error(index, f"there is more here than the {count} activities that the header promises")
+    return {"durations": durations, "precedences": pairs, "resources": capacities, "needs": needs}

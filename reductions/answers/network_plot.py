@@ -17,9 +17,11 @@ from ..inputs.given import Arguments
 from . import plotting
 
 MOST_DRAWN = 150
-_MOST_NAMED_IN_A_LAYER, _MOST_NAMED_LAYERS, _MOST_TAGGED_ARCS = 14, 10, 26
+_MOST_NAMED_IN_A_LAYER, _MOST_NAMED_LAYERS, _MOST_TAGGED_ARCS = 18, 20, 40
+_LAYER_INCHES, _ROW_INCHES = 1.15, 0.5
 
-Arc = tuple[Hashable, Hashable, float]
+Arc = tuple[Hashable, Hashable, float | str]
+Places = dict[Hashable, tuple[float, float]]
 
 
 def state_text(state: object) -> str:
@@ -41,12 +43,12 @@ def _depths(nodes: Sequence[Hashable], arcs: Sequence[Arc]) -> dict[Hashable, in
     return dict.fromkeys(nodes, 0) | nx.single_source_shortest_path_length(graph, nodes[0])
 
 
-def layered_positions(nodes: Sequence[Hashable], arcs: Sequence[Arc]) -> dict[Hashable, tuple[float, float]]:
+def layered_positions(nodes: Sequence[Hashable], arcs: Sequence[Arc]) -> Places:
     """Each node stands level with those that lead to it, as far as its layer allows."""
     depth, sources = _depths(nodes, arcs), defaultdict(list)
     for tail, head, _ in arcs:
         sources[head].append(tail)
-    places: dict[Hashable, tuple[float, float]] = {}
+    places: Places = {}
     for layer in sorted(set(depth.values())):
         members = [node for node in nodes if depth[node] == layer]
         pull = {node: np.mean([places[tail][1] for tail in sources[node] if tail in places] or [0]) for node in members}
@@ -67,7 +69,7 @@ def _draw_arc(
         "lw": width,
     }
     ends: Arguments = {"patchA": boxes[0], "patchB": boxes[1], "shrinkA": 3, "shrinkB": 3}
-    ax.add_patch(FancyArrowPatch(tuple(start), tuple(end), zorder=5 + is_on_route, **style, **ends))
+    ax.add_patch(FancyArrowPatch(tuple(start), tuple(end), zorder=1 + is_on_route, **style, **ends))
     if weight is not None:
         # The bend is a matter of the page, so the label's place is worked out there, when the picture is drawn.
         def place(_: object) -> Any:
@@ -93,6 +95,31 @@ def _draw_arc(
         )
 
 
+def _draw_nodes(
+    ax: Axes, places: Places, name: Callable[[Any], str], on_route: Collection[Hashable], pruned: Collection[Hashable]
+) -> dict[Hashable, Any]:
+    """Nodes are named where there is room, and otherwise only those of the route. Returns the boxes of the names."""
+    heights, boxes = Counter(x for x, _ in places.values()), {}
+    has_room, all_fit = len(heights) <= _MOST_NAMED_LAYERS, max(heights.values()) <= _MOST_NAMED_IN_A_LAYER
+    if has_room:
+        plotting.enlarge(ax, _LAYER_INCHES * len(heights), 1.2 + _ROW_INCHES * max(heights.values()) * all_fit)
+    inches = ax.figure.bbox.width / ax.figure.dpi * min(1, 1.25 * ax.get_position().width) / len(heights)
+    width = max(7, min(24, int(11 * inches)))
+    for node, place in places.items():
+        colour = "#CFE6F5" if node in on_route else "#EEEEEE" if node in pruned else "white"
+        edge = plotting.BLUE if node in on_route else plotting.GREY if node in pruned else "#555555"
+        if has_room and (node in on_route or all_fit):
+            parts = [plotting.literal(part, 2 * width) for part in name(node).split("\n")[:3]]
+            text = "\n".join(line for part in parts for line in textwrap.wrap(part, width)[:3])
+            box = {"boxstyle": "round,pad=0.25", "facecolor": colour, "edgecolor": edge, "lw": 0.8}
+            ink = "#888888" if node in pruned else "black"
+            label = ax.text(*place, text, ha="center", va="center", fontsize=7.5, color=ink, bbox=box, zorder=4)
+            boxes[node] = label.get_bbox_patch()
+        else:
+            ax.scatter(*place, s=16, facecolor=plotting.BLUE if node in on_route else colour, edgecolor=edge, zorder=3)
+    return boxes
+
+
 def draw_graph(
     ax: Axes,
     nodes: Sequence[Hashable],
@@ -103,38 +130,26 @@ def draw_graph(
     name: Callable[[Any], str] = state_text,
     pruned: Collection[Hashable] = (),
     dropped: str = "pruned by the bound",
+    route_name: str = "best route",
 ) -> None:
-    """The first node is the start. Nodes are named where there is room, and otherwise only those of the route."""
-    places, steps, on_route = layered_positions(nodes, arcs), set(zip(route, route[1:])), set(route)
-    heights, boxes = Counter(x for x, _ in places.values()), {}
-    has_room = len(heights) <= _MOST_NAMED_LAYERS
-    for node, place in places.items():
-        colour = "#CFE6F5" if node in on_route else "#EEEEEE" if node in pruned else "white"
-        edge = plotting.BLUE if node in on_route else plotting.GREY if node in pruned else "#555555"
-        if has_room and (node in on_route or max(heights.values()) <= _MOST_NAMED_IN_A_LAYER):
-            width = max(6, 60 // len(heights))
-            text = "\n".join(textwrap.wrap(plotting.literal(name(node), 2 * width), width)[:3])
-            box = {"boxstyle": "round,pad=0.25", "facecolor": colour, "edgecolor": edge, "lw": 0.8}
-            ink = "#888888" if node in pruned else "black"
-            boxes[node] = ax.text(
-                *place, text, ha="center", va="center", fontsize=7.5, color=ink, bbox=box, zorder=4
-            ).get_bbox_patch()
-        else:
-            ax.scatter(*place, s=16, facecolor=plotting.BLUE if node in on_route else colour, edgecolor=edge, zorder=3)
-    weights: dict[tuple[Hashable, Hashable], list[float]] = defaultdict(list)
+    """The first node is the start. An arc's label is its weight, or words."""
+    places, steps = layered_positions(nodes, arcs), set(zip(route, route[1:]))
+    boxes = _draw_nodes(ax, places, name, set(route), pruned)
+    labels: dict[tuple[Hashable, Hashable], list[str]] = defaultdict(list)
     for tail, head, weight in arcs:
-        weights[tail, head].append(weight)
-    for (tail, head), each in weights.items():
+        labels[tail, head].append(plotting.literal(weight, 14) if isinstance(weight, str) else shown(weight, 4))
+    all_fit = sum(map(any, labels.values())) <= _MOST_TAGGED_ARCS
+    for (tail, head), each in labels.items():
         start, end = np.array(places[tail]), np.array(places[head])
-        is_tagged = len(weights) <= _MOST_TAGGED_ARCS or (has_room and (tail, head) in steps)
-        label = "/".join(shown(weight, 4) for weight in sorted(set(each))[:3]) if is_tagged else None
+        is_tagged = bool(boxes) and (all_fit or (tail, head) in steps)
+        label = "/".join(list(dict.fromkeys(filter(None, each)))[:3]) if is_tagged else ""
         if tail != head:
-            bend = 0.0 if end[0] - start[0] == 1 and (head, tail) not in weights else 0.18
-            _draw_arc(ax, start, end, bend, (tail, head) in steps, label, (boxes.get(tail), boxes.get(head)))
-    ax.set(xlim=(-0.5, max(heights) + 0.5), ylim=(-0.03, 1.03))
+            bend = 0.0 if end[0] - start[0] == 1 and (head, tail) not in labels else 0.18
+            _draw_arc(ax, start, end, bend, (tail, head) in steps, label or None, (boxes.get(tail), boxes.get(head)))
+    ax.set(xlim=(-0.5, max(x for x, _ in places.values()) + 0.5), ylim=(-0.03, 1.03))
     ax.set_axis_off()
     handles = [
-        Line2D([], [], color=plotting.BLUE, lw=2, label="best route"),
+        Line2D([], [], color=plotting.BLUE, lw=2, label=route_name),
         Line2D([], [], color=plotting.GREY, lw=0.7, label="other arcs"),
     ]
     if pruned:

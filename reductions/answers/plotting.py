@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
 from matplotlib.text import Annotation, Text
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
@@ -24,6 +25,7 @@ HATCHES = ("", "///", "...")
 GREY = "#BBBBBB"
 MOST_NAMED = 40
 FIGURE_SIZE = (8, 5.5)
+_OWN_FIGURE = "nicholson"
 
 
 def literal(label: Any, most: int = 28) -> str:
@@ -37,10 +39,17 @@ def titled_axes(ax: Axes | None, title: str) -> Axes:
         import matplotlib.pyplot as plt
 
         _, ax = plt.subplots(figsize=FIGURE_SIZE, layout="constrained")
+        ax.figure.set_gid(_OWN_FIGURE)
     width = max(30, int(ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi * 12))
     ax.set_title(textwrap.fill(literal(title, 200), width), fontsize=11, loc="left")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def enlarge(ax: Axes, width: float, height: float) -> None:
+    """Make room, in inches, unless the figure is the user's."""
+    if ax.figure.get_gid() == _OWN_FIGURE:
+        cast(Figure, ax.figure).set_size_inches(max(width, FIGURE_SIZE[0]), max(height, FIGURE_SIZE[1]))
 
 
 def say(ax: Axes, message: str) -> None:

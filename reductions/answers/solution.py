@@ -140,6 +140,10 @@ class Solution(ABC):
     def _draw(self, ax: "Axes") -> None:
         """Draw everything but the title."""
 
+    def _draw_network(self, ax: "Axes") -> None:
+        """Draw the reduction on axes that already have a title."""
+        self._draw(ax)
+
     def to_frame(self) -> "pd.DataFrame":
         """The answer as a tidy table.
 
@@ -196,6 +200,28 @@ class Solution(ABC):
         """
         ax = self._titled(ax)
         self._draw(ax)
+        return ax
+
+    def plot_network(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the network that the problem was reduced to, with the route on it; or a summary, if it is too large.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> ax = nc.Project({"dig": 3, "pour": 1}, [("dig", "pour")]).solve().plot_network()
+        """
+        ax = self._titled(ax)
+        self._draw_network(ax)
         return ax
 
     def _titled(self, ax: "Axes | None") -> "Axes":

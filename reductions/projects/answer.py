@@ -2,7 +2,20 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.compiled import Array
+
+
+class Handovers(NamedTuple):
+    """In a plan, `later` takes over some of a resource from `earlier`."""
+
+    earlier: Array
+    later: Array
+    resource: Array
+
+
+NO_HANDOVERS = Handovers(*np.zeros((3, 0), np.int64))
 
 
 class Timing(NamedTuple):
@@ -10,3 +23,6 @@ class Timing(NamedTuple):
     latest: Array
     free_slack: Array
     critical_path: list[int]
+    handovers: Handovers
+    waits_for: Array  # the activity that holds each back, or -1
+    waits_on: Array  # the resource for which it does so, or -1 for a link

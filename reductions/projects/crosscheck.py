@@ -1,34 +1,70 @@
-"""CP-SAT's view of a project: a start for each activity, held apart by the precedences."""
+"""CP-SAT's view of a project: a start for each activity, held apart by links, dates and resources."""
 
 import numpy as np
 
 from ...core.compiled import Array
 from ..answers.checking import Reference, Scale, differs, solve_with_cp_sat
 from .instance import Instance
+from .links import FROM_START, TO_FINISH
 
 
-def fault(instance: Instance, earliest: Array, latest: Array, objective: float) -> str | None:
-    durations, earlier, later, lags, _ = instance.activities
-    drift = 0 if instance.whole else 1e-11 * instance.span
-    for name, starts in (("earliest", earliest), ("latest", latest)):
-        for link in np.flatnonzero(starts[later] < starts[earlier] + durations[earlier] + lags - drift):
-            first, second = instance.names.take([earlier[link], later[link]])
-            return f"the {name} start of {second!r} is too soon after {first!r}"
-        if starts.min() < 0 or differs(objective, (starts + durations).max()):
-            return f"the {name} starts run from {starts.min():g} to a finish at {(starts + durations).max():g}"
+def _overload(instance: Instance, starts: Array, drift: float) -> str | None:
+    if instance.resources is None:
+        return None
+    ends = starts + instance.activities.durations - drift
+    for name, capacity, needs in zip(instance.resources.names, instance.resources.capacity, instance.resources.needs.T):
+        users = np.flatnonzero((needs > 0) & (ends > starts))
+        times, changes = np.append(ends[users], starts[users]), np.append(-needs[users], needs[users])
+        order = np.argsort(times, kind="stable")
+        for at in order[np.cumsum(changes[order]) > capacity * (1 + 1e-9)]:
+            return f"{name!r} is overloaded at {times[at]:g}"
     return None
 
 
-def reference(instance: Instance, time_limit: float) -> Reference:
+def fault(instance: Instance, earliest: Array, latest: Array, objective: float) -> str | None:
+    durations, (earlier, later, lags, kinds), _, release, deadline = instance.activities
+    drift = 0 if instance.whole else 1e-11 * instance.span
+    for name, starts in (("earliest", earliest), ("latest", latest)):
+        ends = starts + durations
+        leaves = np.where(kinds & FROM_START, starts[earlier], ends[earlier])
+        for link in np.flatnonzero(np.where(kinds & TO_FINISH, ends[later], starts[later]) < leaves + lags - drift):
+            first, second = instance.names.take([earlier[link], later[link]])
+            return f"the {name} start of {second!r} is too soon after {first!r}"
+        if starts.min() < 0 or differs(objective, ends.max()):
+            return f"the {name} starts run from {starts.min():g} to a finish at {ends.max():g}"
+        for at in np.flatnonzero((starts < release - drift) | (ends > deadline + 1e-11 * instance.span)):
+            return f"the {name} start of {instance.names[at]!r} is outside its own dates"
+        if overload := _overload(instance, starts, drift):
+            return f"with the {name} starts, {overload}"
+    return None
+
+
+def reference(instance: Instance, time_limit: float, workers: int = 0) -> Reference:
     from ortools.sat.python import cp_model
 
-    durations, earlier, later, lags, _ = instance.activities
-    model, scale = cp_model.CpModel(), Scale.fitting(np.append(durations, lags), instance.span, room=2.0**53)
-    takes, horizon = scale(durations), scale(instance.span) + len(durations) + len(lags)
-    starts, finish = [model.new_int_var(0, horizon, "") for _ in takes], model.new_int_var(0, horizon, "")
-    for first, second, lag in zip(earlier.tolist(), later.tolist(), scale(lags)):
-        model.add(starts[second] >= starts[first] + takes[first] + lag)
-    for start, duration in zip(starts, takes):
-        model.add(finish >= start + duration)
+    durations, links, _, release, deadline = instance.activities
+    room = 2.0**53 if instance.resources is None else 2.0**36
+    model, scale = cp_model.CpModel(), Scale.fitting(instance.times, instance.span, room=room)
+    takes, horizon = scale(durations), scale(instance.span) + len(durations) + len(links.lags) + 1
+    starts, finish = (
+        [model.new_int_var(time, horizon, "") for time in scale(release)],
+        model.new_int_var(0, horizon, ""),
+    )
+    ends = [start + duration for start, duration in zip(starts, takes)]
+    for first, second, lag, kind in zip(links.earlier.tolist(), links.later.tolist(), scale(links.lags), links.kinds):
+        model.add(
+            (ends if kind & TO_FINISH else starts)[second] >= (starts if kind & FROM_START else ends)[first] + lag
+        )
+    for end, latest in zip(ends, deadline.tolist()):
+        model.add(finish >= end)
+        if latest < instance.span:
+            model.add(end <= scale(latest) + 2 * len(takes) * (scale.error > 0))
+    if instance.resources is not None:
+        runs = [model.new_fixed_size_interval_var(start, duration, "") for start, duration in zip(starts, takes)]
+        for capacity, needs in zip(instance.resources.capacity, instance.resources.needs.T):
+            if needs.sum() > capacity:
+                units, users = Scale.fitting(np.append(needs, capacity), capacity, room=2.0**22), np.flatnonzero(needs)
+                allowed = units(capacity) + len(users) * (units.error > 0)
+                model.add_cumulative([runs[user] for user in users], units(needs[users]), allowed)
     model.minimize(finish)
-    return solve_with_cp_sat(model, time_limit, scale, 2 * len(takes), workers=1)
+    return solve_with_cp_sat(model, time_limit, scale, 2 * len(takes), workers if instance.resources else 1)

@@ -1,55 +1,193 @@
 """A project, validated."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
 from ...core.compiled import Array
 from ...core.errors import InputError
-from ..inputs.amounts import amounts, is_whole, per_label, require_exact
-from ..inputs.given import ByLabel
-from ..inputs.labels import Labels
+from ..inputs.amounts import amount, amounts, is_whole, per_label, require_exact, shown
+from ..inputs.given import Arguments, ByLabel
+from ..inputs.labels import Labels, is_missing
 from ..inputs.precedence import in_order
+from ..inputs.units import Unit
+from .links import Links, Outline, Precedence, links_of
+from .workdays import Calendar, Day, calendar_of, is_a_date
 
-Precedence = tuple[Hashable, Hashable] | tuple[Hashable, Hashable, float]
+MOST_WITH_RESOURCES, MOST_NEEDS = 20_000, 10_000_000  # activities; and activities times resources
+_UNITS_IN_DAYS = {"days": 1, "weeks": -1, "months": -4}  # negative for weeks, whose length is the calendar's
+
+
+class ProjectOptions(TypedDict, total=False):
+    """The keyword arguments of `Project` that a file can be given too."""
+
+    release: ByLabel[float | Day] | None
+    deadline: ByLabel[float | Day] | None
+    start: Day | None
+    working_days: str | Iterable[str | int] | None
+    holidays: Iterable[Day] | None
+
+
+class Constraint(NamedTuple):
+    """An activity's start or finish is at least, or at most, a time or a date."""
+
+    activity: Hashable
+    when: Any
+    is_on_finish: bool
+    is_latest: bool
 
 
 class Activities(NamedTuple):
-    """`later` may start `lags` after `earlier` ends. `order` keeps every precedence."""
+    """`order` keeps every link. `deadline` is for the finish."""
 
     durations: Array
-    earlier: Array
-    later: Array
-    lags: Array
+    links: Links
     order: Array
+    release: Array
+    deadline: Array
+
+
+class Resources(NamedTuple):
+    names: Labels
+    capacity: Array
+    needs: Array  # [activity, resource]; none for a milestone
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
     names: Labels
     activities: Activities
+    resources: Resources | None
     whole: bool
-    span: float  # no plan takes longer
+    span: float  # no plan without needless waiting takes longer
+    calendar: Calendar | None
+    unit: Unit | None
+    titles: Sequence[Hashable] | None  # where the names are only numbers or codes
+    summary_of: Sequence[Hashable] | None
+
+    @property
+    def times(self) -> Array:
+        """Every time that was given."""
+        durations, links, _, release, deadline = self.activities
+        return np.concatenate([durations, links.lags, release[release > 0], deadline[np.isfinite(deadline)]])
 
 
-def project_with(durations: ByLabel[float] | Iterable[float], precedences: Iterable[Precedence]) -> Instance:
+def _by_label(given: Any, what: str) -> dict[Hashable, Any]:
+    if given is not None and not hasattr(given, "items"):
+        raise InputError(f"{what} must be a mapping by name, not {type(given).__name__}")
+    return {} if given is None else dict(given.items())
+
+
+def _windows(outline: Outline, durations: Array, rules: list[Constraint], calendar: Calendar | None) -> list[Array]:
+    release, deadline = np.zeros(len(durations)), np.full(len(durations), np.inf)
+    for name, when, is_on_finish, is_latest in rules:
+        what = f"the {'deadline' if is_latest else 'earliest start'} of {name!r}"
+        position = outline.names.position(name, "deadline" if is_latest else "release")
+        if is_missing(when):
+            continue
+        if not is_a_date(when):
+            time = amount(when, what, infinite=is_latest)
+        elif calendar is None:
+            raise InputError(f"{what} is a date, so the project needs a start date; give start= or --start")
+        else:
+            time = calendar.time_of(when, at_its_end=is_on_finish)
+        if position >= outline.count and is_on_finish != is_latest:
+            raise InputError(f"the summary {name!r} can have an earliest start and a latest finish, and no other date")
+        at = outline.within.get(position, [position])
+        if is_latest:
+            deadline[at] = np.minimum(deadline[at], time + (0 if is_on_finish else durations[at]))
+        else:
+            release[at] = np.maximum(release[at], time - (durations[at] if is_on_finish else 0))
+    return [release, deadline]
+
+
+def _resources(outline: Outline, durations: Array, capacities: Any, needs: Any) -> Resources | None:
+    capacities, needs = _by_label(capacities, "resources"), _by_label(needs, "needs")
+    if not capacities and not any(needs.values()):
+        return None
+    if not capacities:
+        raise InputError('needs are given without capacities; add them, as in resources={"crane": 1}')
+    if len(durations) > MOST_WITH_RESOURCES or len(durations) * len(capacities) > MOST_NEEDS:
+        raise InputError(
+            f"with resources, the limits are {MOST_WITH_RESOURCES:,} activities, and {MOST_NEEDS:,} for activities "
+            f"times resources; there are {len(durations):,} and {len(capacities):,}"
+        )
+    names, table = Labels(capacities, "resource"), np.zeros((len(durations), len(capacities)))
+    capacity = amounts(list(capacities.values()), lambda at: f"the capacity of {names[at]!r}", infinite=True)
+    for activity, own in needs.items():
+        position = outline.names.position(activity, "needs")
+        if position >= outline.count and own:
+            raise InputError(f"the summary {activity!r} needs resources; give them to the activities within it")
+        for name, units in _by_label(own, f"the needs of {activity!r}").items():
+            resource = names.position(name, f"the needs of {activity!r}")
+            table[position, resource] = amount(units, f"the need of {activity!r} for {name!r}")
+            if table[position, resource] > capacity[resource]:
+                raise InputError(
+                    f"{activity!r} needs {shown(table[position, resource])} of {name!r}, "
+                    f"whose capacity is {shown(capacity[resource])}"
+                )
+    return Resources(names, capacity, table * (durations > 0)[:, None])
+
+
+def project_with(
+    durations: ByLabel[float] | Iterable[float],
+    precedences: Iterable[Precedence] = (),
+    *,
+    resources: ByLabel[float] | None = None,
+    needs: ByLabel[ByLabel[float]] | None = None,
+    release: ByLabel[float | Day] | None = None,
+    deadline: ByLabel[float | Day] | None = None,
+    summaries: ByLabel[Iterable[Hashable]] | None = None,
+    start: Day | None = None,
+    working_days: str | Iterable[str | int] | None = None,
+    holidays: Iterable[Day] | None = None,
+    constraints: Iterable[Constraint] = (),
+    unit: Unit | None = None,
+    titles: Mapping[Hashable, Hashable] | None = None,
+) -> Instance:
+    """The last three come only from files."""
     given: Any = durations if hasattr(durations, "keys") else list(durations)
+    groups = _by_label(summaries, "summaries")
+    if groups:
+        pairs = given.items() if hasattr(given, "keys") else enumerate(given)
+        given = {name: time for name, time in pairs if name not in groups}
     if not len(given):
         raise InputError("a project needs at least one activity")
     names = Labels(given.keys() if hasattr(given, "keys") else range(len(given)), "activity")
-    links = list(precedences)
-    for link in links:
-        if not isinstance(link, tuple | list | np.ndarray) or len(link) not in (2, 3):
-            raise InputError(f"each precedence must be (earlier, later) or (earlier, later, lag), not {link!r}")
-    earlier, later = (names.positions([link[side] for link in links], "precedences") for side in (0, 1))
-    lags = amounts(
-        [link[2] if len(link) == 3 else 0 for link in links], lambda at: f"the lag of {links[at]!r}", negative=True
-    )
-    times = per_label(names, given, 0, "the duration")
-    activities = Activities(times, earlier, later, lags, in_order(names, earlier, later))
-    whole, span = is_whole(times) and is_whole(lags), float(times.sum() + np.abs(lags).sum())
+    outline = Outline(Labels([*names, *groups], "activity") if groups else names, len(names), groups)
+    links, times = links_of(outline.names, precedences), per_label(names, given, 0, "the duration")
+    if groups:
+        in_order(outline.names, links.earlier, links.later)
+        links = outline.passed_on(links, times)
+    unit_days = 1 if unit is None else _UNITS_IN_DAYS.get(unit.name, unit.size / 480)
+    calendar, rules = calendar_of(start, working_days, holidays, unit_days), list(constraints)
+    rules += [Constraint(*rule, False, False) for rule in _by_label(release, "release").items()]
+    rules += [Constraint(*rule, True, True) for rule in _by_label(deadline, "deadline").items()]
+    order = in_order(names, links.earlier, links.later)
+    activities = Activities(times, links, order, *_windows(outline, times, rules, calendar))
+    whole = is_whole(times) and is_whole(links.lags) and is_whole(activities.release)
+    span = float(times.sum() + np.abs(links.lags).sum() + activities.release.max())
     if whole:
         require_exact(span, "the durations")
-    return Instance(names, activities, whole, span)
+    title_of = titles or {}
+    parents = [None if at < 0 else outline.names[at] for at in outline.parent[: len(names)]] if groups else None
+    return Instance(
+        names,
+        activities,
+        _resources(outline, times, resources, needs),
+        whole,
+        span,
+        calendar,
+        unit,
+        [title_of.get(name) for name in names] if titles else None,
+        parents and [title_of.get(name) or name for name in parents],
+    )
+
+
+def project_from(found: Arguments, options: Arguments) -> Instance:
+    """What a file says, with the user's own options on top."""
+    for unknown in options.keys() - ProjectOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {unknown!r}")
+    return project_with(**found | {name: value for name, value in options.items() if value is not None})

@@ -1,33 +1,124 @@
-"""A project as a Gantt chart."""
+"""A project as a Gantt chart with its resources beneath, and as its network."""
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
+from ...core.compiled import Array
 from ..answers import plotting
-from ..answers.shapes import Columns
+from ..answers.network_plot import MOST_DRAWN, draw_graph
+from ..inputs.amounts import shown
+from .answer import Timing
+from .instance import Instance
+from .links import FROM_START, KINDS, TO_FINISH
+
+_MOST_NAMED_ROWS, _MOST_RESOURCES, _ROW_INCHES = 100, 12, 0.16
 
 
-def draw_plan(ax: Axes, columns: Columns) -> None:
-    starts, ends, critical = columns["earliest_start"], columns["earliest_finish"], columns["critical"]
+def _labels(instance: Instance) -> list[str]:
+    titles = instance.titles or [None] * len(instance.names)
+    return [str(name) if not title else f"{name} {title}" for name, title in zip(instance.names, titles)]
+
+
+def _draw_critical_links(ax: Axes, instance: Instance, timing: Timing, rows: Array) -> None:
+    durations, links = instance.activities[:2]
+    starts, ends, is_critical = timing.earliest, timing.earliest + durations, timing.latest == timing.earliest
+    is_tight = np.isclose(starts[links.later], starts[links.earlier] + links.gaps(durations), rtol=1e-9, atol=0)
+    drawn = np.flatnonzero(is_tight & is_critical[links.earlier] & is_critical[links.later])
+    arrows = [(links.earlier[at], links.later[at], links.kinds[at], "-") for at in drawn[: 3 * _MOST_NAMED_ROWS]]
+    arrows += [(timing.waits_for[at], at, 0, ":") for at in np.flatnonzero(is_critical & (timing.waits_on >= 0))]
+    for earlier, later, kind, line in arrows:
+        tail = (starts if kind & FROM_START else ends)[earlier], rows[earlier]
+        head = (ends if kind & TO_FINISH else starts)[later], rows[later]
+        style = {"arrowstyle": "-|>", "color": "black", "lw": 0.9, "linestyle": line, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", head, tail, arrowprops=style | {"mutation_scale": 8})
+    for line, label in (("-", "critical link"), (":", "waits for a resource")):
+        if any(arrow[3] == line for arrow in arrows):
+            ax.plot([], [], line, color="black", lw=0.9, label=label)
+
+
+def _draw_resources(ax: Axes, instance: Instance, starts: Array) -> tuple[list[float], list[str], float]:
+    """A band for each of the busiest, as high as its capacity. Returns their rows and names, and the last row."""
+    if instance.resources is None:
+        return [], [], len(starts) - 0.4
+    (names, capacity, needs), durations = instance.resources, instance.activities.durations
+    times, height = np.append(starts + durations, starts), max(1.6, len(starts) / 12)
+    order, busiest = np.argsort(times, kind="stable"), np.argsort(-(durations @ needs) / np.maximum(capacity, 1e-300))
+    rows, labels, floor = list[float](), [], len(starts) - 0.4
+    for resource in sorted(busiest[:_MOST_RESOURCES]):
+        use = np.cumsum(np.append(-needs[:, resource], needs[:, resource])[order])[:-1]
+        top, floor = capacity[resource] if np.isfinite(capacity[resource]) else use.max(), floor + 1.25 * height
+        levels = floor - height * np.maximum(use, 0) / (top or 1)
+        ax.stairs(levels, times[order], baseline=floor, fill=True, color=plotting.GREEN, label="" if rows else "in use")
+        ax.hlines(floor - height, 0, times.max(), "#555555", "--", lw=0.7, label="" if rows else "capacity")
+        rows.append(floor - height / 2)
+        labels.append(f"{plotting.literal(names[resource])} ({shown(capacity[resource])})")
+    return rows, labels, floor + 0.1
+
+
+def draw_plan(ax: Axes, instance: Instance, timing: Timing) -> None:
+    starts, durations = timing.earliest, instance.activities.durations
+    ends, critical, count = starts + durations, timing.latest == starts, len(starts)
     order = np.lexsort((ends, starts))
     rows = np.argsort(order)
-    plotting.draw_bars(ax, rows, ends, columns["latest_finish"], "#E3E3E3", label="slack")
+    plotting.draw_bars(ax, rows, ends, timing.latest + durations, "#E3E3E3", label="slack")
     plotting.draw_bars(ax, rows[~critical], starts[~critical], ends[~critical], plotting.SKY, label="can slip")
-    thick = {"linewidth": 1.2} if len(rows) > 300 else {}
+    thick = {"linewidth": 1.2} if count > 300 else {}
     plotting.draw_bars(
         ax, rows[critical], starts[critical], ends[critical], plotting.VERMILION, label="critical", **thick
     )
-    if (starts == ends).any() and len(rows) <= 300:
-        ax.scatter(
-            starts[starts == ends],
-            rows[starts == ends],
-            marker="D",
-            s=22,
-            color="black",
-            label="milestone",
-            clip_on=False,
-        )
-    plotting.name_rows(ax, [columns["activity"][row] for row in order], "activity")
-    ax.set_xlabel("time from the start of the project")
-    ax.set_xlim(left=0)
+    deadline = instance.activities.deadline
+    for marked, times, marker, label in (
+        (durations == 0, starts, "D", "milestone"),
+        (deadline <= 1.2 * ends.max(), deadline, "v", "deadline"),
+    ):
+        if marked.any() and count <= 300:
+            ax.scatter(times[marked], rows[marked], marker=marker, s=22, color="black", label=label, clip_on=False)
+    if count <= _MOST_NAMED_ROWS:
+        _draw_critical_links(ax, instance, timing, rows)
+    bands, resources, bottom = _draw_resources(ax, instance, starts)
+    named, labels = range(0, count, 1 if count <= _MOST_NAMED_ROWS else -(-count // 30)), _labels(instance)
+    plotting.enlarge(ax, 9, 1.3 + _ROW_INCHES * bottom * len(named) / count)
+    size = min(9, 52 * ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi / (bottom * len(named) / count))
+    ax.set_yticks([*named, *bands], [plotting.literal(labels[order[row]]) for row in named] + resources, fontsize=size)
+    ax.set(xlim=(0, None), ylim=(bottom, -0.6), ylabel="activity")
+    _time_axis(ax, instance)
     plotting.legend(ax)
+
+
+def _time_axis(ax: Axes, instance: Instance) -> None:
+    calendar, unit = instance.calendar, "" if instance.unit is None else f" ({instance.unit.name})"
+    if calendar is None:
+        ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
+        ax.set_xlabel(f"time from the start of the project{unit}")
+        return
+    days = ax.get_xlim()[1] / calendar.day
+    ticks = MaxNLocator(7, steps=[1, 2, 5, 10], integer=True).tick_values(0, max(days, 1))
+    times = np.array([tick for tick in ticks if 0 <= tick <= days]) * calendar.day
+    ax.set_xticks(times, [f"{day:%a %d %b}\n{day:%Y}" for day in calendar.dates(times, False).tolist()], fontsize=9)
+    ax.set_xlabel("working days")
+
+
+def draw_activities(ax: Axes, instance: Instance, timing: Timing) -> None:
+    (durations, links, order, *_), labels = instance.activities, _labels(instance)
+    nodes = order.tolist()
+    key = "earliest start–finish, and slack in brackets"
+    if len(nodes) > MOST_DRAWN:
+        nodes = timing.critical_path[:MOST_DRAWN]
+        key = f"{len(order):,} activities are too many to draw; this is the critical path alone"
+    drawn = set(nodes)
+    words = [
+        KINDS[kind] * (kind > 0) + f"{lag:+g}" * (lag != 0)
+        for kind, lag in zip(links.kinds.tolist(), links.lags.tolist())
+    ]
+    arcs = list(zip(links.earlier.tolist(), links.later.tolist(), words))
+    if instance.resources is not None:
+        waiting = np.flatnonzero(timing.waits_on >= 0).tolist()
+        arcs += [(int(timing.waits_for[at]), at, str(instance.resources.names[timing.waits_on[at]])) for at in waiting]
+
+    def name(at: int) -> str:
+        start, slack = timing.earliest[at], timing.latest[at] - timing.earliest[at]
+        return f"{labels[at]}\n{shown(start, 4)}–{shown(start + durations[at], 4)} ({shown(slack, 4)})"
+
+    arcs = [arc for arc in arcs if drawn.issuperset(arc[:2])]
+    draw_graph(ax, nodes, arcs, timing.critical_path, key=key, name=name, route_name="critical path")

@@ -2,35 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Unpack
 
-import numpy as np
-
-from ...core.budget import Budget
-from ..answers.solution import Stats, Status
+from ..answers.progress import ProgressOption, watched
+from ..answers.solution import conclusion
 from ..inputs.amounts import (
-    decimal_scale,
-    reported,
     reported_array,
 )
-from ..inputs.given import ByLabel, TableLike
+from ..inputs.given import Arguments, ByLabel, TableLike
 from ..inputs.labels import counted
-from ..inputs.problem import Problem, accounted
+from ..inputs.problem import Problem, stated
 from ..inputs.reading import ColumnChoices
 from ..inputs.table import Table
-from .answer import Timing
-from .instance import Precedence, project_with
-from .network import activity_graph, timing_of
+from .instance import ProjectOptions, project_from, project_with
+from .links import Precedence
+from .network import activity_graph
+from .search import best_plan
 from .solution import Plan
 from .tables import project_arguments
+from .workdays import Day
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
 class Project(Problem):
-    """Finish a project as early as possible, with as many activities at once as the precedences allow.
+    """Finish a project as early as possible, with as many activities at once as its links and resources allow.
 
     Parameters
     ----------
@@ -38,7 +36,21 @@ class Project(Problem):
         Each activity's duration, by name or as a list.
     precedences : Iterable[Precedence], optional
         (earlier, later) or (earlier, later, lag). The later starts at least `lag` after the earlier ends, so a
-        negative lag lets them overlap.
+        negative lag lets them overlap. A last value of "SS", "FF" or "SF" links other ends than "FS" does.
+    resources : ByLabel[float], optional
+        How much there is of each resource at any time.
+    needs : ByLabel[ByLabel[float]], optional
+        For each activity, how much of which resources it holds while it runs.
+    release, deadline : ByLabel[float | Day], optional
+        The earliest start and the latest finish of any activities, as times or as dates.
+    summaries : ByLabel[Iterable[Hashable]], optional
+        The activities or summaries within each summary. Its links and dates pass to them.
+    start : Day, optional
+        The first day, such as "2026-01-05". Durations are then working days, and the plan has dates.
+    working_days : str or Iterable, optional
+        By default "Mon-Fri".
+    holidays : Iterable[Day], optional
+        Other days without work.
 
     References
     ----------
@@ -50,13 +62,38 @@ class Project(Problem):
     >>> links = [("dig", "build", 2), ("order", "build")]
     >>> nc.Project({"dig": 3, "order": 1, "build": 5}, links).solve().critical_path
     ['dig', 'build']
+    >>> needs = {"lift": {"crane": 1}, "pour": {"crane": 1}}
+    >>> nc.Project({"lift": 3, "pour": 2}, resources={"crane": 1}, needs=needs).solve().objective
+    5
     """
 
-    def __init__(self, durations: ByLabel[float] | Iterable[float], precedences: Iterable[Precedence] = ()) -> None:
-        self.instance = project_with(durations, precedences)
+    def __init__(
+        self,
+        durations: ByLabel[float] | Iterable[float],
+        precedences: Iterable[Precedence] = (),
+        *,
+        resources: ByLabel[float] | None = None,
+        needs: ByLabel[ByLabel[float]] | None = None,
+        release: ByLabel[float | Day] | None = None,
+        deadline: ByLabel[float | Day] | None = None,
+        summaries: ByLabel[Iterable[Hashable]] | None = None,
+        start: Day | None = None,
+        working_days: str | Iterable[str | int] | None = None,
+        holidays: Iterable[Day] | None = None,
+    ) -> None:
+        rules: Arguments = {"resources": resources, "needs": needs, "release": release, "deadline": deadline}
+        dates: Arguments = {"start": start, "working_days": working_days, "holidays": holidays}
+        self.instance = project_with(durations, precedences, summaries=summaries, **rules, **dates)
 
     @classmethod
-    def from_pandas(cls, activities: TableLike, *, columns: ColumnChoices | None = None) -> Project:
+    def from_pandas(
+        cls,
+        activities: TableLike,
+        *,
+        columns: ColumnChoices | None = None,
+        resources: bool | ByLabel[float] | TableLike = False,
+        **options: Unpack[ProjectOptions],
+    ) -> Project:
         """A project from a table with a row for each activity.
 
         Parameters
@@ -65,6 +102,10 @@ class Project(Problem):
             Activity, duration and predecessors. A predecessor may have a lag, as in "dig+2".
         columns : mapping, optional
             The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+        resources : bool, mapping or table, optional
+            True to use the table's resources; or their capacities, by name or as a second table.
+        **options
+            `release`, `deadline`, `start`, `working_days` and `holidays`, as for `Project`.
 
         Returns
         -------
@@ -80,18 +121,24 @@ class Project(Problem):
         6
         """
         table = Table.of(activities, columns=columns)
-        return accounted(cls(**project_arguments(table)), table.ledger)
+        return stated(cls, project_from(project_arguments(table, resources), dict(options)), table.ledger)
 
     def __repr__(self) -> str:
         return f"Project of {counted(len(self.instance.names), 'activity', 'activities')}"
 
-    def solve(self, *, time_limit: float | None = None) -> Plan:
+    def solve(
+        self, *, time_limit: float | None = None, memory_limit: float | None = None, progress: ProgressOption = None
+    ) -> Plan:
         """Find the earliest and latest starts.
 
         Parameters
         ----------
         time_limit : float, optional
-            Seconds. One pass over the network suffices, so it is never reached.
+            Seconds. Without resources one pass over the network suffices, so it is never reached.
+        memory_limit : float, optional
+            Megabytes for the search's states.
+        progress : bool or callable, optional
+            Whether to show a status line, or a function to receive each report.
 
         Returns
         -------
@@ -104,20 +151,11 @@ class Project(Problem):
         >>> nc.Project({"dig": 3, "order": 1}).solve().to_frame().total_slack.tolist()
         [0, 2]
         """
-        budget, activities = Budget(time_limit), self.instance.activities
-        exact = decimal_scale(
-            np.append(activities.durations, activities.lags), max(1, 1e14 / max(self.instance.span, 1))
-        )
-        if exact:
-            activities = activities._replace(
-                durations=np.rint(activities.durations * exact), lags=np.rint(activities.lags * exact)
-            )
-        timing, scale = timing_of(activities), exact or 1
-        length = reported((timing.earliest + activities.durations).max() / scale, self.instance.whole)
-        timing = Timing(timing.earliest / scale, timing.latest / scale, timing.free_slack / scale, timing.critical_path)
-        return Plan(
-            Status.OPTIMAL, length, length, Stats(budget.seconds, len(self.instance.names)), self, self.instance, timing
-        )
+        instance = self.instance
+        with watched(time_limit, memory_limit, progress) as budget:
+            best, scale, unhindered = best_plan(instance, budget)
+        ending = conclusion(best, budget, instance.whole, scale)
+        return Plan(**ending, problem=self, _instance=instance, _timing=best.answer, _unhindered=unhindered)
 
     def to_networkx(self) -> nx.MultiDiGraph:
         """The activity network.
@@ -125,7 +163,7 @@ class Project(Problem):
         Returns
         -------
         networkx.MultiDiGraph
-            Weights are negated times, from ("project", "start") to ("project", "finish").
+            Weights are negated times, from ("project", "start") to ("project", "finish"). Resources are left out.
 
         Examples
         --------

@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ..answers.checking import Reference
 from ..answers.shapes import Columns, Json, records
-from ..answers.solution import Solution
-from ..inputs.amounts import reported_sums
+from ..answers.solution import Solution, Status
+from ..inputs.amounts import is_whole, reported_sums, shown
 from ..inputs.labels import counted, listed
 from ..inputs.problem import Problem
 from . import crosscheck
@@ -31,11 +33,12 @@ class Plan(Solution):
 
     problem: Problem
     _instance: Instance
-    _timing: Timing
+    _timing: Timing | None
+    _unhindered: Timing
 
     @property
     def critical_path(self) -> list[Hashable]:
-        """One chain of activities that sets the project's length.
+        """One chain of activities that sets the project's length, through links and resources.
 
         Examples
         --------
@@ -43,35 +46,101 @@ class Plan(Solution):
         >>> nc.Project({"dig": 3, "order": 1}).solve().critical_path
         ['dig']
         """
-        return self._instance.names.take(self._timing.critical_path)
+        return [] if self._timing is None else self._instance.names.take(self._timing.critical_path)
+
+    @property
+    def reason(self) -> str | None:
+        """Why there is no plan, if there is none.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.Project({"dig": 3}, deadline={"dig": 2}).solve().reason
+        "'dig' cannot finish before 3, and its deadline is 2"
+        """
+        if self.status != Status.INFEASIBLE:
+            return None
+        ends, deadline = (
+            self._unhindered.earliest + self._instance.activities.durations,
+            self._instance.activities.deadline,
+        )
+        at, calendar = int(np.argmax(ends - deadline)), self._instance.calendar
+        if ends[at] <= deadline[at]:
+            return "the links allow every deadline to be met, but the resources do not"
+        times = np.array([ends[at], deadline[at]])
+        end, latest = map(shown, times) if calendar is None else calendar.dates(times, True)
+        return f"{self._instance.names[at]!r} cannot finish before {end}, and its deadline is {latest}"
 
     def _columns(self) -> Columns:
-        durations, (earliest, latest, free_slack, _) = self._instance.activities.durations, self._timing
+        instance, timing = self._instance, self._timing or self._unhindered
+        durations, (earliest, latest, free_slack) = instance.activities.durations, timing[:3]
         times = {"duration": durations, "earliest_start": earliest, "earliest_finish": earliest + durations}
         times |= {"latest_start": latest, "latest_finish": latest + durations}
         times |= {"total_slack": latest - earliest, "free_slack": free_slack}
-        numbers = {
-            name: reported_sums(values, self._instance.whole, self.objective or 0) for name, values in times.items()
+        columns: dict[str, Any] = {"activity": list(instance.names)}
+        for name, values in times.items():
+            columns[name] = reported_sums(values, instance.whole and is_whole(values), self.objective or 0)
+        columns |= {"critical": latest == earliest} | self._causes(timing)
+        columns |= {
+            key: list(cells) for key, cells in (("name", instance.titles), ("summary", instance.summary_of)) if cells
         }
-        return {"activity": list(self._instance.names)} | numbers | {"critical": latest == earliest}
+        if instance.calendar is not None:
+            # A milestone is reached at the end of the day before, unless it waits for a date of its own.
+            is_reached = (durations == 0) & (earliest > instance.activities.release)
+            columns["start_date"] = instance.calendar.dates(earliest, is_reached).astype(str).tolist()
+            for name, ends in (("finish_date", earliest + durations), ("latest_finish_date", latest + durations)):
+                columns[name] = instance.calendar.dates(ends, is_reached | (ends > earliest)).astype(str).tolist()
+        return columns if self._timing is not None else {name: cells[:0] for name, cells in columns.items()}
+
+    def _causes(self, timing: Timing) -> dict[str, Any]:
+        names, resources = [*self._instance.names, None], self._instance.resources
+        kind = np.select([timing.waits_on >= 0, timing.waits_for >= 0, timing.earliest > 0], [1, 2, 3])
+        causes = {
+            "held_by": np.array([None, "resource", "predecessor", "earliest start"], object)[kind],
+            "waits_for": np.fromiter((names[at] for at in timing.waits_for.tolist()), object),
+        }
+        if resources is None:
+            return causes
+        names = [*resources.names, None]
+        return causes | {"resource": np.fromiter((names[at] for at in timing.waits_on.tolist()), object)}
 
     def _own_keys(self) -> Json:
-        return {"critical_path": self.critical_path, "activities": records(self._columns())}
+        return {"critical_path": self.critical_path, "activities": records(self._columns()), "reason": self.reason}
 
     def _describe(self) -> tuple[str, list[str]]:
-        title = f"Project of {counted(len(self._instance.names), 'activity', 'activities')}"
-        return title, [f"critical path: {listed(self.critical_path, 20, ' → ')}"]
+        instance = self._instance
+        title = f"Project of {counted(len(instance.names), 'activity', 'activities')}"
+        if self._timing is None:
+            return title, [self.reason] if self.reason else []
+        titles = instance.titles or instance.names
+        lines = [
+            f"critical path: "
+            f"{listed([titles[at] or instance.names[at] for at in self._timing.critical_path], 20, ' → ')}"
+        ]
+        if instance.calendar is not None:
+            lines.append(f"from {instance.calendar.start} to {instance.calendar.dates(np.array(self.objective), True)}")
+        return title, lines
 
     def _measure(self) -> str:
         return "duration {}"
 
     def _fault(self) -> str | None:
+        assert self._timing is not None
         return crosscheck.fault(self._instance, self._timing.earliest, self._timing.latest, self.objective or 0)
 
     def _reference(self, time_limit: float) -> Reference:
         return crosscheck.reference(self._instance, time_limit)
 
     def _draw(self, ax: "Axes") -> None:
+        from ..answers.plotting import say
         from .plot import draw_plan
 
-        draw_plan(ax, self._columns())
+        if self._timing is None:
+            say(ax, self.reason or "No plan was found within the limits.")
+        else:
+            draw_plan(ax, self._instance, self._timing)
+
+    def _draw_network(self, ax: "Axes") -> None:
+        from .plot import draw_activities
+
+        draw_activities(ax, self._instance, self._timing or self._unhindered)

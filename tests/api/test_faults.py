@@ -12,8 +12,6 @@ with (FOLDER / "cases.csv").open(encoding="utf-8") as file:
 
 # These need more than is built, and must say so.
 WAITING = {
-    "start_to_start": "'type'",
-    "summary_rows": "Outline Level",
     "midblock": "moved",
     "via_way": "through ways",
     "gmns/vdf": "vdf_fftt",

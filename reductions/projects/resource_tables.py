@@ -1,0 +1,120 @@
+"""The resources that a table's activities need, and a second table of capacities."""
+
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+from ...core.errors import InputError, warn
+from ..inputs.frames import is_frame
+from ..inputs.given import Arguments
+from ..inputs.headers import NAMING, Column, header_key
+from ..inputs.labels import listed
+from ..inputs.reading import Ledger
+from ..inputs.table import Table
+
+RESOURCE = Column(
+    "resources of each activity",
+    "resource resources resource_names",
+    also="assigned_to assignee equipment ressourcennamen ressources recursos",
+    extra=NAMING + " needed required used",
+    weak="who crew team",
+)
+UNITS = Column(
+    "amount of its resource", "units", also="amount quantity qty need demand", extra="resource needed required"
+)
+ASSIGNMENTS = Column("load on each resource", "assignments")
+_NAME = Column("resource", "resource name resource_name", extra=NAMING)
+_CAPACITY = Column(
+    "capacity", "capacity max_units", also="available availability limit count units quantity number", extra="max no"
+)
+CAPACITY_COLUMNS = (_NAME, _CAPACITY)
+OPTION = "resources=True or --resources"
+
+_AMOUNT = r"(?P<units>\d+(?:[.,]\d+)?) ?(?P<percent>%?)"
+_FORMS = [
+    re.compile(rf"(?P<name>.+?) ?[\[(]{_AMOUNT}[\])]"),
+    re.compile(rf"(?P<name>.+?)(?: ?[:=×*] ?| x ?){_AMOUNT}"),
+    re.compile(rf"{_AMOUNT}(?: ?[×*] ?| ?x | )(?P<name>\D.*)"),
+]
+
+
+def capacities_in(given: object, ledger: Ledger) -> dict[Hashable, Any]:
+    """What `resources=` says of them: nothing, a mapping, or a table."""
+    if isinstance(given, bool) or given is None:
+        return {}
+    if not isinstance(given, Table) and not is_frame(given):
+        if not hasattr(given, "items"):
+            raise InputError("resources must be True, a mapping of capacities, or a table of resource and capacity")
+        return dict(given.items())
+    table = Table.of(given, "the capacities", ledger)
+    table.expect(*CAPACITY_COLUMNS)
+    (names,), header = table.labels(table.require(_NAME)), table.require(_CAPACITY)
+    for row, name in enumerate(names):
+        if name in names[:row]:
+            raise InputError(f"{table.row(row)}: {name!r} has a second capacity")
+    cells = table.cells(header)
+    table.columns[header] = [cell.rstrip("% ") if isinstance(cell, str) else cell or 0 for cell in cells]
+    values = table.numbers(header, infinite=True).tolist()
+    return {name: value / (100 if "%" in str(cell) else 1) for name, value, cell in zip(names, values, cells)}
+
+
+def _needs_in(cell: Any, known: Mapping[str, Hashable], usual: float) -> dict[Hashable, float]:
+    needs: dict[Hashable, float] = {}
+    text = "" if cell is None else str(cell)
+    parts = (
+        [text] if text.casefold() in known else re.split(r"[;|\n]" if ";" in text else r"[,|\n](?![^\[(]*[\])])", text)
+    )
+    for part in filter(None, map(str.strip, parts)):
+        found = None if part.casefold() in known else next(filter(None, (f.fullmatch(part) for f in _FORMS)), None)
+        if found is None and (re.search(r"\[.*\d.*\]$", part) or part.casefold() in ("-", "none")):
+            continue  # MS Project writes a material so, as in Sand[3 t]; it is used up and limits nothing
+        name = found["name"] if found else part
+        units = float(found["units"].replace(",", ".")) / (100 if found["percent"] else 1) if found else usual
+        name = known.get(name.casefold(), name)
+        needs[name] = needs.get(name, 0) + units
+    return needs
+
+
+def resources_in(table: Table, names: Sequence[Hashable], given: object) -> Arguments:
+    """Resources are named in one column, or each of those with a capacity has a column of its own."""
+    headers = table.find_all(RESOURCE)
+    if given is False or given is None:
+        for header in (header for header in headers if any(table.cells(header))):
+            table.set_aside(header, f"resources are ignored; to use them, say {OPTION}")
+        table.account.harmless.update(table.candidates(ASSIGNMENTS))
+        return {}
+    capacities = capacities_in(given, table.ledger)
+    known, needs = {str(name).casefold(): name for name in capacities}, [dict[Hashable, float]() for _ in names]
+    own_columns = {h: name for name in capacities for h in table.columns if header_key(h) == header_key(name)}
+    own_columns = {header: name for header, name in own_columns.items() if table.is_numeric(header)}
+    for header, name in own_columns.items():
+        for own, units in zip(needs, table.numbers(table.use(header, "need"), blank=0).tolist()):
+            own.update({name: units} if units else {})
+    headers = [header for header in headers if header not in own_columns]
+    if not headers and not own_columns:
+        raise InputError(
+            f'{table.name} has no column of resources. Name one with columns={{"resource": ...}} or --column '
+            "resource=...; or, where each resource has a column, give their capacities under the same names"
+        )
+    for header in headers:
+        if (
+            table.is_numeric(header)
+            and any(table.cells(header))
+            and not known.keys() & set(map(str, table.cells(header)))
+        ):
+            raise InputError(
+                f"{table.name}: {header!r} holds numbers; if they are needs, give it a capacity by that name"
+            )
+        for own, cell, usual in zip(needs, table.cells(header), table.optional_numbers(UNITS, 1).tolist()):
+            own |= _needs_in(cell, known, usual)
+    for row, (own, cell) in enumerate(zip(needs, table.optional_cells(ASSIGNMENTS))):
+        loads = re.findall(r":(\d+(?:\.\d+)?)", str(cell or ""))  # GanttProject's id:percent, in the names' order
+        if loads and len(loads) != len(own):
+            raise InputError(f"{table.row(row)} has {len(own)} resources and {len(loads)} assignments")
+        own.update(zip(list(own), (float(load) / 100 for load in loads)))
+    unknown = list(dict.fromkeys(name for own in needs for name in own if name not in capacities))
+    if unknown:
+        warn(
+            f"{table.name}: no capacity is given for {listed(map(repr, unknown))}, so there is taken to be one of each"
+        )
+    return {"resources": capacities | dict.fromkeys(unknown, 1), "needs": dict(zip(names, needs))}

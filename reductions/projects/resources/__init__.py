@@ -1,0 +1,1 @@
+"""Projects whose activities compete for resources."""

@@ -1,0 +1,68 @@
+"""A project as the kernels see it: whole numbers, and activities numbered so that every link leads forward."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.compiled import Array, kernel
+from ....core.networks.graph import group_by
+from ...inputs.amounts import decimal_scale
+from ..instance import Activities, Resources
+
+
+class Works(NamedTuple):
+    duration: Array
+    release: Array
+    deadline: Array
+    after: Array  # time that must pass after each finish; it is the release when the project is run backwards
+    first_link: Array  # the links into activity `a` are `first_link[a]` to `first_link[a + 1]`
+    earlier: Array
+    gap: Array  # from start to start
+    first_use: Array  # likewise, the resources that it uses
+    used: Array
+    need: Array  # [activity, resource]
+    capacity: Array
+    resource: Array  # the positions of those that can run short; the others are left out
+
+
+def _listed(earlier: Array, later: Array, gap: Array, need: Array) -> tuple[Array, Array, Array, Array, Array]:
+    first_link, links = group_by(later, len(need))
+    first_use = np.append(0, np.cumsum((need > 0).sum(axis=1)))
+    return first_link.astype(np.int64), earlier[links], gap[links], first_use, np.nonzero(need)[1].copy()
+
+
+def works_of(activities: Activities, resources: Resources) -> Works:
+    durations, links, order, release, deadline = activities
+    scarce = np.flatnonzero(resources.needs.sum(axis=0) > resources.capacity)
+    need, capacity = resources.needs[order][:, scarce] * (durations[order] > 0)[:, None], resources.capacity[scarce]
+    exact = decimal_scale(np.append(need, capacity), 1e12 / max(1, capacity.max(initial=1)))
+    if exact:
+        need, capacity = np.rint(need * exact), np.rint(capacity * exact)
+    else:  # rounded down, so that three thirds fit
+        need, capacity = np.floor(need / capacity * 2.0**44), np.full(len(capacity), 2.0**44)
+    number, need = np.argsort(order), np.ascontiguousarray(need)
+    lists = _listed(number[links.earlier], number[links.later], links.gaps(durations), need)
+    return Works(
+        durations[order], release[order], deadline[order], np.zeros(len(order)), *lists, need, capacity, scarce
+    )
+
+
+def later_of(works: Works) -> Array:
+    return np.repeat(np.arange(len(works.duration)), np.diff(works.first_link))
+
+
+def backwards(works: Works) -> Works:
+    """The project in reversed time, without its deadlines. Activity `a` becomes `count - 1 - a`."""
+    last, later, need = len(works.duration) - 1, later_of(works), works.need[::-1].copy()
+    gap = works.gap + works.duration[later] - works.duration[works.earlier]
+    duration, release, after = (times[::-1].copy() for times in (works.duration, works.after, works.release))
+    lists = _listed(last - later, last - works.earlier, gap, need)
+    return Works(duration, release, np.full(last + 1, np.inf), after, *lists, need, works.capacity, works.resource)
+
+
+@kernel
+def length_of(works: Works, starts: Array) -> float:
+    length = 0.0
+    for activity in range(len(starts)):
+        length = max(length, starts[activity] + works.duration[activity] + works.after[activity])
+    return length

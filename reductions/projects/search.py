@@ -1,0 +1,60 @@
+"""The order of work: the critical path; then, if there are resources, a search for the order in which they are used."""
+
+import math
+
+import numpy as np
+
+from ...core.budget import Budget
+from ...core.compiled import Array
+from ...core.incumbent import Incumbent
+from ..answers.progress import follow
+from ..inputs.amounts import decimal_scale
+from .answer import Timing
+from .instance import Activities, Instance
+from .network import timing_of
+from .resources.handovers import handovers_in
+from .resources.search import best_starts
+from .resources.works import works_of
+
+_FINE_STEPS = 2.0**48  # in the longest plan, where times are no short decimals; sums of such steps are exact
+
+
+def _scaled(activities: Activities, scale: float, grace: float) -> Activities:
+    durations, links, order, release, deadline = activities
+    links = links._replace(lags=np.rint(links.lags * scale))
+    return Activities(
+        np.rint(durations * scale), links, order, np.rint(release * scale), np.rint(deadline * scale) + grace
+    )
+
+
+def _unscaled(timing: Timing, scale: float) -> Timing:
+    earliest, latest, free_slack = (times / scale for times in timing[:3])
+    return timing._replace(earliest=earliest, latest=latest, free_slack=free_slack)
+
+
+def best_plan(instance: Instance, budget: Budget) -> tuple[Incumbent[Timing], float, Timing]:
+    """The best plan, the factor by which its cost is scaled, and the timing that the links alone allow."""
+    exact, activities = decimal_scale(instance.times, max(1, 1e14 / max(instance.span, 1))), instance.activities
+    scale = exact or (2.0 ** math.floor(math.log2(_FINE_STEPS / (instance.span or 1))) if instance.resources else 1)
+    if exact or instance.resources:
+        activities = _scaled(activities, scale, 0 if exact else 2 * len(instance.names))
+    timing, best = timing_of(activities), Incumbent[Timing](whole=exact is not None)
+    unhindered, budget.examined = _unscaled(timing, scale), len(instance.names)
+    length = float((timing.earliest + activities.durations).max())
+    if (timing.latest < timing.earliest).any():
+        best.raise_bound(math.inf)
+        return best, scale, unhindered
+    if instance.resources is None:
+        best.offer(length, unhindered)
+        best.raise_bound(length)
+        return best, scale, unhindered
+    works = works_of(activities, instance.resources)
+    found = Incumbent[Array](whole=best.whole, ceiling=1.001 * instance.span * scale + 1, floor=length)
+    follow(budget, found, scale)
+    best_starts(works, found, budget)
+    if found.answer is not None:
+        starts = found.answer[np.argsort(activities.order)]
+        timing = timing_of(activities, starts, handovers_in(works, found.answer, activities.order))
+        best.offer(float((timing.earliest + activities.durations).max()), _unscaled(timing, scale))
+    best.raise_bound(math.inf if found.proved else found.lower_bound)
+    return best, scale, unhindered
