@@ -7,6 +7,7 @@ from nicholson.datasets.formats.tsplib import write_tour
 from nicholson.datasets.readers import (
     read_job_shop,
     read_line,
+    read_matrix,
     read_network,
     read_program,
     read_project,
@@ -38,7 +39,9 @@ from nicholson.reductions.sequencing.solution import Schedule
 from nicholson.reductions.shipping.problem import Transshipment
 from nicholson.reductions.shipping.solution import Shipment
 from nicholson.reductions.traffic.comparison import Study
+from nicholson.reductions.traffic.counts import Counts
 from nicholson.reductions.traffic.demand import VehicleClass
+from nicholson.reductions.traffic.gravity import gravity
 from nicholson.reductions.traffic.problem import Traffic
 from nicholson.reductions.traffic.scenario import Scenario
 from nicholson.reductions.traffic.solution import Assignment
@@ -48,6 +51,7 @@ __all__ = [
     "AssemblyLine",
     "Assignment",
     "Balance",
+    "Counts",
     "CrossCheck",
     "InputError",
     "InputWarning",
@@ -77,9 +81,11 @@ __all__ = [
     "VehicleClass",
     "bits",
     "datasets",
+    "gravity",
     "rank_closures",
     "read_job_shop",
     "read_line",
+    "read_matrix",
     "read_network",
     "read_program",
     "read_project",

@@ -12,12 +12,13 @@ import numpy as np
 from nicholson.core.budget import checked_limit
 from nicholson.core.errors import InputError
 from nicholson.core.threads import WORKERS
-from nicholson.datasets.files.sources import FilePath
 from nicholson.datasets.files.study_store import StudyFolder
 from nicholson.reductions.answers.progress import status_line
 from nicholson.reductions.inputs.amounts import amount
-from nicholson.reductions.traffic.comparison import Study, worst_first
+from nicholson.reductions.inputs.files import FilePath
+from nicholson.reductions.traffic.comparison import Study
 from nicholson.reductions.traffic.problem import DEFAULT_GAP, Traffic
+from nicholson.reductions.traffic.roads import are_connectors
 from nicholson.reductions.traffic.scenario import Scenario
 from nicholson.reductions.traffic.study import Settings, run_study
 
@@ -29,6 +30,7 @@ class StudyOptions(TypedDict, total=False):
     system_optimum: bool
     time_limit: float | None
     check: bool
+    skip_unrouted: bool
     executor: Executor | None
     folder: FilePath | None
     progress: bool | None
@@ -49,6 +51,7 @@ def study(
     system_optimum: bool = False,
     time_limit: float | None = None,
     check: bool = False,
+    skip_unrouted: bool = False,
     executor: Executor | None = None,
     folder: FilePath | None = None,
     progress: bool | None = None,
@@ -71,6 +74,8 @@ def study(
         Results are saved here as they end, and reused while their inputs stay the same.
     progress : bool, optional
         Whether to show progress.
+    skip_unrouted : bool, optional
+        Whether to list trips that have no route and assign the rest, instead of calling a scenario infeasible.
 
     Returns
     -------
@@ -88,7 +93,7 @@ def study(
     if not all(isinstance(scenario, Scenario) for scenario in chosen):
         raise InputError("scenarios must be a list of Scenario")
     checked_limit(time_limit, "the time limit", "seconds")
-    settings = Settings(amount(gap, "the gap"), system_optimum, time_limit, check)
+    settings = Settings(amount(gap, "the gap"), system_optimum, time_limit, check, skip_unrouted)
     store = None if folder is None else StudyFolder(folder)
     with contextlib.ExitStack() as stack:
         show = stack.enter_context(status_line(progress))
@@ -124,15 +129,18 @@ def rank_closures(
     >>> nc.rank_closures(traffic).to_frame().scenario.tolist()[-1]
     "close 'North' → 'South'"
     """
-    known = traffic.instance.roads.links
-    chosen = (
-        np.flatnonzero(np.isfinite(known.weights))
-        if links is None
-        else [at for key in links for at in known.named(key)]
-    )
-    scenarios = []
-    for link in dict.fromkeys(chosen):
+    known, scenarios, chosen = traffic.instance.roads.links, [], []
+    for key in () if links is None else links:
+        if isinstance(key, str) and known.ids.find(key) is None:  # a street is closed as a whole
+            known.named(key)
+            scenarios.append(Scenario(f"close {key}", close=[key]))
+        else:
+            chosen += known.named(key).tolist()
+    if links is None:
+        chosen = np.flatnonzero(np.isfinite(known.weights) & ~are_connectors(known)).tolist()
+    ways_back = {known.way_back.get(link) for link in chosen}
+    for link in dict.fromkeys(link for link in chosen if link not in ways_back):
         has_twin = len(known.lanes_between(known.tails[link], known.heads[link])) > 1
         name = f"close {known.describe(link).removeprefix('link ')}" + f" (link {known.ids[link]})" * has_twin
-        scenarios.append(Scenario(name, close=[known.ids[link]]))
-    return Study(traffic, worst_first(study(traffic, scenarios, **options).results))
+        scenarios.append(Scenario(name + ", both ways" * (link in known.way_back), close=[known.ids[link]]))
+    return study(traffic, scenarios, **options).worst_first()

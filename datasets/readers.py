@@ -9,10 +9,15 @@ import re
 import tokenize
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Unpack, cast
+from typing import TYPE_CHECKING, Unpack, cast
+
+import numpy as np
 
 from ..core.errors import InputError, warn
 from ..reductions.balancing.problem import AssemblyLine
+from ..reductions.inputs.amounts import amounts
+from ..reductions.inputs.files import FilePath, Files, provide
+from ..reductions.inputs.gis import links_of_lines
 from ..reductions.inputs.given import Arguments, ByLabel, TableLike
 from ..reductions.inputs.headers import Column
 from ..reductions.inputs.labels import Labels
@@ -37,7 +42,8 @@ from ..reductions.sequencing.rule_tables import BREAK_COLUMNS, SETUP_COLUMNS, wi
 from ..reductions.sequencing.tables import JOB, MACHINE
 from ..reductions.shipping.problem import Transshipment
 from ..reductions.shipping.tables import COST, DEMAND, NODE, SUPPLY
-from ..reductions.traffic.demand import VehicleClass
+from ..reductions.traffic.demand import Trips, VehicleClass
+from ..reductions.traffic.map_model import Choices, instance_from_map
 from ..reductions.traffic.problem import Traffic
 from ..reductions.traffic.scenario import Scenario
 from ..reductions.traffic.tables import (
@@ -51,14 +57,23 @@ from ..reductions.traffic.tables import (
     square_trips,
     traffic_instance,
 )
+from .files.network_store import load_network, save_network
 from .files.sheets import Sheet, distance_square
 from .files.sources import Readable, Source, naming
 from .files.tables import TABLE_SUFFIXES, read_sheet, read_table
 from .files.text import Lines, decode
-from .formats import dimacs, gmns, graphml, tntp
+from .files.writing import write_page
+from .formats import dimacs, graphml, tntp
 from .formats.edge_lists import edge_list
+from .formats.gmns.folder import Folder
+from .formats.gmns.reader import read_gmns
+from .formats.gmns.traffic import gmns_traffic
+from .formats.gmns.uses import use_of_mode
+from .formats.gmns.zones import warn_without_centroids
 from .formats.jsplib import read_jsplib
+from .formats.layers import LAYER_SUFFIXES, read_layer
 from .formats.mspdi import read_mspdi
+from .formats.omx import read_omx
 from .formats.osm.reader import read_osm
 from .formats.psplib import read_patterson, read_psplib
 from .formats.salbp import read_alb, read_in2
@@ -67,8 +82,12 @@ from .formats.taillard import is_taillard, read_taillard
 from .formats.time_windows import read_time_windows
 from .formats.tsplib import read_tsplib
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Sheets = str | int | Sequence[str | int] | None
 
+_MAPS = (".osm", ".pbf", ".graphml", ".npz", *LAYER_SUFFIXES)
 _NETWORK_FORMATS = {".gr": dimacs.read_gr, ".tntp": tntp.read_net, ".graphml": graphml.read_graphml}
 
 
@@ -121,26 +140,33 @@ def read_network(
     """
     file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
     with naming(file):
-        is_table = file.suffix not in (".osm", ".pbf", *_NETWORK_FORMATS) and not file.is_folder
-        if not is_table and (source is not None or target is not None):
+        if file.suffix == ".npz":
+            if (weight, undirected, source, target, mode) != (None, False, None, None, None):
+                raise InputError("a saved network keeps the options that it was read with, so none can be given")
+            return Network.load(cast(FilePath, file))
+        is_map, is_layer = file.suffix in (".osm", ".pbf"), file.suffix in LAYER_SUFFIXES
+        is_table = not (is_map or is_layer or file.is_folder or file.suffix in _NETWORK_FORMATS)
+        if not is_table and not is_layer and (source is not None or target is not None):
             warn(f"{file}: source and target are ignored, since this format says itself where links begin and end")
-        if file.suffix in (".osm", ".pbf"):
+        if is_map and undirected:
+            raise InputError("a map has its own one-way streets; to ignore them, use mode 'foot'")
+        if is_map:
             links = read_osm(file, weight, mode or "car")
-            if undirected:
-                raise InputError("a map has its own one-way streets; to ignore them, use mode 'foot'")
-        elif mode is not None:
-            raise InputError("a mode of travel applies to OpenStreetMap files only")
         elif file.is_folder:
-            links = gmns.read_gmns(file, weight, avoid_centroids)
-        elif not is_table:
-            links = _NETWORK_FORMATS[file.suffix](file, weight)
+            links = replace(read_gmns(Folder(file), weight, avoid_centroids, [use_of_mode(mode)]), two_way=undirected)
+        elif mode is not None:
+            raise InputError("a mode of travel applies to OpenStreetMap files and GMNS folders only")
+        elif is_layer:
+            links = links_of_lines(read_layer(file), str(file), ledger, (source, target, weight), undirected)
+        elif is_table:
+            table = _links_table(read_sheet(file, ledger), source, target)
+            links = network_links(table, source, target, weight, undirected)
         else:
-            links = network_links(
-                _links_table(read_sheet(file, ledger), source, target), source, target, weight, undirected
-            )
+            links = _NETWORK_FORMATS[file.suffix](file, weight)
+            links = replace(links, two_way=True) if undirected else links
         if avoid_centroids:
-            gmns.warn_without_centroids(links, file)
-        return accounted(network_of(replace(links, two_way=True) if undirected and not is_table else links), ledger)
+            warn_without_centroids(links, file)
+        return accounted(network_of(links), ledger)
 
 
 def _links_table(sheet: Sheet, source: str | None, target: str | None) -> Table:
@@ -471,6 +497,10 @@ def read_traffic(
     toll_weight: float | None = None,
     distance_weight: float = 0.0,
     avoid_centroids: bool = False,
+    zones: Readable | None = None,
+    trip_rate: float | None = None,
+    beta: float | None = None,
+    mean_cost: float | None = None,
     columns: ColumnChoices | None = None,
     sheet: Sheets = None,
     encoding: str | None = None,
@@ -493,6 +523,10 @@ def read_traffic(
         A workbook's sheet, or one for each of the two tables.
     encoding : str, optional
         That of a text file; by default it is detected.
+    zones : FilePath, optional
+        On a map, a table or layer of zones. With a trip rate, it may stand in place of the demand.
+    trip_rate, beta, mean_cost : float, optional
+        As for `Traffic.from_map`.
 
     Returns
     -------
@@ -507,30 +541,77 @@ def read_traffic(
     102000
     """
     (file, demand), ledger = _two_files(network_path, demand_path, sheet, encoding), Ledger(columns)
+    weights: Arguments = {"toll_weight": toll_weight, "distance_weight": distance_weight}
+    if zones is not None or (trip_rate, beta, mean_cost) != (None, None, None) or file.suffix in _MAPS:
+        places, demand = (demand, None) if zones is None else (Source(zones, encoding=encoding), demand)
+        if places is None:
+            raise InputError(f"{file} is a map, so traffic on it needs a table of zones; give zones= or --zones")
+        links = read_network(network_path, sheet=file.sheet, encoding=encoding).router.links
+        choices = Choices(demand and _read_demand(demand, ledger), trip_rate, beta, mean_cost, None, 3)
+        return stated(Traffic, instance_from_map(links, places, choices, ledger, **weights), ledger)
     if demand is None and not file.is_folder:
         raise InputError(f"{file} holds no demand; give a demand file too")
-    classes, links = _read_demand(demand or file.inside("demand.csv"), ledger), None
-    if file.is_folder:
-        links, classes = gmns.with_zones(gmns.read_gmns(file, None, avoid_centroids), file, classes)
-    elif file.suffix == ".tntp":
-        links = tntp.read_net(file, None)
-    if avoid_centroids:
-        gmns.warn_without_centroids(links, file)
-    roads = links or read_table(file, FROM, TO, ledger=ledger)
+    classes = _read_demand(demand or file.inside("demand.csv"), ledger, blanks=file.is_folder)
     with naming(file, demand):
-        instance = traffic_instance(roads, classes, ledger, toll_weight=toll_weight, distance_weight=distance_weight)
-        return stated(Traffic, instance, ledger)
+        if file.is_folder:
+            return stated(Traffic, gmns_traffic(Folder(file), classes, ledger, avoid_centroids, weights), ledger)
+        net = tntp.read_net(file, None) if file.suffix == ".tntp" else None
+        if avoid_centroids:
+            warn_without_centroids(net, file)
+        roads = net or read_table(file, FROM, TO, ledger=ledger)
+        return stated(Traffic, traffic_instance(roads, classes, ledger, **weights), ledger)
 
 
-def _read_demand(file: Source, ledger: Ledger) -> dict[Hashable, VehicleClass]:
+def _source(given: Readable | Source) -> Source:
+    return given if isinstance(given, Source) else Source(given)
+
+
+def _read_demand(given: Readable | Source, ledger: Ledger, *, blanks: bool = False) -> dict[Hashable, VehicleClass]:
+    file = _source(given)
     if file.suffix == ".tntp":
         return {"all": VehicleClass(tntp.read_trips(file))}
+    if file.suffix == ".omx":
+        matrix = read_omx(file)
+        volumes = amounts(matrix.fillna(0).to_numpy(), lambda _: f"{file}: a number of trips")
+        rows, columns = np.nonzero(volumes)
+        trips = Trips(matrix.index[rows].tolist(), matrix.columns[columns].tolist(), volumes[rows, columns], str(file))
+        return {"all": VehicleClass(trips)}
     sheet = read_sheet(file, ledger)
     table = None if sheet.has(ORIGIN, DESTINATION, TRIPS) else sheet.square()
     if table is None:
-        return split_by_class(sheet.table(ORIGIN, DESTINATION, TRIPS))
+        return split_by_class(sheet.table(ORIGIN, DESTINATION, TRIPS), blanks=blanks)
     corner, *headers = table.columns
     return {"all": VehicleClass(square_trips(table, table.columns[corner], headers))}
+
+
+def _read_places(given: Readable | Source, wanted: tuple[Column, ...], ledger: Ledger) -> object:
+    file = _source(given)
+    return read_layer(file) if file.suffix in LAYER_SUFFIXES else read_table(file, *wanted, ledger=ledger)
+
+
+def read_matrix(path: Readable, *, sheet: str | int | None = None) -> pd.DataFrame:
+    """Read a matrix from an OMX file. This needs the `gis` extra.
+
+    Parameters
+    ----------
+    path : FilePath
+        The file.
+    sheet : str or int, optional
+        Which matrix, if there are several: by name, or by position from 0.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With the zones' ids along both sides.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> nc.write_table(nc.Network.from_matrix([[0, 4], [5, 0]]).matrix([0, 1]), "skim.omx")
+    >>> float(nc.read_matrix("skim.omx").loc[1, 0])
+    5.0
+    """
+    return read_omx(Source(path, sheet=sheet))
 
 
 def read_scenarios(
@@ -605,3 +686,6 @@ def read_program(
             file.encoding = file.encoding or declared
     with naming(file):
         return ProgramFlow(decode(file, has_names=True), function=function, costs=costs)
+
+
+provide(Files(_read_places, _read_demand, write_page, save_network, load_network))

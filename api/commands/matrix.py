@@ -12,26 +12,43 @@ from nicholson.core.errors import InputError
 from nicholson.datasets.files.sources import Source
 from nicholson.datasets.files.tables import read_sheet
 from nicholson.datasets.files.writing import write_picture, write_table
+from nicholson.datasets.formats.layers import LAYER_SUFFIXES
 from nicholson.datasets.readers import read_network
 from nicholson.reductions.answers.checking import CrossCheck, Verdict
 from nicholson.reductions.inputs.amounts import reported_array
 from nicholson.reductions.routing.problem import Network
+from nicholson.reductions.routing.tables import points_by_name
+from nicholson.reductions.salesman.tables import LATITUDE, LONGITUDE, X, Y
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
 Places = Annotated[
-    list[str] | None, typer.Option(metavar="NODES", help="Nodes with commas between, or a file of them.")
+    list[str] | None,
+    typer.Option(metavar="NODES", help="Nodes with commas between, or a file of nodes or named points."),
 ]
 
 _CELLS_CHECKED = 12
 _WORTH_PREPARING = 200
 
 
-def _nodes(network: Network, words: list[str]) -> list[Any]:
+def _is_of_points(file: Source) -> bool:
+    return file.suffix in LAYER_SUFFIXES or any(read_sheet(file).has(*axes) for axes in ((LATITUDE, LONGITUDE), (X, Y)))
+
+
+def _places(network: Network, words: list[str]) -> Any:
+    """A list of nodes and points, or a mapping from names to points."""
     nodes = []
     for word in words:
+        if (
+            word not in network
+            and Path(word).is_file()
+            and len(words) == 1
+            and network.router.links.is_a_map
+            and _is_of_points(Source(word))
+        ):
+            return points_by_name(Path(word), network.router.links)
         if word not in network and Path(word).is_file():
             names = [cells[0] for _, cells in read_sheet(Source(word)).rows]
             nodes += names[1:] if names[0] not in network and not names[0].isdigit() else names  # skips a header
@@ -42,10 +59,11 @@ def _nodes(network: Network, words: list[str]) -> list[Any]:
     return nodes
 
 
-def _check_sample(network: Network, table: "pd.DataFrame") -> CrossCheck:
+def _check_sample(network: Network, table: "pd.DataFrame", *sides: Any) -> CrossCheck:
+    origins, destinations = (list(side.values()) if isinstance(side, dict) else side for side in sides)
     for cell in np.random.default_rng(0).choice(table.size, min(table.size, _CELLS_CHECKED), replace=False):
         row, column = divmod(cell, table.shape[1])
-        check, ours = network.route(table.index[row], table.columns[column]).cross_check(), table.iloc[row, column]
+        check, ours = network.route(origins[row], destinations[column]).cross_check(), table.iloc[row, column]
         if check.status != Verdict.AGREES:
             return check
         if not np.isclose(ours, np.inf if check.reference is None else check.reference, 1e-9, check.tolerance):
@@ -61,7 +79,7 @@ def _draw(ax: "Axes", table: "pd.DataFrame", weight: str) -> None:
     draw_matrix(titled_axes(ax, f"Shortest routes by {weight}"), table, weight)
 
 
-@with_flags()
+@with_flags(".omx")
 def matrix(
     flags: Flags,
     network: NetworkFile,
@@ -77,22 +95,24 @@ def matrix(
         raise InputError("NODES would be ignored, since both --origins and --destinations are given")
     roads = flags.read(read_network, network, weight=weight, undirected=undirected, mode=mode)
     links = roads.router.links
-    usual = _nodes(roads, nodes or origins or []) or links.nodes.take(links.zones) or roads.nodes
-    rows, columns = _nodes(roads, origins or []) or usual, _nodes(roads, destinations or []) or usual
+    usual = _places(roads, nodes or origins or []) or links.nodes.take(links.zones) or roads.nodes
+    rows, columns = _places(roads, origins or []) or usual, _places(roads, destinations or []) or usual
     is_roadlike = len(links.ids) < 5 * len(links.nodes)
     table = (roads.prepare() if is_roadlike and min(len(rows), len(columns)) > _WORTH_PREPARING else roads).matrix(
-        rows, columns
+        rows, None if columns is rows else columns
     )
     table = table.astype(reported_array(table.to_numpy(), links.whole).dtype)
     if flags.output is not None:
         write_table(table, flags.output)
     if flags.plot is not None:
         write_picture(lambda ax: _draw(ax, table, links.weight_name), flags.plot)
-    check = _check_sample(roads, table) if flags.check else None
+    check = _check_sample(roads, table, rows, columns) if flags.check else None
     if flags.as_json:
         answer = {"origins": list(table.index), "destinations": list(table.columns), "matrix": table.to_numpy()}
         checked = {"check": check.to_dict()} if check else {}
-        say_json({"status": "optimal", "objective": None, "lower_bound": None} | answer | flags.notes | checked)
+        say_json(
+            {"status": "optimal", "objective": None, "lower_bound": None} | answer | table.attrs | flags.notes | checked
+        )
     else:
         say(table.to_string(max_rows=60, max_cols=20) + (f"\n{check}" if check else ""))
     raise typer.Exit(CHECK_DISAGREES if check and check.status == Verdict.DISAGREES else ANSWERED)

@@ -74,23 +74,30 @@ class Flags:
     encoding: Encoding = None
     strict: Strict = False
 
-    def read(self, reader: Callable[..., Read], *paths: Path | None, **options: object) -> Read:
-        """Read a problem, and say how its tables were understood."""
+    @property
+    def columns(self) -> dict[str, list[str]]:
         columns: dict[str, list[str]] = {}
         for choice in self.column or ():
             purpose, equals, header = choice.partition("=")
             if not equals:
                 raise InputError(f"--column takes PURPOSE=HEADER, such as latest='Shuts at', not {choice!r}")
             columns.setdefault(purpose.strip(), []).append(header.strip())
+        return columns
+
+    def read(self, reader: Callable[..., Read], *paths: Path | None, **options: object) -> Read:
+        """Read a problem, and say how its tables were understood."""
         sheets = self.sheet or []
         if len(sheets) > max(1, len(paths)):
             raise InputError("--sheet is given more often than there are tables")
         sheet = sheets[0] if len(sheets) == 1 else sheets or None
-        problem = reader(*paths, columns=columns, sheet=sheet, encoding=self.encoding, **options)
+        problem = reader(*paths, columns=self.columns, sheet=sheet, encoding=self.encoding, **options)
+        self.say_how_read(problem)
+        return problem
+
+    def say_how_read(self, problem: Problem) -> None:
         if problem.reading.columns:
             complain(str(problem.reading))
         self.notes["reading"] = problem.reading.to_dict()
-        return problem
 
     @cached_property
     def notes(self) -> Json:
@@ -116,7 +123,7 @@ class Flags:
         if not self.as_json:
             say(solution)
         if self.output is not None and answered:
-            (write or functools.partial(writing.write_table, solution.to_frame()))(self.output)
+            (write or functools.partial(writing.write_table, solution))(self.output)
         elif self.output is not None:
             complain(f"{self.output} was not written, since there is no answer")
         if self.plot is not None:

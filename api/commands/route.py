@@ -18,21 +18,22 @@ if TYPE_CHECKING:
     import pandas as pd
 
 NetworkFile = Annotated[
-    Path, typer.Argument(help="A table of links, TNTP, DIMACS .gr, OpenStreetMap, GraphML or a GMNS folder.")
+    Path, typer.Argument(help="A table of links, TNTP, DIMACS .gr, OpenStreetMap, GraphML, GMNS or GIS lines.")
 ]
 Weight = Annotated[str | None, typer.Option(metavar="COLUMN", help="The column to minimise.")]
 Undirected = Annotated[bool, typer.Option("--undirected", help="Let every link be used both ways.")]
-Mode = Annotated[str | None, typer.Option(help="For OpenStreetMap: car (the default), bicycle or foot.")]
+Mode = Annotated[str | None, typer.Option(help="For OpenStreetMap and GMNS: car (the default), bicycle or foot.")]
 Place = Annotated[str, typer.Argument(help="A node, or LATITUDE,LONGITUDE on a map.")]
 
 _MOST_NODES_ACROSS = 20
 
 
 def located(network: Network, text: str) -> Any:
-    """The node of that name, or else the one nearest to those coordinates."""
+    """The node of that name, or else the point at those coordinates."""
     numbers = re.fullmatch(r"\s*(-?\d+\.?\d*)\s*,\s*(-?\d+\.?\d*)\s*", text)
     if numbers and text not in network:
-        return network.nearest(latitude=float(numbers[1]), longitude=float(numbers[2]))
+        point = float(numbers[1]), float(numbers[2])
+        return point if network.router.links.is_a_map else network.nearest(latitude=point[0], longitude=point[1])
     return text
 
 
@@ -48,7 +49,7 @@ def _say_trace(trace: "pd.DataFrame") -> None:
         say((rows.T if len(rows) <= _MOST_NODES_ACROSS else rows[rows.iloc[:, 0] != "-"]).to_string() + "\n")
 
 
-@with_flags(".geojson")
+@with_flags(".geojson", ".gpkg")
 def route(
     flags: Flags,
     network: NetworkFile,

@@ -11,9 +11,23 @@ import typer
 
 from nicholson import studies
 from nicholson.commands import reporting
-from nicholson.commands.assign import AvoidCentroids, DistanceWeight, Gap, Roads, SystemOptimum, TollWeight
+from nicholson.commands.assign import (
+    AvoidCentroids,
+    Beta,
+    CountsFile,
+    DistanceWeight,
+    Gap,
+    MeanCost,
+    Report,
+    Roads,
+    SkipUnrouted,
+    SystemOptimum,
+    TollWeight,
+    TripRate,
+    Zones,
+)
 from nicholson.core.errors import InputError
-from nicholson.datasets.files.writing import write_picture, write_table
+from nicholson.datasets.files.writing import PAGE_OUTPUTS, require_writable, write_picture, write_table
 from nicholson.datasets.readers import read_scenarios, read_traffic
 from nicholson.reductions.traffic.problem import DEFAULT_GAP
 
@@ -48,7 +62,7 @@ def _exit_status(rows: list[dict[str, Any]]) -> int:
 def study(
     flags: reporting.Flags,
     network: Roads,
-    demand: Annotated[Path, typer.Argument(help="TNTP trips, or a list or square table of them.")],
+    demand: Annotated[Path | None, typer.Argument(help="As for assign: the trips, or a map's zones.")] = None,
     scenarios: Annotated[Path | None, typer.Argument(help="A table of scenario, action, from, to and values.")] = None,
     rank_closures: Annotated[bool, typer.Option("--rank-closures", help="Close each link in turn instead.")] = False,
     folder: Annotated[Path | None, typer.Option(help="Finished scenarios go here; by default SCENARIOS.study.")] = None,
@@ -58,17 +72,26 @@ def study(
     distance_weight: DistanceWeight = 0.0,
     system_optimum: SystemOptimum = False,
     avoid_centroids: AvoidCentroids = False,
+    skip_unrouted: SkipUnrouted = False,
+    zones: Zones = None,
+    trip_rate: TripRate = None,
+    beta: Beta = None,
+    mean_cost: MeanCost = None,
+    counts: CountsFile = None,
+    report: Report = None,
 ) -> None:
     """Compare what-if scenarios with the base. Run again, it solves only what is new or changed."""
+    if zones is not None and trip_rate is not None and scenarios is None:
+        demand, scenarios = None, demand
+    if report is not None:
+        require_writable(report, PAGE_OUTPUTS)
+    elif counts is not None:
+        raise InputError("the counts go into the report; give --report too")
     if rank_closures == (scenarios is not None):
         raise InputError("give either a table of scenarios or --rank-closures")
+    costs = {"toll_weight": toll_weight, "distance_weight": distance_weight, "avoid_centroids": avoid_centroids}
     traffic = flags.read(
-        read_traffic,
-        network,
-        demand,
-        toll_weight=toll_weight,
-        distance_weight=distance_weight,
-        avoid_centroids=avoid_centroids,
+        read_traffic, network, demand, zones=zones, trip_rate=trip_rate, beta=beta, mean_cost=mean_cost, **costs
     )
     run = (
         studies.rank_closures
@@ -83,6 +106,7 @@ def study(
             system_optimum=system_optimum,
             time_limit=flags.time_limit,
             check=flags.check,
+            skip_unrouted=skip_unrouted,
             executor=executor,
             folder=folder,
         )
@@ -98,4 +122,6 @@ def study(
         write_table(result.to_frame(), flags.output)
     if flags.plot is not None:
         write_picture(result.plot, flags.plot)
+    if report is not None:
+        result.report(report, counts=counts)
     raise typer.Exit(_exit_status(summary["scenarios"]))

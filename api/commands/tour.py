@@ -2,17 +2,20 @@
 
 import functools
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
 from nicholson.commands.reporting import Flags, MemoryLimit, with_flags
+from nicholson.commands.route import Mode, Weight
+from nicholson.core.errors import InputError
+from nicholson.datasets.files.sources import Source
 from nicholson.datasets.formats.tsplib import write_tour
-from nicholson.datasets.readers import read_tsp
+from nicholson.datasets.readers import read_network, read_tsp
 from nicholson.reductions.inputs.given import Arguments
 
 
-@with_flags(".tour")
+@with_flags(".tour", ".geojson", ".gpkg")
 def tour(
     flags: Flags,
     file: Annotated[Path, typer.Argument(help="TSPLIB, a time-window file, or a table of distances or coordinates.")],
@@ -21,10 +24,21 @@ def tour(
     is_open: Annotated[bool, typer.Option("--open", help="Do not return; ends that are not named are free.")] = False,
     speed: Annotated[float | None, typer.Option(metavar="KM/H", help="Turn distances into minutes of travel.")] = None,
     memory_limit: MemoryLimit = None,
+    network: Annotated[Path | None, typer.Option(metavar="MAP", help="Drive between the points on this map.")] = None,
+    weight: Weight = None,
+    mode: Mode = None,
 ) -> None:
     """Find the shortest tour of all cities. --output also takes a TSPLIB .tour."""
     options: Arguments = {"start": start, "end": end, "speed": speed, "closed": False if is_open else None}
-    problem = flags.read(read_tsp, file, **{name: value for name, value in options.items() if value is not None})
-    found = problem.solve(time_limit=flags.time_limit, memory_limit=memory_limit)
+    options = {name: value for name, value in options.items() if value is not None}
+    if network is None and (weight or mode):
+        raise InputError("--weight and --mode are for a map; give --network too")
+    if network is None:
+        found = flags.read(read_tsp, file, **options).solve(time_limit=flags.time_limit, memory_limit=memory_limit)
+    else:
+        stops = Source(file, sheet=flags.sheet[0] if flags.sheet else None, encoding=flags.encoding)
+        roads, options = read_network(network, weight=weight, mode=mode), options | {"memory_limit": memory_limit}
+        found = roads.tour(cast(Path, stops), time_limit=flags.time_limit, columns=flags.columns, **options)
+        flags.say_how_read(found.problem)
     as_tsplib = flags.output is not None and flags.output.suffix.lower() == ".tour"
     flags.report(found, write=functools.partial(write_tour, found) if as_tsplib else None)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..compiled import Array, int64, kernel, uint32
 from ..threads import in_parallel, shares
+from .ends import Ends
 from .graph import Adjacency
 from .heap import Heap, make_heap, pop, push
 
@@ -24,15 +25,39 @@ def make_tree(arcs: Adjacency) -> tuple[Tree, Heap]:
 
 
 @kernel
+def _clear(tree: Tree) -> None:
+    for node in range(len(tree.distance)):
+        tree.distance[node], tree.via_arc[node] = np.inf, -1
+
+
+@kernel
 def grow_tree(arcs: Adjacency, roots: Array, limit: float, tree: Tree, heap: Heap) -> None:
     """Dijkstra's method from distinct roots, as far as `limit`."""
-    distance, via_arc = tree
-    for node in range(len(distance)):
-        distance[node], via_arc[node] = np.inf, -1
     size = int64(0)
+    _clear(tree)
     for root in roots:
-        distance[root] = 0.0
+        tree.distance[root] = 0.0
         size = push(heap, size, 0.0, uint32(root))
+    _spread(arcs, size, limit, tree, heap)
+
+
+@kernel
+def _grow_from(arcs: Adjacency, roots: Array, costs: Array, limit: float, tree: Tree, heap: Heap) -> None:
+    """The same from roots that are reached at some cost, and may repeat."""
+    size = int64(0)
+    _clear(tree)
+    for at in range(len(roots)):
+        if costs[at] <= limit:
+            tree.distance[roots[at]] = min(tree.distance[roots[at]], costs[at])
+    for at in range(len(roots)):
+        if costs[at] == tree.distance[roots[at]] < np.inf and tree.via_arc[roots[at]] == -1:
+            size, tree.via_arc[roots[at]] = push(heap, size, costs[at], uint32(roots[at])), -2
+    _spread(arcs, size, limit, tree, heap)
+
+
+@kernel
+def _spread(arcs: Adjacency, size: int, limit: float, tree: Tree, heap: Heap) -> None:
+    distance, via_arc = tree
     while size > 0:
         covered, tail = heap.keys[0], heap.items[0]
         size = pop(heap, size)
@@ -52,16 +77,22 @@ def shortest_tree(arcs: Adjacency, roots: Array | list[int], limit: float = np.i
     return tree
 
 
-def distance_table(arcs: Adjacency, sources: Array, targets: Array) -> Array:
+def tree_from(arcs: Adjacency, roots: Array, costs: Array, limit: float) -> Tree:
+    tree, heap = make_tree(arcs)
+    _grow_from(arcs, roots, costs, float(limit), tree, heap)
+    return tree
+
+
+def distance_table(arcs: Adjacency, sources: Ends, targets: Ends) -> Array:
     """Distances from each source to each target, a tree per source."""
-    table = np.empty((len(sources), len(targets)))
-    roots = np.array(sources, np.int64)
+    table = np.empty((sources.size, targets.size))
 
     def fill(part: slice) -> None:
         tree, heap = make_tree(arcs)
-        for row in range(part.start, part.stop):
-            grow_tree(arcs, roots[row : row + 1], np.inf, tree, heap)
-            table[row] = tree.distance[targets]
+        for row in range(part.start, part.stop) if targets.size else ():
+            own = slice(sources.first[row], sources.first[row + 1])
+            _grow_from(arcs, sources.nodes[own], sources.costs[own], np.inf, tree, heap)
+            table[row] = np.minimum.reduceat(tree.distance[targets.nodes] + targets.costs, targets.first[:-1])
 
-    in_parallel(fill, shares(len(sources), least=4))
+    in_parallel(fill, shares(sources.size, least=4))
     return table

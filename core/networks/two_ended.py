@@ -7,6 +7,7 @@ import numpy as np
 
 from ..compiled import Array, int64, kernel
 from ..threads import ScratchPool, in_parallel, shares
+from .ends import Ends, single_nodes
 from .graph import Adjacency, Graph
 from .heap import Heap, make_heap, pop, push
 from .trees import distance_table
@@ -135,6 +136,9 @@ class TwoEndedSearch:
         return np.concatenate(in_parallel(answer, shares(len(sources), least=16)))
 
     def table(self, sources: Array, targets: Array) -> Array:
-        if len(targets) < len(sources):
+        return self.table_between(single_nodes(sources), single_nodes(targets))
+
+    def table_between(self, sources: Ends, targets: Ends) -> Array:
+        if targets.size < sources.size:
             return distance_table(self.graph.backward, targets, sources).T
         return distance_table(self.graph.forward, sources, targets)

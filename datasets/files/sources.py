@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import IO
 
 from ...core.errors import InputError
+from ...reductions.inputs.files import FilePath
 
-FilePath = str | os.PathLike[str]
 Readable = FilePath | IO[str] | IO[bytes]
 
 MOST_BYTES = 256_000_000
@@ -26,6 +26,9 @@ _ALWAYS_UNPACKED = 16_000_000
 _SIGNS = {
     ".pbf": rb"^.{0,30}OSMHeader",
     ".osm": rb"<osm\b",
+    ".gpkg": rb"^SQLite format 3",
+    ".omx": rb"^\x89HDF",
+    ".geojson": rb'"FeatureCollection"',
     ".graphml": rb"<graphml\b",
     ".xml": rb"<Project\b",
     ".tntp": rb"<NUMBER OF (ZONES|NODES)>",

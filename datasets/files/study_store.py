@@ -8,8 +8,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from ...core.errors import InputError
-from ...reductions.traffic.comparison import Outcome
-from .sources import FilePath
+from ...reductions.inputs.files import FilePath
+from ...reductions.traffic.outcome import Outcome
 from .writing import write_json
 
 FORMAT, VERSION = "nicholson-scenario", 1

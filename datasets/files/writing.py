@@ -15,11 +15,13 @@ from typing import TYPE_CHECKING, Any
 from ...core.errors import InputError
 from ...reductions.answers.shapes import json_ready
 from ...reductions.answers.solution import Solution
+from ...reductions.inputs.files import FilePath
 from ...reductions.inputs.frames import as_pandas
 from ...reductions.inputs.labels import is_missing, plain
+from ...reductions.routing.problem import Network
 from ...reductions.traffic.comparison import Study
+from .gis_outputs import GIS_OUTPUTS, write_gis
 from .parquet import require_pyarrow
-from .sources import FilePath
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 TABLE_OUTPUTS = (".csv", ".tsv", ".xlsx", ".json", ".parquet")
 PICTURE_OUTPUTS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+PAGE_OUTPUTS = (".html", ".htm")
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
 
@@ -63,6 +66,11 @@ def replacing(path: FilePath) -> Iterator[Path]:
 def write_text(path: FilePath, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8")
+
+
+def write_page(path: FilePath, text: str) -> None:
+    require_writable(path, PAGE_OUTPUTS)
+    write_text(path, text)
 
 
 def write_json(path: FilePath, data: Any) -> None:
@@ -137,7 +145,7 @@ def _flat_frame(given: Any) -> "pd.DataFrame":
     return frame
 
 
-def write_table(frame: "pd.DataFrame | pd.Series | Solution | Study", path: FilePath) -> None:
+def write_table(frame: "pd.DataFrame | pd.Series | Solution | Study | Network", path: FilePath) -> None:
     """Write a table, whole or not at all. Labels never become formulas.
 
     Parameters
@@ -155,9 +163,13 @@ def write_table(frame: "pd.DataFrame | pd.Series | Solution | Study", path: File
     >>> pd.read_csv("plan.csv").activity.tolist()
     ['dig']
     """
-    require_writable(path, TABLE_OUTPUTS)
-    frame = _flat_frame(frame)
+    require_writable(path, TABLE_OUTPUTS + GIS_OUTPUTS)
     suffix = Path(path).suffix.lower()
+    if suffix in GIS_OUTPUTS:
+        with replacing(path) as draft:
+            write_gis(frame, draft, re.sub(r"\W", "_", Path(path).stem).removeprefix("gpkg") or "lines")
+        return
+    frame = _flat_frame(frame.links if isinstance(frame, Network) else frame)
     if suffix == ".json":
         write_json(path, frame.to_dict("records"))
         return
@@ -177,9 +189,9 @@ def write_table(frame: "pd.DataFrame | pd.Series | Solution | Study", path: File
 def write_picture(draw: Callable[["Axes"], object], path: FilePath) -> None:
     from matplotlib.figure import Figure
 
-    from ...reductions.answers.plotting import FIGURE_SIZE
+    from ...reductions.answers.plotting import FIGURE_SIZE, OWN_FIGURE
 
-    figure = Figure(FIGURE_SIZE, layout="constrained")
+    figure = Figure(FIGURE_SIZE, layout="constrained", gid=OWN_FIGURE)
     draw(figure.subplots())
     with replacing(path) as draft:
         figure.savefig(draft, dpi=150)

@@ -9,11 +9,11 @@ import numpy as np
 from ...core.compiled import Array
 from ...core.errors import InputError, warn
 from ...reductions.inputs.amounts import amounts
+from ...reductions.inputs.files import FilePath
 from ...reductions.inputs.given import Arguments
 from ...reductions.inputs.labels import Labels
 from ...reductions.salesman.instance import MOST_CITIES, Instance, Map, tour_through
 from ...reductions.salesman.solution import Tour
-from ..files.sources import FilePath
 from ..files.text import Lines
 from ..files.writing import write_text
 

@@ -25,7 +25,7 @@ HATCHES = ("", "///", "...")
 GREY = "#BBBBBB"
 MOST_NAMED = 40
 FIGURE_SIZE = (8, 5.5)
-_OWN_FIGURE = "nicholson"
+OWN_FIGURE = "nicholson"
 
 
 def literal(label: Any, most: int = 28) -> str:
@@ -39,7 +39,7 @@ def titled_axes(ax: Axes | None, title: str) -> Axes:
         import matplotlib.pyplot as plt
 
         _, ax = plt.subplots(figsize=FIGURE_SIZE, layout="constrained")
-        ax.figure.set_gid(_OWN_FIGURE)
+        ax.figure.set_gid(OWN_FIGURE)
     width = max(30, int(ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi * 12))
     ax.set_title(textwrap.fill(literal(title, 200), width), fontsize=11, loc="left")
     ax.spines[["top", "right"]].set_visible(False)
@@ -48,7 +48,7 @@ def titled_axes(ax: Axes | None, title: str) -> Axes:
 
 def enlarge(ax: Axes, width: float, height: float) -> None:
     """Make room, in inches, unless the figure is the user's."""
-    if ax.figure.get_gid() == _OWN_FIGURE:
+    if ax.figure.get_gid() == OWN_FIGURE:
         cast(Figure, ax.figure).set_size_inches(max(width, FIGURE_SIZE[0]), max(height, FIGURE_SIZE[1]))
 
 
@@ -114,10 +114,21 @@ def draw_points(ax: Axes, points: Array, **style: Any) -> None:
     ax.scatter(points[..., 0], points[..., 1], **style)
 
 
+def draw_polylines(ax: Axes, lines: Any, **style: Any) -> LineCollection:
+    drawn = LineCollection(lines, capstyle="round", **style)
+    ax.add_collection(drawn)
+    return drawn
+
+
 def draw_lines(ax: Axes, starts: Array, ends: Array, **style: Any) -> LineCollection:
-    lines = LineCollection(np.stack([starts, ends], axis=1), capstyle="round", **style)  # type: ignore[arg-type]
-    ax.add_collection(lines)
-    return lines
+    return draw_polylines(ax, np.stack([starts, ends], axis=1), **style)
+
+
+def credit(ax: Axes, text: str) -> None:
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+    ax.text(
+        0.995, 0.005, literal(text, 80), transform=ax.transAxes, ha="right", va="bottom", fontsize=7, bbox=box, zorder=9
+    )
 
 
 def draw_arrows(ax: Axes, starts: Array, ends: Array, colour: str, width: float = 1.5, most: int = 20) -> None:
@@ -158,7 +169,8 @@ class _Label(Annotation):
                 box.x1 > frame.x1 or box.x0 < frame.x0 or box.y1 > frame.y1
             )
 
-        covered(min(self._SIDES, key=covered))
+        if all(covered(side) for side in self._SIDES):  # it stays at the first side that is clear
+            covered(min(self._SIDES, key=covered))
         super().draw(renderer)
 
 

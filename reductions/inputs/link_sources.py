@@ -10,7 +10,7 @@ from ...core.compiled import Array
 from ...core.errors import InputError
 from .amounts import amounts, as_floats
 from .labels import Labels, listed
-from .links import MOST_NODES, Links
+from .links import MOST_NODES, OSM_CREDIT, Links
 from .matrices import square_matrix
 
 if TYPE_CHECKING:
@@ -67,12 +67,14 @@ def _with_graph_geometry(links: Links, graph: Any) -> Links:
         return links
     crs = str(graph.graph.get("crs", "")).casefold()
     geographic = crs.endswith(":4326") or "longlat" in crs
-    lines = ((link, _line_points(line)) for link, line in enumerate(links.attributes.get("geometry", ())))
+    projection = str(graph.graph["crs"]) if graph.graph.get("crs") and not geographic else None
+    credit = OSM_CREDIT if "osmid" in links.attributes else None
+    lines = ((link, line_points(line)) for link, line in enumerate(links.attributes.get("geometry", ())))
     shapes = {link: line for link, line in lines if line is not None}
-    return replace(links, points=points, geographic=geographic, shapes=shapes)
+    return replace(links, points=points, geographic=geographic, shapes=shapes, crs=projection, credit=credit)
 
 
-def _line_points(line: Any) -> Array | None:
+def line_points(line: Any) -> Array | None:
     """A Shapely line, or the text that one is saved as."""
     try:
         if isinstance(line, str):

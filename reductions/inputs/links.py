@@ -1,8 +1,9 @@
 """The data behind a network, in the user's terms."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +11,19 @@ import numpy as np
 
 from ...core.compiled import Array
 from ...core.errors import InputError
+from . import geography
 from .amounts import LARGEST_EXACT, decimal_scale, is_whole, require_exact
 from .headers import header_key
 from .labels import Labels, listed
 from .table import Table
 
 MOST_NODES = 20_000_000
+OSM_CREDIT = "© OpenStreetMap contributors"
+_NAMING_COLUMNS = ("name", "streetname", "street", "roadname", "ref", "bridgename")
+
+
+def _folded(cell: object) -> str:
+    return unicodedata.normalize("NFC", str(cell)).strip().casefold().removesuffix(".0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +50,46 @@ class Links:
     timed_weights: Array | None = None  # by lane; overrides `weights` for one journey through a varying network
     way_back: Mapping[int, int] = field(default_factory=dict)  # the second link of each row that runs both ways
     notes: Mapping[str, Any] = field(default_factory=dict)  # what the reader has to say about the file
+    banned_runs: tuple[tuple[int, ...], ...] = ()  # three lanes or more that may not be driven one after another
+    crs: str | None = None  # of points that are projected
+    credit: str | None = None  # for pictures
+
+    @property
+    def has_turn_rules(self) -> bool:
+        return bool(self.turns or self.u_turn or self.banned_runs)
+
+    @property
+    def is_a_map(self) -> bool:
+        return self.points is not None and (self.geographic or self.crs is not None)
+
+    def known_points(self) -> Array:
+        if self.points is None:
+            raise InputError("this network has no coordinates")
+        return self.points
+
+    @cached_property
+    def in_degrees(self) -> "Links":
+        """The same links with longitudes and latitudes."""
+        if not self.is_a_map:
+            raise InputError("this needs longitudes and latitudes, and the network has none")
+        if self.crs is None:
+            return self
+        lines = [self.known_points(), *self.shapes.values()]
+        points, *bent = np.split(
+            geography.in_degrees(np.vstack(lines), self.crs), np.cumsum(list(map(len, lines)))[:-1]
+        )
+        return replace(self, points=points, shapes=dict(zip(self.shapes, bent)), geographic=True, crs=None)
+
+    def line(self, lane: int) -> Array:
+        """The points along a lane, from its tail. A file may list them either way round."""
+        ends, shape = (
+            self.known_points()[[self.lane_tails[lane], self.lane_heads[lane]]],
+            self.shapes.get(lane % len(self.ids)),
+        )
+        if shape is None:
+            return ends
+        ahead, back = (np.abs(shape[order] - ends).sum() for order in ([0, -1], [-1, 0]))
+        return shape[::-1] if back < ahead or (back == ahead and lane >= len(self.ids)) else shape
 
     @cached_property
     def whole(self) -> bool:
@@ -90,8 +138,10 @@ class Links:
         return leaving
 
     def named(self, key: Any) -> Array:
-        """The links that an id, or a (from, to) pair of nodes, stands for."""
+        """The links that a key stands for: an id, (from, to), a street's name, "column=value" or {column: value}."""
         position = self.ids.find(key)
+        if position is None and isinstance(key, str | Mapping) and (found := self._described_by(key)) is not None:
+            return found
         if position is not None or not (isinstance(key, tuple | list) and len(key) == 2):
             link = self.ids.position(key)
             return np.array([link, self.way_back[link]] if link in self.way_back else [link])
@@ -99,6 +149,30 @@ class Links:
         if not len(lanes):
             raise InputError(f"there is no link from {key[0]!r} to {key[1]!r}")
         return np.unique(lanes % len(self.ids))
+
+    def _matching(self, column: Any, wanted: Any) -> Array:
+        folded = {_folded(each) for each in (wanted if isinstance(wanted, list | tuple | set) else [wanted])}
+        cells = (cell if isinstance(cell, list) else [cell] for cell in self.attribute(column).tolist())
+        return np.array([not folded.isdisjoint(map(_folded, cell)) for cell in cells], bool)
+
+    def _described_by(self, key: str | Mapping[Any, Any]) -> Array | None:
+        if isinstance(key, str):
+            columns = [name for name in self.attributes if header_key(name) in _NAMING_COLUMNS]
+            found = np.flatnonzero(np.any([self._matching(column, key) for column in columns], axis=0))
+            if len(found):
+                return found
+            if "=" not in key and columns and not isinstance(self.ids[0], str):
+                names = (
+                    cell for column in columns for cell in self.attributes[column] if cell and isinstance(cell, str)
+                )
+                Labels.distinct(names, "link or street").position(key)
+            if "=" not in key:
+                return None
+        rules = dict([key.split("=", 1)]) if isinstance(key, str) else key
+        found = np.flatnonzero(np.all([self._matching(*rule) for rule in rules.items()], axis=0) if rules else [])
+        if not len(found):
+            raise InputError(f"no link has {key!r}")
+        return found
 
     def describe(self, link: int | np.integer[Any]) -> str:
         return f"link {self.nodes[self.tails[link]]!r} → {self.nodes[self.heads[link]]!r}"
@@ -122,5 +196,5 @@ class Links:
         return np.asarray((least == most)[self.lane_heads])
 
     def turn_cost(self, before: int, after: int) -> float:
-        turns_round = self.lane_tails[before] == self.lane_heads[after] and not self.dead_ends[before]
+        turns_round = self.u_turn and self.lane_tails[before] == self.lane_heads[after] and not self.dead_ends[before]
         return self.turns.get((before, after), self.u_turn if turns_round else 0.0)

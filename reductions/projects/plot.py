@@ -20,13 +20,21 @@ def _labels(instance: Instance) -> list[str]:
     return [str(name) if not title else f"{name} {title}" for name, title in zip(instance.names, titles)]
 
 
+def _waits(instance: Instance, timing: Timing) -> list[tuple[int, int, int]]:
+    """The handovers that hold an activity back, or lie on the critical path: from, to and the resource."""
+    steps = set(zip(timing.critical_path, timing.critical_path[1:]))
+    steps -= set(zip(*(ends.tolist() for ends in instance.activities.links[:2])))
+    steps |= {(int(timing.waits_for[at]), at) for at in np.flatnonzero(timing.waits_on >= 0).tolist()}
+    return [each for each in zip(*(column.tolist() for column in timing.handovers)) if each[:2] in steps]
+
+
 def _draw_critical_links(ax: Axes, instance: Instance, timing: Timing, rows: Array) -> None:
     durations, links = instance.activities[:2]
     starts, ends, is_critical = timing.earliest, timing.earliest + durations, timing.latest == timing.earliest
     is_tight = np.isclose(starts[links.later], starts[links.earlier] + links.gaps(durations), rtol=1e-9, atol=0)
     drawn = np.flatnonzero(is_tight & is_critical[links.earlier] & is_critical[links.later])
     arrows = [(links.earlier[at], links.later[at], links.kinds[at], "-") for at in drawn[: 3 * _MOST_NAMED_ROWS]]
-    arrows += [(timing.waits_for[at], at, 0, ":") for at in np.flatnonzero(is_critical & (timing.waits_on >= 0))]
+    arrows += [(earlier, later, 0, ":") for earlier, later, _ in _waits(instance, timing) if is_critical[later]]
     for earlier, later, kind, line in arrows:
         tail = (starts if kind & FROM_START else ends)[earlier], rows[earlier]
         head = (ends if kind & TO_FINISH else starts)[later], rows[later]
@@ -113,8 +121,9 @@ def draw_activities(ax: Axes, instance: Instance, timing: Timing) -> None:
     ]
     arcs = list(zip(links.earlier.tolist(), links.later.tolist(), words))
     if instance.resources is not None:
-        waiting = np.flatnonzero(timing.waits_on >= 0).tolist()
-        arcs += [(int(timing.waits_for[at]), at, str(instance.resources.names[timing.waits_on[at]])) for at in waiting]
+        arcs += [
+            (earlier, later, str(instance.resources.names[used])) for earlier, later, used in _waits(instance, timing)
+        ]
 
     def name(at: int) -> str:
         start, slack = timing.earliest[at], timing.latest[at] - timing.earliest[at]

@@ -97,11 +97,8 @@ def resources_in(table: Table, names: Sequence[Hashable], given: object) -> Argu
             "resource=...; or, where each resource has a column, give their capacities under the same names"
         )
     for header in headers:
-        if (
-            table.is_numeric(header)
-            and any(table.cells(header))
-            and not known.keys() & set(map(str, table.cells(header)))
-        ):
+        texts = {str(cell) for cell in table.cells(header) if cell is not None}
+        if texts and all(re.fullmatch(r"[\d.,]+", text) for text in texts) and not known.keys() & texts:
             raise InputError(
                 f"{table.name}: {header!r} holds numbers; if they are needs, give it a capacity by that name"
             )

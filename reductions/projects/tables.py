@@ -161,6 +161,10 @@ def project_arguments(table: Table, resources: object = False) -> Arguments:
     }
     arguments |= {"summaries": summaries, "constraints": constraints, "unit": clock.unit}
     arguments |= resources_in(table, list(names), resources) | {"titles": _titles(table, names)}
-    table.account.harmless.update(header for header in table.columns if _REPORTED.fullmatch(header_key(header)))
+    if start is not None or arguments["titles"]:  # the marks of an export
+        table.account.harmless.update(header for header in table.columns if _REPORTED.fullmatch(header_key(header)))
+    for header in (header for header in table.columns if header_key(header) == "taskmode"):
+        is_manual = any("manual" in str(cell).casefold() for cell in table.cells(header))
+        table.set_aside(header, "tasks that are scheduled by hand are free to move here" if is_manual else None)
     inactive = {name for name, cell in zip(names, table.optional_cells(ACTIVE)) if str(cell).casefold() in _NO}
     return without(arguments, inactive) if inactive else arguments

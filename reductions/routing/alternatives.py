@@ -16,7 +16,12 @@ class _Loops:
 
     def __init__(self, links: Links, graph: Graph, reduction: Reduction) -> None:
         self._links, self._graph, self._reduction = links, graph, reduction
-        self._first, self._arcs = group_by(reduction.node_of[graph.tails], len(links.nodes))
+        self._first, self._arcs = group_by(reduction.node_of[graph.tails], reduction.node_of.max() + 1)
+        self._in_runs = {turn for run in links.banned_runs for turn in zip(run, run[1:])}
+
+    def _cost_of_cutting(self, before: int, after: int) -> float:
+        """A turn that is part of a banned run may be the reason for the loop."""
+        return np.inf if (before, after) in self._in_runs else self._links.turn_cost(before, after)
 
     def departures(self, junction: int) -> list[int]:
         """The arcs that drive off from any copy of a junction."""
@@ -29,7 +34,7 @@ class _Loops:
         departures = self.departures(self._reduction.node_of[self._graph.tails[arcs[step]]])
         if step == 0:
             return departures
-        return [arc for arc in departures if self._links.turn_cost(lane_of[arcs[step - 1]], lane_of[arc]) == 0]
+        return [arc for arc in departures if self._cost_of_cutting(lane_of[arcs[step - 1]], lane_of[arc]) == 0]
 
     def sound_steps(self, arcs: list[int]) -> int:
         """How many arcs a route takes before it completes a needless loop."""
@@ -38,10 +43,10 @@ class _Loops:
         for step, lane in enumerate(lanes):
             if lane < 0:
                 break
-            visits = entered.setdefault(int(self._links.lane_tails[lane]), [])
+            visits = entered.setdefault(int(self._reduction.node_of[self._graph.tails[arcs[step]]]), [])
             for earlier in visits:
-                round_the_loop = covered[step] - self._links.lane_weights[lane] - covered[earlier - 1]
-                if earlier == 0 or self._links.turn_cost(lanes[earlier - 1], lane) <= round_the_loop * (1 + 1e-12):
+                round_the_loop = covered[step - 1] + self._reduction.turn_cost[arcs[step]] - covered[earlier - 1]
+                if earlier == 0 or self._cost_of_cutting(lanes[earlier - 1], lane) <= round_the_loop * (1 + 1e-12):
                     return step
             visits.append(step)
         return len(arcs)
@@ -49,7 +54,7 @@ class _Loops:
 
 def sensible_paths(links: Links, graph: Graph, reduction: Reduction, source: int, target: int) -> Iterator[Path]:
     """Routes in order of length, which pass a junction twice only where a rule makes them."""
-    if not (links.turns or links.u_turn):
+    if not links.has_turn_rules:
         return loopless_paths(graph, source, target)
     loops, weights = _Loops(links, graph, reduction), graph.weights.copy()
     weights[loops.departures(reduction.node_of[target])] = np.inf

@@ -1,12 +1,21 @@
 """A route in positions, before it is given the user's labels."""
 
+from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError
+from ..inputs.geography import part_of_line
 from ..inputs.links import Links
+
+
+class Join(NamedTuple):
+    """Where a point met the road. `lanes` has how far along each it lies, and is empty at a node."""
+
+    name: Hashable
+    lanes: Mapping[int, float]
+    moved: float
 
 
 class Journey(NamedTuple):
@@ -15,17 +24,43 @@ class Journey(NamedTuple):
     target: int
     lanes: Array
     length: float | None  # None if there is no route
+    joins: tuple[Join | None, Join | None] = (None, None)
+
+    def end(self, side: int) -> int | Mapping[int, float]:
+        """The source's node or lanes, or the target's."""
+        join = self.joins[side]
+        return join.lanes if join and join.lanes else (self.source, self.target)[side]
+
+    def name(self, side: int) -> Hashable:
+        join = self.joins[side]
+        return join.name if join else self.links.nodes[(self.source, self.target)[side]]
+
+    @property
+    def is_whole(self) -> bool:
+        return self.links.whole and not any(join and join.lanes for join in self.joins)
+
+    def driven(self) -> Array:
+        """[lane, 2]: the shares of each lane's length between which it is driven."""
+        shares = np.tile([0.0, 1.0], (len(self.lanes), 1))
+        for side, join in enumerate(self.joins):
+            if join and join.lanes and len(self.lanes):
+                shares[-side, side] = join.lanes[int(self.lanes[-side])]
+        return shares
+
+    def place(self, side: int) -> Array:
+        end = self.end(side)
+        if not isinstance(end, Mapping):
+            return np.asarray(self.links.known_points()[end])
+        lane, share = next(iter(end.items()))
+        return np.asarray(part_of_line(self.links.line(lane), share, share, self.links.geographic)[0])
+
+    def lines(self) -> list[Array]:
+        lines = [self.links.line(lane) for lane in self.lanes.tolist()]
+        for step, (begin, end) in enumerate(self.driven()):
+            if end - begin < 1:
+                lines[step] = part_of_line(lines[step], begin, end, self.links.geographic)
+        return lines
 
     def points(self) -> Array:
         """The places along the route, bends included."""
-        links, count = self.links, len(self.links.ids)
-        if links.points is None:
-            raise InputError("this network has no coordinates")
-        parts = [links.points[[self.source]]]
-        for lane in self.lanes.tolist():
-            shape = links.shapes.get(lane % count)
-            head = links.points[[links.lane_heads[lane]]]
-            if shape is not None and np.abs(shape[0] - head).sum() < np.abs(shape[-1] - head).sum():
-                shape = shape[::-1]
-            parts.append(head if shape is None else shape[1:])
-        return np.concatenate(parts)
+        return np.vstack([self.place(0), *(line[1:] for line in self.lines())])

@@ -13,7 +13,7 @@ from ..inputs.headers import Column
 from ..inputs.link_tables import CAPACITY
 from ..inputs.links import Links
 
-ALPHA, BETA = Column("BPR factor", "b alpha vdf_alpha1"), Column("BPR power", "power beta vdf_beta1")
+ALPHA, BETA = Column("BPR factor", "b alpha vdf_alpha1 vdf_alpha"), Column("BPR power", "power beta vdf_beta1 vdf_beta")
 USUAL_ALPHA, USUAL_BETA = 0.15, 4.0
 
 

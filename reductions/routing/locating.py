@@ -1,82 +1,192 @@
-"""Finds the node nearest to a place."""
+"""Joins points to the nearest usable road, part-way along it."""
+
+from collections.abc import Sequence
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.compiled import Array
 from ...core.errors import InputError, warn
+from ...core.networks.graph import Graph
+from ...core.networks.trees import shortest_tree
 from ..inputs import geography
-from ..inputs.amounts import amount
+from ..inputs.labels import listed
 from ..inputs.links import Links
+from .network import Reduction
+from .segments import SegmentIndex, in_space, segments_of
 
-_USUAL_REACH_M = 1000  # further than this from any road, a point is more likely a slip than a place
-_WORTH_A_WARNING_M = 100
-_LEAST_SHARE = 0.02  # of the largest connected part; smaller ones are car parks and cut-off ends of the map
+USUAL_REACH_M = 1000  # further than this from any road, a point is more likely a slip than a place
+WORTH_A_WARNING_M = 100
+_DETOUR_FOR_ACCESS_M = 250  # a road that can be reached is preferred if it is no further off than this beyond another
+_AT_A_NODE_M = 0.05
+_LEAST_SHARE = 0.02  # of the largest connected part; smaller ones are car parks and cut-off ends
 
 
-def _on_globe(points: Array) -> Array:
-    longitude, latitude = np.radians(points).T
-    across = np.cos(latitude)
-    return geography.EARTH_RADIUS_M * np.stack(
-        [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)], -1
-    )
+class Role(Enum):
+    SOURCE, TARGET, STOP = range(3)
+
+
+class Spots(NamedTuple):
+    """Places on a network. Each is a node, or lies `share` of the way along `lane` and the rest along `twin`."""
+
+    node: Array  # the nearer end, for a place on a lane
+    lane: Array  # -1 at a node
+    twin: Array  # the same road the other way, or -1
+    share: Array
+    moved: Array
+    serves_all: Array  # whether it is the same place as a source and as a target
+
+    def take(self, which: Any) -> "Spots":
+        return Spots(*(column[which] for column in self))
+
+    def lanes_at(self, at: int) -> dict[int, float]:
+        lanes = {int(self.lane[at]): float(self.share[at]), int(self.twin[at]): 1 - float(self.share[at])}
+        return {lane: share for lane, share in lanes.items() if lane >= 0}
+
+
+def at_nodes(nodes: Array) -> Spots:
+    none, zeros = np.full(len(nodes), -1), np.zeros(len(nodes))
+    return Spots(np.array(nodes, np.int64), none, none.copy(), zeros, zeros.copy(), np.ones(len(nodes), bool))
+
+
+def well_connected(graph: Graph, least_share: float = 1.0) -> Array:
+    """Whether each node lies in the largest part in which all can reach each other, or in one near its size."""
+    from scipy.sparse import coo_array, csgraph
+
+    is_open = np.isfinite(graph.weights)
+    arcs = coo_array((np.ones(is_open.sum()), (graph.tails[is_open], graph.heads[is_open])), (graph.node_count,) * 2)
+    part = csgraph.connected_components(arcs, connection="strong")[1]
+    sizes = np.bincount(part)
+    return np.asarray(sizes[part] >= least_share * sizes.max())
 
 
 class Locator:
-    def __init__(self, links: Links) -> None:
-        from scipy.sparse import coo_array, csgraph
+    def __init__(self, links: Links, graph: Graph, reduction: Reduction) -> None:
+        if links.points is None or not np.isfinite(links.weights).any():
+            raise InputError("this network has no coordinates, or no open link, so nodes must be named")
+        self._links, self._graph, self._reduction = links, graph, reduction
+        self._points, (self._segments, self._lengths) = in_space(links.points, links.geographic), segments_of(links)
+        self._usables: dict[Role | None, Array] = {}
+        self._indexes: dict[Role | None, SegmentIndex] = {}
+
+    @cached_property
+    def twins(self) -> Array:
+        """For each link, the lane that runs back along the same line, or -1."""
+        links, count = self._links, len(self._links.ids)
+        if links.two_way:
+            return count + np.arange(count)
+        size = np.rint(self._lengths / (0.01 if links.geographic else 1e-6 * (self._lengths.max() or 1)))
+        low, high = np.sort([links.tails, links.heads], axis=0)
+        order = np.lexsort((np.isinf(links.weights), links.tails == low, size, high, low))
+        is_new = np.append(True, np.any([np.diff(key[order]) != 0 for key in (low, high, size)], axis=0))
+        road, way = np.empty(count, np.int64), (links.tails == low).astype(np.int64)
+        road[order], first = np.cumsum(is_new) - 1, np.full((is_new.sum(), 2), -1)
+        first[road[order[::-1]], way[order[::-1]]] = order[::-1]
+        return np.asarray(first[road, 1 - way])
+
+    @cached_property
+    def _main(self) -> Array:
+        return well_connected(self._graph)
+
+    def _usable(self, role: Role | None) -> Array:
+        """For each link, whether either of its lanes serves; with no role, whether either is open."""
+        graph, links, lane_of = self._graph, self._links, self._reduction.lane_of
+        serves = np.isfinite(graph.weights) & (lane_of >= 0)
+        if role in (Role.SOURCE, Role.STOP):
+            serves &= np.isfinite(shortest_tree(graph.backward, np.flatnonzero(self._main)).distance)[graph.heads]
+        if role in (Role.TARGET, Role.STOP):
+            serves &= np.isfinite(shortest_tree(graph.forward, np.flatnonzero(self._main)).distance)[graph.tails]
+        lanes = np.append(np.bincount(lane_of[serves], minlength=len(links.lane_tails)) > 0, False)
+        usable = lanes[: len(links.ids)] | lanes[self.twins]
+        on_land = usable & (links.attributes.get("highway", "") != "ferry")
+        return np.asarray(on_land if on_land.any() else usable if usable.any() else self._usable(None))
+
+    def _serving(self, role: Role | None) -> Array:
+        if role not in self._usables:
+            self._usables[role] = self._usable(role)
+        return self._usables[role]
+
+    def _index(self, role: Role | None) -> SegmentIndex:
+        if role not in self._indexes:
+            usable, numbers = self._serving(role), np.arange(len(self._links.ids))
+            is_second = (self.twins >= 0) & (self.twins < numbers) & usable[self.twins % len(numbers)]
+            self._indexes[role] = SegmentIndex(self._segments, usable & ~is_second)
+        return self._indexes[role]
+
+    def _nearest(self, points: Array, role: Role, within: float) -> tuple[Array, Array, Array, Array]:
+        """The link, the share and the distance; and whether the very nearest road serves in every role."""
+        places = in_space(points, self._links.geographic)
+        link, share, away = found = self._index(None).nearest(places)
+        serves_all, unfit = self._serving(Role.STOP)[link], np.flatnonzero(~self._serving(role)[link])
+        if len(unfit):
+            other, detour = (
+                self._index(role).nearest(places[unfit]),
+                _DETOUR_FOR_ACCESS_M if self._links.geographic else np.inf,
+            )
+            is_better = other[2] <= np.minimum(within, away[unfit] + detour)
+            for column, usable in zip(found, other):
+                column[unfit[is_better]] = usable[is_better]
+        return link, share, away, serves_all
+
+    def _require_near(self, points: Array, away: Array, within: float, names: Sequence[object] | None) -> None:
+        for at in np.flatnonzero(away > within)[:1]:
+            (x, y), name = points[at], "" if names is None else f"{names[int(at)]!r} at "
+            if not self._links.geographic:
+                raise InputError(
+                    f"{name}x {x:g}, y {y:g} is {away[at]:.6g} from any link, which is not within {within:g}"
+                )
+            fits = abs(x) <= 90 and self._nearest(points[[at], ::-1], Role.STOP, within)[2][0] <= within
+            distance = f"{away[at] / 1000:,.1f} km" if away[at] >= 1000 else f"{away[at]:.0f} m"
+            raise InputError(
+                f"{name}latitude {y:g}, longitude {x:g} is {distance} from any road, which is not within {within:g} m; "
+                f"are latitude and longitude swapped?{' The other way round, the point is on the map.' if fits else ''}"
+            )
+
+    def joined(
+        self, points: Array, role: Role, within: float | None = None, names: Sequence[object] | None = None
+    ) -> Spots:
+        """`points` are (x, y), or (longitude, latitude)."""
+        links = self._links
+        for at in np.flatnonzero(~(np.abs(points) <= (360, 90)).all(axis=1)) if links.geographic else ():
+            geography.require_on_earth(
+                points[at, 1], points[at, 0], "the point" if names is None else repr(names[int(at)])
+            )
+        limit = (USUAL_REACH_M if links.geographic else np.inf) if within is None else within
+        link, share, away, serves_all = self._nearest(points, role, limit)
+        self._require_near(points, away, limit, names)
+        far = np.flatnonzero(away > WORTH_A_WARNING_M) if links.geographic and within is None else ()
+        if len(far):
+            called = [f"{points[at, 1]:g},{points[at, 0]:g}" if names is None else repr(names[int(at)]) for at in far]
+            warn(
+                f"moved to the nearest usable road: "
+                f"{listed((f'{n} by {m:,.0f} metres' for n, m in zip(called, away[far])), 5)}"
+            )
+        is_at_a_node = np.minimum(share, 1 - share) * self._lengths[link] <= (_AT_A_NODE_M if links.geographic else 0)
+        lane, twin = np.where(is_at_a_node, -1, link), np.where(is_at_a_node, -1, self.twins[link])
+        return Spots(
+            np.where(share < 0.5, links.tails[link], links.heads[link]).astype(np.int64),
+            lane,
+            twin,
+            share,
+            away,
+            serves_all,
+        )
+
+    @cached_property
+    def _node_trees(self) -> list[tuple[Any, Array]]:
         from scipy.spatial import KDTree
 
-        if links.points is None:
-            raise InputError("this network has no coordinates, so nodes must be named")
-        size, ends = len(links.nodes), (links.lane_tails.astype(np.int32), links.lane_heads.astype(np.int32))
-        _, part = csgraph.connected_components(
-            coo_array((np.ones(len(ends[0])), ends), (size, size)), connection="strong"
-        )
-        sizes = np.bincount(part)
-        self._nodes = np.flatnonzero(sizes[part] >= _LEAST_SHARE * sizes.max())
-        self._geographic = links.geographic
-        self._tree = KDTree(_on_globe(links.points[self._nodes]) if links.geographic else links.points[self._nodes])
-        self._links = links
+        usable = np.unique(self._reduction.node_of[well_connected(self._graph, _LEAST_SHARE)])
+        chosen = usable if len(usable) else np.arange(len(self._points)), np.arange(len(self._points))
+        return [(KDTree(self._points[nodes]), nodes) for nodes in chosen]
 
-    def _nearest(self, x: float, y: float) -> tuple[float, int]:
-        away, index = self._tree.query(_on_globe(np.array([x, y])) if self._geographic else [x, y])
-        return float(away), int(self._nodes[index])
-
-    def _distance_to_a_road(self, x: float, y: float) -> float:
-        """A long straight link may pass close by although both its ends are far away."""
-        links, place = self._links, np.array([x, y])
-        assert links.points is not None
-        offsets = _on_globe(links.points) - _on_globe(place) if self._geographic else links.points - place
-        start, along = offsets[links.tails], offsets[links.heads] - offsets[links.tails]
-        share = np.clip(-(start * along).sum(1) / np.maximum((along**2).sum(1), 1e-9), 0, 1)
-        return float(np.linalg.norm(start + share[:, None] * along, axis=1).min(initial=np.inf))
-
-    def on_plane(self, x: float, y: float, within: float) -> int:
-        away, node = self._nearest(x, y)
-        if away > within and (away := min(away, self._distance_to_a_road(x, y))) > within:
-            unit = " m" if self._geographic else ""
-            raise InputError(f"x {x:g}, y {y:g} is {away:.6g}{unit} from any link, which is not within {within:g}")
-        return node
-
-    def on_map(self, latitude: float | None, longitude: float | None, within: float | None) -> int:
-        latitude = amount(latitude, "the latitude", negative=True)
-        longitude = amount(longitude, "the longitude", negative=True)
-        within = _USUAL_REACH_M if within is None else within
-        if not self._geographic:
-            raise InputError("this network's coordinates are not latitudes and longitudes; pass x= and y=")
-        geography.require_on_earth(latitude, longitude, "the point")
-        away, node = self._nearest(longitude, latitude)
-        if away > within and (away := min(away, self._distance_to_a_road(longitude, latitude))) > within:
-            fits = abs(longitude) <= 90 and self._nearest(latitude, longitude)[0] <= within
-            raise InputError(
-                f"latitude {latitude:g}, longitude {longitude:g} is {away / 1000:,.1f} km from any road; are latitude "
-                f"and longitude swapped?{' The other way round, the point is on the map.' if fits else ''}"
-            )
-        moved = self._nearest(longitude, latitude)[0]
-        if (
-            moved > _WORTH_A_WARNING_M + self._distance_to_a_road(longitude, latitude)
-            if moved > _WORTH_A_WARNING_M
-            else False
-        ):
-            warn(f"latitude {latitude:g}, longitude {longitude:g} was moved {moved:,.0f} metres, to the nearest node")
-        return node
+    def nearest_nodes(self, points: Array) -> Array:
+        """Among those that are well connected, unless another is far nearer."""
+        (usable, nodes), (every, _) = self._node_trees
+        places = in_space(points, self._links.geographic)
+        away, found = usable.query(places)
+        found, far = nodes[found], np.flatnonzero(away > (USUAL_REACH_M if self._links.geographic else np.inf))
+        found[far] = every.query(places[far])[1]
+        return np.asarray(found)

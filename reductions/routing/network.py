@@ -2,6 +2,7 @@
 
 A route leaves node `v` from graph node `v`. A zone gets a second graph node at which routes can only arrive. A junction
 with turn rules gets one too, and one more for each lane that enters it, from which only the allowed turns lead on.
+A ban on a run of several lanes gets a node for each step along it, which remembers how the route came there.
 """
 
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -47,10 +48,37 @@ def _turn_pairs(links: Links, entering: Array) -> tuple[Array, Array, Array]:
     return position[allowed], after[allowed], costs[allowed]
 
 
+def _with_banned_runs(links: Links, tails: Array, heads: Array, reduction: Reduction) -> tuple[Array, Array, Reduction]:
+    """The node for the first steps of a run copies the arcs of its last lane's entry, less any that would finish it."""
+    zones = set(links.zones.tolist())
+    banned = {run for run in links.banned_runs if zones.isdisjoint(links.lane_heads[list(run[:-1])].tolist())}
+    begun = sorted({run[:size] for run in banned for size in range(2, len(run))})
+    node_after = {run: len(reduction.node_of) + at for at, run in enumerate(begun)}
+    (first, by_tail), lane_end, copies = group_by(tails, len(reduction.node_of)), heads.copy(), []
+    for run in [*sorted({run[:1] for run in banned}), *begun]:
+        entry = lane_end[run[-1]]
+        for arc in by_tail[first[entry] : first[entry + 1]].tolist():
+            endings = [(*run[start:], int(reduction.lane_of[arc])) for start in range(len(run))]
+            head = next((node_after[ending] for ending in endings if ending in node_after), lane_end[arc])
+            if len(run) == 1:
+                heads[arc] = head
+            elif banned.isdisjoint(endings):
+                copies.append((node_after[run], head, arc))
+    new_tails, new_heads, arcs = np.array(copies, np.int64).reshape(-1, 3).T
+    node_of = np.append(reduction.node_of, links.lane_heads[[run[-1] for run in begun]])
+    lane_of, turn_cost = (np.append(column, column[arcs]) for column in (reduction.lane_of, reduction.turn_cost))
+    return (
+        np.append(tails, new_tails),
+        np.append(heads, new_heads),
+        Reduction(reduction.arrival, node_of, lane_of, turn_cost),
+    )
+
+
 def reduce_to_graph(links: Links) -> tuple[Graph, Reduction]:
     count, lanes = len(links.nodes), np.arange(len(links.lane_tails))
     ruled = np.full(count, links.u_turn != 0)
     ruled[links.lane_heads[[before for before, _ in links.turns]]] = True
+    ruled[links.lane_heads[[lane for run in links.banned_runs for lane in run[:-1]]]] = True
     ruled[links.zones] = False
     split = np.union1d(np.flatnonzero(ruled), links.zones).astype(np.int64)
     arrival = np.arange(count)
@@ -70,6 +98,8 @@ def reduce_to_graph(links: Links) -> tuple[Graph, Reduction]:
         lane_of=np.concatenate([lanes, after, np.full(len(entering), -1)]),
         turn_cost=np.concatenate([np.zeros(len(lanes)), costs, np.zeros(len(entering))]),
     )
+    if links.banned_runs:
+        tails, heads, reduction = _with_banned_runs(links, tails, heads, reduction)
     return Graph(len(reduction.node_of), tails, heads, reduction.arc_weights(links)), reduction
 
 

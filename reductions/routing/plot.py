@@ -23,9 +23,22 @@ def positions(links: Links) -> tuple[Array, str | None]:
     return links.points, "geographic" if links.geographic else "plane"
 
 
+def lines_of(links: Links, points: Array) -> list[Array]:
+    lines = list(np.stack([points[links.tails], points[links.heads]], axis=1))
+    for link in links.shapes if links.points is not None else ():
+        lines[link] = links.line(link)
+    return lines
+
+
+def _place(route: Journey, side: int, points: Array) -> Array:
+    return points[(route.source, route.target)[side]] if route.links.points is None else route.place(side)
+
+
 def draw_streets(ax: Axes, links: Links, points: Array) -> None:
     width = 1.2 if len(links.ids) < 500 else 0.5
-    plotting.draw_lines(ax, points[links.tails], points[links.heads], color=plotting.GREY, lw=width, label="links")
+    plotting.draw_polylines(ax, lines_of(links, points), color=plotting.GREY, lw=width, label="links")
+    if links.credit:
+        plotting.credit(ax, links.credit)
     if len(points) <= plotting.MOST_NAMED:
         plotting.draw_points(ax, points, s=25, color="#777777", zorder=2)
         plotting.name_points(ax, points, list(links.nodes))
@@ -57,11 +70,11 @@ def draw_route(ax: Axes, route: Journey) -> None:
     points, kind = positions(links)
     draw_streets(ax, links, points)
     line = _draw_line(ax, route, points, "route")
-    if len(links.ids) <= plotting.MOST_NAMED:
+    if len(links.ids) <= plotting.MOST_NAMED and not any(route.joins):
         for tail, head, weight in zip(links.lane_tails[lanes], links.lane_heads[lanes], links.lane_weights[lanes]):
             plotting.tag(ax, points[tail], points[head], shown(weight, 4))
-    plotting.draw_points(ax, points[route.source], s=90, color=plotting.GREEN, label="source", zorder=4)
-    plotting.draw_points(ax, points[route.target], s=90, c=plotting.VERMILION, marker="s", label="target", zorder=4)
+    plotting.draw_points(ax, _place(route, 0, points), s=90, color=plotting.GREEN, label="source", zorder=4)
+    plotting.draw_points(ax, _place(route, 1, points), s=90, c=plotting.VERMILION, marker="s", label="target", zorder=4)
     zoom_to(ax, np.vstack([line, points[route.target]]), points)
     plotting.map_axes(ax, points, kind)
     plotting.legend(ax)
@@ -72,7 +85,7 @@ def draw_legs(ax: Axes, legs: Sequence[Journey]) -> None:
     points, kind = positions(links)
     draw_streets(ax, links, points)
     lines = [_draw_line(ax, leg, points, None if number else "streets driven") for number, leg in enumerate(legs)]
-    stops = points[list(dict.fromkeys([legs[0].source, *(leg.target for leg in legs)]))]
+    stops = np.array(list({leg.name(side): _place(leg, side, points) for leg in legs for side in (0, 1)}.values()))
     few = len(stops) <= plotting.MOST_NAMED
     plotting.draw_points(ax, stops, s=150 if few else 12, color=plotting.ORANGE, label="stops, in order", zorder=4)
     for number, stop in enumerate(stops if few else (), 1):

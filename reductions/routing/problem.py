@@ -2,52 +2,64 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NoReturn, Unpack
+from typing import TYPE_CHECKING, Any, NoReturn, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...core.compiled import working_clock
 from ...core.errors import InputError
-from ...core.networks.trees import shortest_tree
+from ..answers.geo_frames import geo_frame, web_map
 from ..answers.shapes import Json
 from ..answers.solution import Stats, Status
 from ..inputs import link_sources
 from ..inputs.amounts import amount, reported_array, reported_sum, reported_sums, whole_amount
+from ..inputs.files import FilePath, files
+from ..inputs.gis import is_geo_frame, links_of_lines
 from ..inputs.given import Arguments, ByLabel, PerLink, TableLike
 from ..inputs.labels import counted
 from ..inputs.link_sources import EdgeWeight
 from ..inputs.links import Links
 from ..inputs.problem import Problem, accounted, stated
-from ..inputs.reading import ColumnChoices
+from ..inputs.reading import ColumnChoices, Ledger
 from ..inputs.table import Table
-from ..salesman.instance import TourOptions
+from ..salesman.instance import MOST_CITIES, TourOptions, tour_through
 from ..salesman.problem import TravellingSalesman
+from ..salesman.tables import with_clock_times
 from . import changes, paper
 from .alternatives import sensible_paths
+from .between import distances_between, journey_between, journeys_between, reach_of, streets_within, table_between
+from .isochrones import isochrone
+from .locating import USUAL_REACH_M, Role
 from .network import as_networkx
 from .rounds import StreetTour
-from .search import Place, Router
+from .search import Place, Places, Router
 from .solution import Route, route_of
-from .tables import network_links
+from .tables import is_a_table, labelled_places, named_places, network_links, stops_of
 from .timetable import Profile, TimedNetwork, Timetable
 
 if TYPE_CHECKING:
+    import folium
+    import geopandas as gpd
     import networkx as nx
     import pandas as pd
 
 MOST_CELLS = 200_000_000
+
+Points = Iterable[Place] | ByLabel[tuple[float, float]] | TableLike | FilePath
 
 
 class Network(Problem):
     """Nodes joined by weighted links, and the shortest routes among them.
 
     Make one with `read_network`, `from_pandas`, `from_networkx` or `from_matrix`. On a map, a place may be a
-    (latitude, longitude) pair wherever a node is asked for. A link is named by its id or as (from, to).
+    (latitude, longitude) pair wherever a node is asked for. A link is named by its id, as (from, to),
+    by its street's name or as "column=value".
 
     References
     ----------
@@ -82,7 +94,7 @@ class Network(Problem):
         zones: Iterable[Hashable] = (),
         columns: ColumnChoices | None = None,
     ) -> Network:
-        """A network from a table with a row for each link.
+        """A network from a table with a row for each link, or from a GeoDataFrame of lines.
 
         Parameters
         ----------
@@ -110,9 +122,14 @@ class Network(Problem):
         >>> nc.Network.from_pandas(links, undirected=True).distance("B", "A")
         2.0
         """
-        table = Table.of(links, columns=columns)
-        read = network_links(table, source, target, weight, undirected)
-        return accounted(network_of(replace(read, zones=read.nodes.positions(zones, "zones"))), table.ledger)
+        ledger = links.ledger if isinstance(links, Table) else Ledger(columns)
+        if is_geo_frame(links):
+            read = links_of_lines(links, "the lines", ledger, (source, target, weight), undirected)
+        else:
+            read = network_links(Table.of(links, columns=ledger), source, target, weight, undirected)
+        return accounted(network_of(replace(read, zones=read.nodes.positions(zones, "zones"))), ledger)
+
+    from_geopandas = from_pandas
 
     @classmethod
     def from_networkx(cls, graph: nx.Graph, *, weight: EdgeWeight = "weight") -> Network:
@@ -238,6 +255,8 @@ class Network(Problem):
         [1, 2, 3, 6, 9]
         """
         began, router = working_clock(), self.router
+        if router.links.is_a_map and (router.is_point(source) or router.is_point(target)):
+            return _route_between(router, router.located([source], Role.SOURCE), router.located([target], Role.TARGET))
         start, end = router.ends(source, target)
         path = router.search.path(start, end)
         return route_of(router.journey(path, start, end), Stats(working_clock() - began, path.examined))
@@ -269,11 +288,17 @@ class Network(Problem):
         [16, 18, 18]
         """
         began, router = working_clock(), self.router
-        start, end = router.ends(source, target)
-        paths = sensible_paths(router.links, router.search.graph, router.reduction, start, end)
+        if router.is_point(source) or router.is_point(target):
+            journeys = journeys_between(
+                router, router.located([source], Role.SOURCE), router.located([target], Role.TARGET)
+            )
+        else:
+            start, end = router.ends(source, target)
+            paths = sensible_paths(router.links, router.search.graph, router.reduction, start, end)
+            journeys = ((router.journey(path, start, end), path.examined) for path in paths)
         found: list[Route] = []
-        for path in itertools.islice(paths, whole_amount(k, "k")):
-            route = route_of(router.journey(path, start, end), Stats(working_clock() - began, path.examined))
+        for journey, examined in itertools.islice(journeys, whole_amount(k, "k")):
+            route = route_of(journey, Stats(working_clock() - began, examined))
             if found and route.objective != found[0].objective:
                 route = replace(route, status=Status.FEASIBLE, lower_bound=found[0].objective)
             found.append(route)
@@ -298,8 +323,11 @@ class Network(Problem):
         >>> nc.read_network(nc.datasets.example("roads.csv"), weight="minutes").distance("Depot", "Harbour")
         16.0
         """
-        distance = self.router.search.distance(*self.router.ends(source, target))
-        return reported_sum(distance, False) if self.router.links.has_decimals else distance
+        router = self.router
+        if router.links.is_a_map and (router.is_point(source) or router.is_point(target)):
+            return float(self.distances([source], [target])[0])
+        distance = router.search.distance(*router.ends(source, target))
+        return reported_sum(distance, False) if router.links.has_decimals else distance
 
     def distances(self, sources: Iterable[Place], targets: Iterable[Place]) -> NDArray[np.float64]:
         """The distance from each source to the target in the same position, on all cores.
@@ -321,20 +349,21 @@ class Network(Problem):
         >>> roads.distances(["Depot", "Harbour"], ["Harbour", "Depot"]).tolist()
         [16.0, 18.0]
         """
-        starts, ends = self.router.positions(sources), self.router.positions(targets)
-        if len(starts) != len(ends):
-            raise InputError(f"there are {len(starts)} sources and {len(ends)} targets; for all pairs, use matrix()")
-        arrivals = np.where(starts == ends, starts, self.router.reduction.arrival[ends])
-        return self.router.tidied(self.router.search.distances(starts, arrivals))
+        starts, ends = self.router.located(sources, Role.SOURCE), self.router.located(targets, Role.TARGET)
+        if len(starts.names) != len(ends.names):
+            raise InputError(
+                f"there are {len(starts.names)} sources and {len(ends.names)} targets; for all pairs, use matrix()"
+            )
+        return distances_between(self.router, starts, ends)
 
-    def matrix(self, origins: Iterable[Place], destinations: Iterable[Place] | None = None) -> pd.DataFrame:
+    def matrix(self, origins: Points, destinations: Points | None = None) -> pd.DataFrame:
         """Distances from every origin to every destination.
 
         Parameters
         ----------
-        origins : Iterable[Place]
-            The rows.
-        destinations : Iterable[Place], optional
+        origins : Points
+            The rows: places, a mapping from names to points, or a table or file of name, latitude and longitude.
+        destinations : Points, optional
             The columns; by default the origins.
 
         Returns
@@ -351,24 +380,35 @@ class Network(Problem):
         """
         import pandas as pd
 
-        starts = self.router.positions(origins)
-        ends = starts if destinations is None else self.router.positions(destinations)
-        if len(starts) * len(ends) > MOST_CELLS:
-            raise InputError(f"a matrix of {len(starts):,} by {len(ends):,} is past the limit of {MOST_CELLS:,} cells")
-        table = self.router.tidied(self.router.search.table(starts, self.router.reduction.arrival[ends]))
-        table[starts[:, None] == ends] = 0
-        rows, columns = (pd.Index(self.router.links.nodes.take(at), tupleize_cols=False) for at in (starts, ends))
-        return pd.DataFrame(table, rows.rename("origin"), columns.rename("destination"), copy=False)
+        router = self.router
+        starts = labelled_places(router, origins, Role.SOURCE)
+        is_square = destinations is None or destinations is origins
+        ends = router.for_arriving(starts) if is_square else labelled_places(router, destinations, Role.TARGET)
+        sides = starts, ends
+        if len(starts.names) * len(ends.names) > MOST_CELLS:
+            raise InputError(
+                f"a matrix of {len(starts.names):,} by {len(ends.names):,} is past the limit of {MOST_CELLS:,} cells"
+            )
+        table = table_between(router, starts, ends)
+        rows, columns = (pd.Index(side.names, tupleize_cols=False) for side in sides)
+        frame = pd.DataFrame(table, rows.rename("origin"), columns.rename("destination"), copy=False)
+        if not all(np.isnan(side.points).all() for side in sides):
+            frame.attrs["moved"] = {"origins": starts.spots.moved.tolist(), "destinations": ends.spots.moved.tolist()}
+        return frame
 
-    def reachable(self, source: Place, *, within: float = math.inf) -> pd.Series:
+    def reachable(
+        self, source: Place | Points, *, within: float = math.inf, shape: bool = False
+    ) -> pd.Series | gpd.GeoDataFrame:
         """The nodes that can be reached, and how far each is.
 
         Parameters
         ----------
-        source : Place
-            Where routes begin.
+        source : Place or Points
+            Where routes begin. With several, each distance is from the nearest.
         within : float, optional
             The greatest distance.
+        shape : bool, optional
+            Whether to give the area, as a GeoDataFrame, instead of the nodes. That needs the `gis` extra.
 
         Returns
         -------
@@ -384,26 +424,40 @@ class Network(Problem):
         """
         import pandas as pd
 
-        start, limit = self.router.position(source), amount(within, "within", infinite=True)
-        distance = shortest_tree(self.router.search.graph.forward, [start], limit).distance[
-            self.router.reduction.arrival
-        ]
-        distance[start] = 0
+        router, limit = self.router, amount(within, "within", infinite=True)
+        given: Any = source
+        is_one = given in self or not (
+            isinstance(source, list | set | Mapping | np.ndarray | pd.Series) or is_a_table(source)
+        )
+        is_one = is_one or (router.is_point(source) and all(isinstance(part, float) for part in given))
+        spots = named_places(router, [source] if is_one else source, Role.SOURCE)[0].spots
+        if shape:
+            return isochrone(router.links, streets_within(router, spots, limit), limit)
+        distance = reach_of(router, spots, limit)[1]
         order = np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()]
-        index = pd.Index(self.router.links.nodes.take(order), name="node", tupleize_cols=False)
-        return pd.Series(reported_sums(distance[order], self.router.whole), index, name=self.router.links.weight_name)
+        index = pd.Index(router.links.nodes.take(order), name="node", tupleize_cols=False)
+        is_whole = router.whole and bool((spots.lane < 0).all())
+        return pd.Series(reported_sums(distance[order], is_whole), index, name=router.links.weight_name)
 
     def tour(
-        self, stops: Iterable[Place], *, time_limit: float | None = None, **options: Unpack[TourOptions]
+        self,
+        stops: Points,
+        *,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        columns: ColumnChoices | None = None,
+        **options: Unpack[TourOptions],
     ) -> StreetTour:
         """The shortest round of some stops, with the streets driven between them.
 
         Parameters
         ----------
-        stops : Iterable[Place]
-            The places to visit.
-        time_limit : float, optional
-            Seconds for the search.
+        stops : Points
+            The places to visit. A table may also have windows, service times and penalties.
+        time_limit, memory_limit : float, optional
+            Seconds and megabytes for the search.
+        columns : mapping, optional
+            The header for any purpose in a table of stops that is not recognised.
         **options
             Those of `TravellingSalesman`.
 
@@ -419,18 +473,24 @@ class Network(Problem):
         >>> roads.tour(["Depot", "Mill", "Harbour"]).objective
         35
         """
-        nodes = self.router.links.nodes.take(list(dict.fromkeys(self.router.positions(stops).tolist())))
-        named = {"start": options.get("start"), "end": options.get("end")}
-        ends = {
-            end: self.router.links.nodes[self.router.position(place)]
-            for end, place in named.items()
-            if place is not None
-        }
-        arguments: Arguments = {**options, **ends}
-        salesman = TravellingSalesman(self.matrix(nodes), **arguments)
-        found = salesman.solve(time_limit=time_limit)
-        order = found.tour + found.tour[:1] if salesman.closed else found.tour
-        return StreetTour(**vars(found), legs=tuple(self.route(*pair) for pair in zip(order, order[1:])))
+        router, ledger = self.router, stops.ledger if isinstance(stops, Table) else Ledger(columns)
+        given: Arguments = {name: value for name, value in options.items() if value is not None}
+        places, arguments, clock = stops_of(router, stops, given, ledger)
+        for end in given.keys() & {"start", "end"}:
+            if router.is_point(given[end]):
+                same = np.flatnonzero((places.points == given[end][::-1]).all(axis=1))
+                given[end] = places.names[same[0]] if len(same) else router.links.nodes[router.position(given[end])]
+        if len(places.names) > MOST_CITIES:
+            raise InputError(f"there are {len(places.names):,} stops; the limit is {MOST_CITIES:,} cities")
+        make = functools.partial(tour_through, table_between(router, places, places))
+        instance = with_clock_times(make, {"labels": places.names} | arguments | given)
+        salesman = stated(TravellingSalesman, replace(instance, clock=clock) if clock.unit else instance, ledger)
+        found, at = (
+            salesman.solve(time_limit=time_limit, memory_limit=memory_limit),
+            {name: at for at, name in enumerate(places.names)},
+        )
+        order = [places.take(at[name]) for name in (found.tour + found.tour[:1] if salesman.closed else found.tour)]
+        return StreetTour(**vars(found), legs=tuple(_route_between(router, *pair) for pair in zip(order, order[1:])))
 
     def nearest(
         self,
@@ -463,15 +523,87 @@ class Network(Problem):
         >>> nc.datasets.random_town(4).nearest(x=0, y=0)
         1
         """
-        limit = None if within is None else amount(within, "within", infinite=True)
-        if latitude is None and longitude is None:
-            place = amount(x, "x", negative=True), amount(y, "y", negative=True)
-            node = self.router.locator.on_plane(*place, math.inf if limit is None else limit)
-        elif x is not None or y is not None:
+        is_own = latitude is None and longitude is None
+        if not is_own and (x is not None or y is not None):
             raise InputError("give either latitude and longitude, or x and y")
-        else:
-            node = self.router.locator.on_map(latitude, longitude, limit)
-        return self.router.links.nodes[node]
+        named = {"x": x, "y": y} if is_own else {"the longitude": longitude, "the latitude": latitude}
+        point = np.array([[amount(value, name, negative=True) for name, value in named.items()]])
+        limit = (math.inf if is_own else USUAL_REACH_M) if within is None else amount(within, "within", infinite=True)
+        locator = self.router.locator if is_own else self.router.map_locator
+        locator.joined(point, Role.STOP, limit)  # refuses a point that is too far from every road
+        return self.router.links.nodes[locator.nearest_nodes(point)[0]]
+
+    def save(self, path: FilePath) -> None:
+        """Write the network, with its rules and its preparation, for `load`.
+
+        Parameters
+        ----------
+        path : FilePath
+            Ending in `.npz`.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.Network.from_matrix([[0, 4], [4, 0]]).prepare().save("roads.npz")
+        """
+        files().save_network(path, self.router.links, self.router.ranks)
+
+    @classmethod
+    def load(cls, path: FilePath) -> Network:
+        """Read a network that `save` wrote. `read_network` does so too.
+
+        Parameters
+        ----------
+        path : FilePath
+            The file.
+
+        Returns
+        -------
+        Network
+            Prepared, if the saved one was.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.Network.from_matrix([[0, 4], [4, 0]]).save("roads.npz")
+        >>> nc.Network.load("roads.npz").route(0, 1).objective
+        4
+        """
+        links, ranks = files().load_network(path)
+        return network_of(links) if ranks is None else network_on(Router(links).prepared(ranks))
+
+    def to_geopandas(self) -> gpd.GeoDataFrame:
+        """The table of links, each with its line. This needs the `gis` extra.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            In the network's coordinate system.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.read_network(nc.datasets.example("town.geojson")).to_geopandas().crs.to_epsg()
+        4326
+        """
+        links = self.router.links
+        return geo_frame(links, self.links, [links.line(link) for link in range(len(links.ids))])
+
+    def explore(self) -> folium.Map:
+        """The links on a map to pan and click. This needs the `gis` extra, and the internet to be shown.
+
+        Returns
+        -------
+        folium.Map
+            A notebook shows it, and its `save` writes it as HTML.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> page = nc.read_network(nc.datasets.example("town.geojson")).explore()
+        """
+        frame = self.to_geopandas()
+        return web_map(frame.reset_index(drop="link" in frame.columns), "#0072B2", 2)
 
     def prepare(self) -> Network:
         """The same network with a contraction hierarchy, for many queries.
@@ -697,6 +829,12 @@ class Network(Problem):
         [(0, 1, 2), (1, 0, 3)]
         """
         return as_networkx(self.router.links, self.router.search.graph, self.router.reduction if reduced else None)
+
+
+def _route_between(router: Router, source: Places, target: Places) -> Route:
+    began = working_clock()
+    journey, examined = journey_between(router, source, target)
+    return route_of(journey, Stats(working_clock() - began, examined))
 
 
 def network_on(router: Router) -> Network:

@@ -1,15 +1,22 @@
 """A tour of stops on a road network, with the streets driven between them."""
 
+import itertools
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ...core.errors import InputError
 from ..answers.checking import differs
+from ..answers.geo_frames import geo_frame, web_map
 from ..answers.shapes import Json
 from ..salesman.solution import Tour
 from .solution import Route
 
 if TYPE_CHECKING:
+    import folium
+    import geopandas as gpd
     from matplotlib.axes import Axes
 
 
@@ -41,7 +48,62 @@ class StreetTour(Tour):
         >>> nc.Network.from_matrix([[0, 2], [3, 0]]).tour([0, 1]).nodes
         [0, 1, 0]
         """
-        return self.tour[:1] + [node for leg in self.legs for node in leg.nodes[1:]]
+        passed = [node for leg in self.legs for node in leg.nodes]
+        return [node for node, _ in itertools.groupby(passed)] if self.legs else self.tour[:1]
+
+    @property
+    def moved(self) -> dict[Hashable, float]:
+        """How many metres each stop was moved to join a road.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town = nc.read_network(nc.datasets.example("town.geojson"))
+        >>> round(town.tour({"home": (50.0002, 8.001), "shop": (50, 8.009)}).moved["home"])
+        22
+        """
+        return {leg.journey.name(side): leg.moved[side] for leg in self.legs for side in (0, 1)}
+
+    def to_geopandas(self) -> "gpd.GeoDataFrame":
+        """A line for each leg. This needs the `gis` extra.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            In the network's coordinate system.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town = nc.read_network(nc.datasets.example("town.geojson"))
+        >>> town.tour({"home": (50, 8.001), "shop": (50, 8.009)}).to_geopandas().target.tolist()
+        ['shop', 'home']
+        """
+        import pandas as pd
+
+        if not self.legs:
+            raise InputError("this tour has no legs to map")
+        rows = [(leg.journey.name(0), leg.journey.name(1), leg.objective) for leg in self.legs]
+        lines = [np.vstack([leg.journey.points(), leg.journey.place(1)]) for leg in self.legs]
+        return geo_frame(self.legs[0].journey.links, pd.DataFrame(rows, columns=["source", "target", "weight"]), lines)
+
+    def explore(self) -> "folium.Map":
+        """The round on a map to pan and click. This needs the `gis` extra, and the internet to be shown.
+
+        Returns
+        -------
+        folium.Map
+            A notebook shows it, and its `save` writes it as HTML.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town = nc.read_network(nc.datasets.example("town.geojson"))
+        >>> page = town.tour({"home": (50, 8.001), "shop": (50, 8.009)}).explore()
+        """
+        legs = [leg.journey._replace(links=leg.journey.links.in_degrees) for leg in self.legs]
+        stops = {leg.name(side): leg.place(side) for leg in legs for side in (0, 1)}
+        return web_map(self.to_geopandas(), "#0072B2", 4, list(stops.items()))
 
     def to_geojson(self) -> Json:
         """The legs as lines on a map. The network needs longitudes and latitudes.
@@ -63,7 +125,7 @@ class StreetTour(Tour):
         return {"type": "FeatureCollection", "features": [leg.to_geojson() for leg in self.legs]}
 
     def _own_keys(self) -> Json:
-        return super()._own_keys() | {"nodes": self.nodes}
+        return super()._own_keys() | {"nodes": self.nodes, "moved": list(self.moved.values())}
 
     def _measure(self) -> str:
         return "{} by " + self.legs[0].journey.links.weight_name if self.legs else "{}"
@@ -72,7 +134,7 @@ class StreetTour(Tour):
         for leg in self.legs:
             check = leg.cross_check()
             if check.status == "disagrees":
-                return f"on the leg from {leg.nodes[0]!r}, {check.detail}"
+                return f"on the leg from {leg.journey.name(0)!r}, {check.detail}"
         driven, planned = sum(leg.objective or 0 for leg in self.legs), self.to_frame().distance.sum()
         is_other = self._instance.clock.unit is None and differs(float(planned), driven)
         return f"its streets add up to {driven}" if is_other else super()._fault()

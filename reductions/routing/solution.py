@@ -9,6 +9,7 @@ import numpy as np
 from ...core.errors import InputError
 from ..answers import route_check
 from ..answers.checking import Reference
+from ..answers.geo_frames import geo_frame, web_map
 from ..answers.shapes import Columns, Json, json_ready
 from ..answers.solution import Solution, Stats, Status
 from ..inputs.amounts import reported_array, reported_sums
@@ -16,6 +17,8 @@ from ..inputs.labels import listed
 from .answer import Journey
 
 if TYPE_CHECKING:
+    import folium
+    import geopandas as gpd
     from matplotlib.axes import Axes
 
 
@@ -34,7 +37,7 @@ class Route(Solution):
 
     @property
     def nodes(self) -> list[Hashable]:
-        """The nodes from source to target; empty when there is no route.
+        """The nodes from source to target; empty when there is no route. Points on the way along a road are no nodes.
 
         Examples
         --------
@@ -42,12 +45,28 @@ class Route(Solution):
         >>> nc.Network.from_matrix([[0, 2], [3, 0]], labels="AB").route("B", "A").nodes
         ['B', 'A']
         """
+        links, joins = self.journey.links, self.journey.joins
         if self.objective is None:
             return []
-        return [
-            self.journey.links.nodes[self.journey.source],
-            *self.journey.links.nodes.take(self.journey.links.lane_heads.take(self.journey.lanes)),
-        ]
+        nodes = [links.nodes[self.journey.source], *links.nodes.take(links.lane_heads.take(self.journey.lanes))]
+        if joins == (None, None):
+            return nodes
+        starts_on_a_road, ends_on_a_road = (bool(join and join.lanes) for join in joins)
+        return nodes[starts_on_a_road : len(nodes) - ends_on_a_road]
+
+    @property
+    def moved(self) -> tuple[float, float]:
+        """How many metres the source and the target were moved to join a road; 0 for a node.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town = nc.read_network(nc.datasets.example("town.geojson"))
+        >>> [round(metres) for metres in town.route((50.0002, 8.001), (50.0, 8.009)).moved]
+        [22, 0]
+        """
+        source, target = (join.moved if join else 0.0 for join in self.journey.joins)
+        return source, target
 
     @property
     def links(self) -> list[Hashable]:
@@ -78,37 +97,82 @@ class Route(Solution):
         >>> nc.Network.from_networkx(graph).route("A", "B").to_geojson()["geometry"]["coordinates"]
         [[8.0, 50.0], [8.1, 50.0]]
         """
-        if not self.journey.links.geographic:
+        if not self.journey.links.is_a_map:
             raise InputError("GeoJSON needs longitudes and latitudes, and this network has none")
-        points = self.journey.points().tolist()
+        points = self.journey._replace(links=self.journey.links.in_degrees).points().tolist()
         line = {"type": "LineString", "coordinates": points * 2 if len(points) == 1 else points}
         properties = {key: value for key, value in self.to_dict().items() if key not in ("stats", "links")}
         return {"type": "Feature", "geometry": None if self.objective is None else line, "properties": properties}
 
+    def to_geopandas(self) -> "gpd.GeoDataFrame":
+        """The table of links, each with the line that is driven. This needs the `gis` extra.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            In the network's coordinate system.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town = nc.read_network(nc.datasets.example("town.geojson"))
+        >>> town.route((50, 8.001), (50, 8.009)).to_geopandas().crs.to_epsg()
+        4326
+        """
+        links, table = self.journey.links, self.to_frame()
+        if "name" in links.attributes:
+            table.insert(0, "name", links.attributes["name"][self.journey.lanes % len(links.ids)])
+        return geo_frame(links, table, self.journey.lines())
+
+    def explore(self) -> "folium.Map":
+        """The route on a map to pan and click. This needs the `gis` extra, and the internet to be shown.
+
+        Returns
+        -------
+        folium.Map
+            A notebook shows it, and its `save` writes it as HTML.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> page = nc.read_network(nc.datasets.example("town.geojson")).route((50, 8.001), (50, 8.009)).explore()
+        """
+        journey = self.journey._replace(links=self.journey.links.in_degrees)
+        return web_map(
+            self.to_geopandas(), "#0072B2", 5, [(journey.name(side), journey.place(side)) for side in (0, 1)]
+        )
+
     def _columns(self) -> Columns:
-        links, lanes = self.journey.links, self.journey.lanes.tolist()
+        journey, links, lanes = self.journey, self.journey.links, self.journey.lanes.tolist()
         turns = np.array([0.0, *(links.turn_cost(*pair) for pair in zip(lanes, lanes[1:]))])[: len(lanes)]
-        weights = links.lane_weights[self.journey.lanes]
-        columns: Columns = {"source": self.nodes[:-1], "target": self.nodes[1:], "link": self.links}
+        weights = links.lane_weights[journey.lanes] * np.diff(journey.driven())[:, 0]
+        passed = [journey.name(0), *links.nodes.take(links.lane_heads[journey.lanes[:-1]]), journey.name(1)]
+        columns: Columns = {"source": passed[: len(lanes)], "target": passed[1 : len(lanes) + 1], "link": self.links}
         costs = {"weight": weights} | ({"turn": turns} if turns.any() else {})
-        columns |= {name: reported_array(values, links.whole) for name, values in costs.items()}
-        return columns | {"total": reported_sums(np.cumsum(weights + turns), links.whole)}
+        columns |= {name: reported_array(values, journey.is_whole) for name, values in costs.items()}
+        return columns | {"total": reported_sums(np.cumsum(weights + turns), journey.is_whole)}
 
     def _own_keys(self) -> Json:
-        return {"weight": self.journey.links.weight_name, "nodes": self.nodes, "links": json_ready(self.links)}
+        keys = {"weight": self.journey.links.weight_name, "nodes": self.nodes, "links": json_ready(self.links)}
+        return keys | ({"moved": list(self.moved)} if any(self.journey.joins) else {})
 
     def _describe(self) -> tuple[str, list[str]]:
-        links, source, target, *_ = self.journey
-        title = f"Route from {links.nodes[source]} to {links.nodes[target]} by {links.weight_name}"
-        return title, [listed(self.nodes, 20, " → ") or "no route leads there"]
+        title = f"Route from {self.journey.name(0)} to {self.journey.name(1)} by {self.journey.links.weight_name}"
+        lines = [
+            "no route leads there" if self.objective is None else listed(self.nodes, 20, " → ") or "along one road"
+        ]
+        if any(self.journey.joins):
+            lines.append("moved to join a road: the source by {:.0f} metres, the target by {:.0f}".format(*self.moved))
+        return title, lines
 
     def _fault(self) -> str | None:
-        links, source, target, lanes, _ = self.journey
-        return route_check.fault(links, source, target, lanes.tolist(), self.objective or 0)
+        journey = self.journey
+        return route_check.fault(
+            journey.links, journey.end(0), journey.end(1), journey.lanes.tolist(), self.objective or 0
+        )
 
     def _reference(self, time_limit: float) -> Reference:
-        links, source, target, *_ = self.journey
-        return route_check.reference(links, source, target, self.objective)
+        return route_check.reference(self.journey.links, self.journey.end(0), self.journey.end(1), self.objective)
 
     def _draw(self, ax: "Axes") -> None:
         from .plot import draw_route

@@ -91,7 +91,7 @@ def _axes(table: Table, geographic: bool | None) -> tuple[tuple[Column, Column],
     return (LATITUDE, LONGITUDE), True
 
 
-def _names(table: Table) -> list[Hashable]:
+def place_names(table: Table) -> list[Hashable]:
     """From the best column that tells the places apart, or failing that the best of all."""
     headers, first = list(table.candidates(NAME)), next(iter(table.columns))
     if not headers and table.notation is not None and first not in table.account.roles and not table.is_numeric(first):
@@ -166,7 +166,7 @@ def _timing(table: Table, has_speed: bool, has_own_windows: bool) -> tuple[Argum
     return {"windows": windows, "service": service.filled(0)}, clock
 
 
-def _without_the_way_home(points: Array, arguments: Arguments) -> Array:
+def without_the_way_home(points: Array, arguments: Arguments) -> Array:
     """A depot that is repeated as the last row only says when the round must end."""
     names = arguments["labels"]
     if len(points) < 3 or names[0] != names[-1] or (points[0] != points[-1]).any():
@@ -179,6 +179,17 @@ def _without_the_way_home(points: Array, arguments: Arguments) -> Array:
     return points[:-1]
 
 
+def rules_of_stops(table: Table, has_speed: bool, has_own_windows: bool) -> tuple[Arguments, Clock]:
+    """The names, windows, service times and penalties."""
+    arguments, clock = _timing(table, has_speed, has_own_windows)
+    arguments["labels"], table.ledger.unit = place_names(table), clock.unit and clock.unit.name
+    if table.has(PENALTY):
+        arguments["skip_penalties"] = table.optional_numbers(PENALTY, np.inf, infinite=True)
+    for header in table.candidates(LOAD):
+        table.set_aside(header, "there is one vehicle here, and no limit on its load")
+    return arguments, clock
+
+
 def tour_of_places(table: Table, geographic: bool | None, options: Arguments) -> Instance:
     table.expect(*PLACE_COLUMNS)
     axes, geographic = _axes(table, geographic)
@@ -189,13 +200,8 @@ def tour_of_places(table: Table, geographic: bool | None, options: Arguments) ->
     points = np.column_stack([column.values for column in columns])
     for row, point in enumerate(points if geographic else ()):
         geography.require_on_earth(point[0], point[1], table.row(row))
-    arguments, clock = _timing(table, has_speed, options.get("windows") is not None)
-    arguments["labels"], table.ledger.unit = _names(table), clock.unit and clock.unit.name
-    if table.has(PENALTY):
-        arguments["skip_penalties"] = table.optional_numbers(PENALTY, np.inf, infinite=True)
-    for header in table.candidates(LOAD):
-        table.set_aside(header, "there is one vehicle here, and no limit on its load")
-    points = _without_the_way_home(points, arguments)
+    arguments, clock = rules_of_stops(table, has_speed, options.get("windows") is not None)
+    points = without_the_way_home(points, arguments)
     arguments |= {name: value for name, value in options.items() if value is not None}
     if arguments.get("windows") is not None:
         if clock.unit is not None and not has_speed and not geographic and "travel_times" not in arguments:

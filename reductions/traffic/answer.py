@@ -12,7 +12,10 @@ from .instance import Instance
 
 
 class Paths(NamedTuple):
-    """Pair `p` has the paths `first_path[p]` to `first_path[p + 1]`, and each path a run of `links` likewise."""
+    """Pair `p` has the paths `first_path[p]` to `first_path[p + 1]`, and each path a run of `links` likewise.
+
+    Numbers past those of the links stand for the penalties of turns.
+    """
 
     first_path: Array
     flow: Array
@@ -26,6 +29,7 @@ class State:
 
     paths: Paths
     flows: Array
+    turn_delays: Array  # in all, by class
     shortest: Array
     objective: float
     lower_bound: float = 0.0
@@ -51,12 +55,30 @@ class Loading:
     def time(self) -> Array:
         return self.instance.roads.curves.time(self.flow)
 
+    @property
+    def vehicles(self) -> Array:
+        return np.asarray(self.state.flows / [[fleet.pce] for fleet in self.instance.fleets])
+
+    def steps(self) -> tuple[Array, Array, Array]:
+        """For each link of each route in use: the route, the link and the flow."""
+        paths = self.state.paths
+        path = np.repeat(np.arange(len(paths.flow)), np.diff(paths.first_link))
+        is_driven = (paths.links < self.state.flows.shape[1]) & (paths.flow[path] > 0) & self.is_answered
+        return path[is_driven], paths.links[is_driven].astype(np.int64), paths.flow[path[is_driven]]
+
+    def turns(self) -> tuple[Array, Array, Array]:
+        """Each pair of links that flow passes between, and how much."""
+        (path, link, flow), count = self.steps(), self.state.flows.shape[1]
+        goes_on = np.flatnonzero(np.diff(path) == 0)
+        turns, turn_of = np.unique(link[goes_on] * count + link[goes_on + 1], return_inverse=True)
+        return turns // count, turns % count, np.bincount(turn_of, flow[goes_on], len(turns))
+
     def pairs(self, chosen: Array, **more: Array) -> Columns:
-        fleets, nodes = self.instance.fleets, self.instance.roads.links.nodes
+        fleets, named = self.instance.fleets, self.instance.zone_names
         names = [fleet.name for fleet in fleets for _ in fleet.volumes]
         origins, ends, trips = map(np.concatenate, zip(*((f.origins, f.destinations, f.volumes) for f in fleets)))
         classes = {"class": [names[pair] for pair in chosen]} if len(fleets) > 1 else {}
-        places = {"origin": nodes.take(origins[chosen]), "destination": nodes.take(ends[chosen])}
+        places = {"origin": named(origins[chosen]), "destination": named(ends[chosen])}
         return classes | places | {"trips": trips[chosen]} | more
 
     def unrouted(self) -> Columns:

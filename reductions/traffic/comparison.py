@@ -1,7 +1,7 @@
 """The results of a study, side by side."""
 
 import html
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,36 +10,17 @@ from ...core.compiled import Array
 from ...core.errors import InputError
 from ..answers.shapes import Json, json_ready
 from ..inputs.amounts import shown
+from ..inputs.files import FilePath, files
+from ..inputs.given import ByLabel, TableLike
 from ..inputs.labels import Labels
+from .outcome import BASE, Outcome, Results, worst_first
 from .problem import Traffic
-from .scenario import Scenario
+from .report import report_of
+from .solution import Assignment
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-BASE = "base"
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """One scenario's result. Besides a solution's, its status may be "invalid" (bad input) or "failed" (a crash)."""
-
-    name: str
-    status: str
-    objective: float | None = None
-    lower_bound: float | None = None
-    gap: float | None = None
-    total_travel_time: float | None = None
-    unrouted_trips: float | None = None
-    note: str = ""
-    check: str | None = None
-    flow: list[float] = field(default_factory=list)
-    time: list[float] = field(default_factory=list)
-    source: str = "solved"
-
-
-Results = dict[str, tuple[Scenario, Outcome]]
 
 
 class Study:
@@ -53,8 +34,8 @@ class Study:
     True
     """
 
-    def __init__(self, problem: Traffic, results: Results) -> None:
-        self._problem, self.results = problem, results
+    def __init__(self, problem: Traffic, results: Results, base: Callable[[], Assignment] | None = None) -> None:
+        self._problem, self.results, self._base = problem, results, base or problem.solve
 
     def _change(self, outcome: Outcome) -> float | None:
         base = self.results[BASE][1].total_travel_time
@@ -188,11 +169,53 @@ class Study:
             say(ax, "No scenario has flows to compare with the base.")
             return ax
         problem, outcome, before = self._changed(max(sizes, key=sizes.__getitem__) if scenario is None else scenario)
-        change = self._change(outcome) or 0
-        title = f"{outcome.name}: total travel time {'falls' if change < 0 else 'rises'} by {shown(abs(change), 4)}"
-        ax = titled_axes(ax, title)
-        draw_difference(ax, problem.instance.roads.links, outcome.flow - before)
+        change, (per_unit, unit) = self._change(outcome) or 0, problem.instance.total_unit
+        size = f"{abs(change) / per_unit:,.1f} {unit}" if unit else shown(abs(change), 4)
+        stranded = f", without {outcome.unrouted_trips:,.0f} stranded trips" if outcome.unrouted_trips else ""
+        ax = titled_axes(
+            ax, f"{outcome.name}: total travel time {'falls' if change < 0 else 'rises'} by {size}{stranded}"
+        )
+        draw_difference(ax, self._problem.instance, problem.instance, outcome.flow - before)
         return ax
+
+    def report(self, path: FilePath, *, counts: ByLabel[float] | TableLike | FilePath | None = None) -> None:
+        """Write one HTML file that needs no internet: the ranking, maps, stranded trips, assumptions and the check.
+
+        Parameters
+        ----------
+        path : FilePath
+            Ending in `.html`.
+        counts : mapping, table or path, optional
+            To compare with the base, as for `Assignment.compare_counts`.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town, zones = nc.datasets.example("town.geojson"), nc.datasets.example("zones.csv")
+        >>> traffic = nc.Traffic.from_map(nc.read_network(town), zones, trip_rate=0.25)
+        >>> nc.study(traffic, [nc.Scenario("bridge shut", close=["Old Bridge"])]).report("study.html")
+        """
+        base = self._base()
+        compared = None if counts is None else base.compare_counts(counts)
+        files().write_page(path, report_of(base, self.results, compared, self.plot))
+
+    def worst_first(self) -> "Study":
+        """The same study with the base first, then the scenarios that strand trips, then those that add most time.
+
+        Returns
+        -------
+        Study
+            In that order.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town, zones = nc.datasets.example("town.geojson"), nc.datasets.example("zones.csv")
+        >>> traffic = nc.Traffic.from_map(nc.read_network(town), zones, trip_rate=0.25)
+        >>> nc.study(traffic, [nc.Scenario("growth", demand_factor=1.1)]).worst_first().to_frame().scenario.tolist()
+        ['base', 'growth']
+        """
+        return Study(self._problem, worst_first(self.results), self._base)
 
     def __repr__(self) -> str:
         table = self.to_frame().drop(columns=["lower_bound", "note"])
@@ -204,13 +227,3 @@ class Study:
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
-
-
-def worst_first(results: Results) -> Results:
-    """The base, then the scenarios that strand trips, then those that add the most time."""
-
-    def harm(name: str) -> tuple[bool, float, float]:
-        outcome = results[name][1]
-        return name == BASE, outcome.unrouted_trips or 0, outcome.total_travel_time or -np.inf
-
-    return {name: results[name] for name in sorted(results, key=harm, reverse=True)}

@@ -3,14 +3,46 @@
 import math
 import time
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.compiled import Array
-from ..answers.checking import Reference, Scale
+from ..answers.checking import Reference
+from ..answers.lane_states import banned_run, lane_states
 from ..inputs.links import Links
 from .answer import Loading
 from .demand import Fleet
+
+
+class _Arcs(NamedTuple):
+    """Trips leave from a node's own number, and arrive at that plus `arrival`."""
+
+    tails: Array
+    heads: Array
+    link: Array  # or -1
+    turn_cost: Array
+    arrival: int
+
+
+def _arcs_of(links: Links) -> _Arcs:
+    size, each = len(links.nodes), np.arange(len(links.ids))
+    if not links.has_turn_rules:
+        return _Arcs(links.tails, links.heads, each, np.zeros(len(each)), 0)
+    states = lane_states(links)
+    numbers = 2 * size + np.arange(len(states.lane))
+    tails = np.concatenate([links.tails, numbers[states.tails], numbers])
+    heads = np.concatenate([numbers[each], numbers[states.heads], size + links.heads[states.lane]])
+    link = np.concatenate([each, states.lane[states.heads], np.full(len(numbers), -1)])
+    return _Arcs(
+        tails, heads, link, np.concatenate([np.zeros(len(each)), states.turn_cost, np.zeros(len(numbers))]), size
+    )
+
+
+def _turning_cost(found: Loading) -> float:
+    links = found.instance.roads.links
+    turns = zip(*(column.tolist() for column in found.turns())) if links.has_turn_rules else ()
+    return math.fsum(flow * links.turn_cost(before, after) for before, after, flow in turns)
 
 
 def _prices(found: Loading) -> tuple[list[Array], float]:
@@ -25,7 +57,7 @@ def _prices(found: Loading) -> tuple[list[Array], float]:
         extra = fleet.toll_weight * roads.toll + fleet.distance_weight * roads.length
         objective += math.fsum(own * extra)
         prices.append(np.where(np.isin(np.arange(len(free)), fleet.banned), np.inf, free + delay + extra))
-    return prices, objective
+    return prices, objective + _turning_cost(found)
 
 
 def _routed(found: Loading) -> list[Array]:
@@ -33,6 +65,23 @@ def _routed(found: Loading) -> list[Array]:
     fleets = found.instance.fleets
     reached = np.split(np.isfinite(found.state.shortest), np.cumsum([len(fleet.volumes) for fleet in fleets])[:-1])
     return [fleet.volumes * fleet.pce * each for fleet, each in zip(fleets, reached)]
+
+
+def _turning_fault(found: Loading) -> str | None:
+    links, (path, link, flow) = found.instance.roads.links, found.steps()
+    if not np.allclose(np.bincount(link, flow, len(links.ids)), found.flow, rtol=1e-9, atol=1e-9):
+        return "its routes do not add up to its flows"
+    for before, after, _ in zip(*found.turns()):
+        if links.heads[before] != links.tails[after] or links.turn_cost(before, after) == math.inf:
+            return f"flow makes a banned turn at {links.nodes[links.heads[before]]!r}"
+    firsts, longest = [run[0] for run in links.banned_runs], max(map(len, links.banned_runs), default=0)
+    begun = (
+        link[at : at + longest][path[at : at + longest] == path[at]] for at in np.flatnonzero(np.isin(link, firsts))
+    )
+    for run in {tuple(run.tolist()) for run in begun}:
+        if (step := banned_run(links, run)) is not None:
+            return f"flow completes a banned turn at {links.nodes[links.tails[run[step]]]!r}"
+    return None
 
 
 def fault(found: Loading, claimed: float) -> str | None:
@@ -49,60 +98,91 @@ def fault(found: Loading, claimed: float) -> str | None:
             return f"flow is not conserved at {links.nodes[node]!r}"
         for zone in links.zones[passing_in[links.zones] > noise]:
             return f"flow passes through zone {links.nodes[zone]!r}"
+    if links.has_turn_rules and (turning := _turning_fault(found)):
+        return turning
     agrees = math.isclose(objective, claimed, rel_tol=1e-11)
     return None if agrees else f"its flows give an objective of {objective:.15g}"
 
 
-def _distances(links: Links, price: Array, scale: Scale, origin: int, destinations: list[int]) -> Array:
+def _without_bends(arcs: _Arcs, price: Array, kept: set[int]) -> tuple[_Arcs, Array]:
+    """Join the arcs on either side of each node that has few. A map is mostly such, and they stall the flow solver."""
+    onward, back = defaultdict[int, dict[int, float]](dict), defaultdict[int, set[int]](set)
+
+    def join(tail: int, head: int, cost: float) -> None:
+        if tail != head and cost < onward[tail].get(head, math.inf):
+            onward[tail][head] = cost
+            back[head].add(tail)
+
+    for arc in zip(arcs.tails.tolist(), arcs.heads.tolist(), price.tolist()):
+        join(*arc)
+    for node in sorted((onward.keys() | back.keys()) - kept) * 2:
+        if len(back[node]) * len(onward[node]) <= len(back[node]) + len(onward[node]) + 1:
+            tails, heads = back.pop(node), onward.pop(node)
+            for head in heads:
+                back[head].remove(node)
+            for tail in tails:
+                first = onward[tail].pop(node)
+                for head, second in heads.items():
+                    join(tail, head, first + second)
+    left = np.array([(tail, *arc) for tail, own in onward.items() for arc in own.items()]).reshape(-1, 3)
+    return arcs._replace(tails=left[:, 0].astype(int), heads=left[:, 1].astype(int)), left[:, 2]
+
+
+def _distances(arcs: _Arcs, price: Array, origin: int, destinations: list[int]) -> Array:
     """Ship one unit to each destination at least cost, and measure the routes that the units took."""
     from ortools.graph.python import min_cost_flow
 
-    usable = np.flatnonzero(np.isfinite(price) & (~np.isin(links.tails, links.zones) | (links.tails == origin)))
-    flow, count = min_cost_flow.SimpleMinCostFlow(), len(destinations)
-    costs = np.rint(price[usable] * scale.factor).astype(np.int64)
-    arcs = flow.add_arcs_with_capacity_and_unit_cost(
-        links.tails[usable], links.heads[usable], np.full(len(usable), count), costs
+    usable, flow = np.flatnonzero(np.isfinite(price)), min_cost_flow.SimpleMinCostFlow()
+    factor = 2.0**54 / (
+        price[usable].max(initial=1e-200)
+        * (max(arcs.tails.max(initial=0), arcs.heads.max(initial=0), *destinations) + arcs.arrival + 4)
     )
-    others = [node for node in destinations if node != origin]
+    costs, room = np.rint(price[usable] * factor).astype(np.int64), np.full(len(usable), len(destinations))
+    added = flow.add_arcs_with_capacity_and_unit_cost(arcs.tails[usable], arcs.heads[usable], room, costs)
+    ends = [node if node == origin else node + arcs.arrival for node in destinations]
+    others = [node for node in ends if node != origin]
     flow.set_nodes_supplies([origin, *others], [len(others), *[-1] * len(others)])
     if others and flow.solve_max_flow_with_min_cost() != flow.OPTIMAL:
         raise ArithmeticError("OR-Tools' flow solver failed")
     onward = defaultdict(list)
-    for link in usable[flow.flows(arcs) > 0].tolist() if others else ():
-        onward[links.tails.item(link)].append(link)
+    for arc in usable[flow.flows(added) > 0].tolist() if others else ():
+        onward[arcs.tails.item(arc)].append(arc)
     distance, waiting = {origin: 0.0}, [origin]
     for node in waiting:
-        for link in onward[node]:
-            if links.heads.item(link) not in distance:
-                distance[links.heads.item(link)] = distance[node] + price[link]
-                waiting.append(links.heads.item(link))
-    return np.array([distance.get(node, np.inf) for node in destinations])
+        for arc in onward[node]:
+            if arcs.heads.item(arc) not in distance:
+                distance[arcs.heads.item(arc)] = distance[node] + price[arc]
+                waiting.append(arcs.heads.item(arc))
+    return np.array([distance.get(node, np.inf) for node in ends])
 
 
-def _least_costs(links: Links, fleet: Fleet, price: Array, scale: Scale, deadline: float) -> Array:
+def _least_costs(links: Links, arcs: _Arcs, fleet: Fleet, price: Array, deadline: float) -> Array:
+    kept = set(np.concatenate([links.zones, fleet.origins, fleet.destinations + arcs.arrival]).tolist())
+    arcs, price = _without_bends(arcs, np.append(price, 0)[arcs.link] + arcs.turn_cost, kept)
     least = np.empty(len(fleet.origins))
+    leaves_a_zone = np.isin(arcs.tails, links.zones)
     for origin in np.unique(fleet.origins).tolist():
         if time.monotonic() > deadline:
             raise TimeoutError("OR-Tools did not finish within its time limit")
-        mine = fleet.origins == origin
-        least[mine] = _distances(links, price, scale, origin, fleet.destinations[mine].tolist())
+        mine, own_price = fleet.origins == origin, np.where(leaves_a_zone & (arcs.tails != origin), np.inf, price)
+        least[mine] = _distances(arcs, own_price, origin, fleet.destinations[mine].tolist())
     return least
 
 
 def reference(found: Loading, time_limit: float, claimed_gap: float) -> Reference:
     links, fleets, deadline = found.instance.roads.links, found.instance.fleets, time.monotonic() + time_limit
-    prices, objective = _prices(found)
-    dearest = max(price.max(where=np.isfinite(price), initial=1e-200) for price in prices)
-    scale = Scale(2.0**54 / (dearest * (len(links.nodes) + 3)), dearest * (len(links.nodes) + 3) / 2.0**55)
+    (prices, objective), arcs = _prices(found), _arcs_of(links)
     try:
-        least = [_least_costs(links, fleet, price, scale, deadline) for fleet, price in zip(fleets, prices)]
+        least = [_least_costs(links, arcs, fleet, price, deadline) for fleet, price in zip(fleets, prices)]
     except (TimeoutError, ArithmeticError) as error:
         return Reference(note=str(error))
     trips, lost = np.concatenate([fleet.volumes for fleet in fleets]), np.isinf(np.concatenate(least))
     demand = np.concatenate(_routed(found))
     if (lost & (trips > 0 if not found.is_answered else demand > 0)).any():
         return Reference(proves="infeasible")
-    spent = math.fsum(own[own > 0] @ price[own > 0] for own, price in zip(found.state.flows, prices))
+    spent = math.fsum(own[own > 0] @ price[own > 0] for own, price in zip(found.state.flows, prices)) + _turning_cost(
+        found
+    )
     bound = objective - spent + math.fsum(demand[~lost] * np.concatenate(least)[~lost])
     if found.is_answered and (~lost & (trips > 0) & (demand == 0)).any():
         bound = -math.inf  # trips were called unrouted that have a route

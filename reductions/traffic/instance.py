@@ -1,6 +1,7 @@
 """A traffic problem, validated: its roads, and a fleet for each class of vehicle."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +16,18 @@ from .scenario import Scenario, changed_roads
 class Instance:
     roads: Roads
     fleets: tuple[Fleet, ...]
+    zones: Mapping[Hashable, Array] = field(default_factory=dict)  # the nodes of each, where zones have their own names
+    assumptions: tuple[str, ...] = ()
+    is_in_minutes: bool = False
+
+    @property
+    def total_unit(self) -> tuple[float, str]:
+        """What a total travel time is divided by to be shown, and the unit that it then has, if that is known."""
+        return (60, "vehicle-hours") if self.is_in_minutes else (1, "")
+
+    def zone_names(self, nodes: Array) -> list[Hashable]:
+        named = {int(own[0]): name for name, own in self.zones.items() if len(own) == 1}
+        return [named.get(node, label) for node, label in zip(nodes.tolist(), self.roads.links.nodes.take(nodes))]
 
     def fixed_costs(self) -> Array:
         """What each class pays on each link besides time; infinite where it is banned."""
@@ -30,7 +43,7 @@ class Instance:
         if (roads.toll != old_tolls).any() and not any(fleet.toll_weight for fleet in self.fleets):
             raise InputError(f"scenario {scenario.name!r} sets tolls, which cannot matter while the toll weight is 0")
         fleets = (fleet._replace(volumes=fleet.volumes * scenario.demand_factor) for fleet in self.fleets)
-        return Instance(roads, tuple(fleets))
+        return replace(self, roads=roads, fleets=tuple(fleets))
 
 
 def paid(flows: Array, costs: Array) -> float:

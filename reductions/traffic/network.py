@@ -12,7 +12,9 @@ import numpy as np
 from ...core.budget import Budget
 from ...core.compiled import Array
 from ...core.errors import InputError
+from ...core.networks.graph import Graph
 from ...core.threads import WORKERS, in_parallel
+from ..inputs.links import Links
 from ..routing.network import reduce_to_graph
 from .answer import Loading, Paths, State
 from .demand import Fleet
@@ -37,12 +39,31 @@ def pairs_of(arrival: Array, fleets: Sequence[Fleet]) -> Pairs:
     return Pairs(fleet, origin, target, np.concatenate([each.volumes * each.pce for each in fleets]))
 
 
+def _penalties(links: Links) -> Array:
+    return np.unique([cost for cost in (*links.turns.values(), links.u_turn) if 0 < cost < np.inf])
+
+
+def _graph_of(links: Links) -> tuple[Graph, Array, Array]:
+    """The graph, each node's arrival, and each arc's link. A turn's penalty is an arc and a link of its own."""
+    graph, reduction = reduce_to_graph(links)
+    dear = np.flatnonzero(reduction.turn_cost > 0)
+    if not len(dear):
+        return graph, reduction.arrival, reduction.lane_of
+    middles, heads = graph.node_count + np.arange(len(dear)), graph.heads.copy()
+    heads[dear] = middles
+    link_of = np.append(
+        reduction.lane_of, len(links.ids) + np.searchsorted(_penalties(links), reduction.turn_cost[dear])
+    )
+    ends = np.append(graph.tails, middles), np.append(heads, graph.heads[dear])
+    return Graph(graph.node_count + len(dear), *ends, np.zeros(len(link_of))), reduction.arrival, link_of
+
+
 class Equilibration:
     def __init__(self, instance: Instance, curves: Curves, budget: Budget) -> None:
-        # Without turn rules, arcs and links have the same numbers.
-        self.graph, reduction = reduce_to_graph(instance.roads.links)
-        self.curves, self.budget = curves, budget
-        self.pairs, self.fixed = pairs_of(reduction.arrival, instance.fleets), instance.fixed_costs()
+        self.graph, arrival, self._link_of = _graph_of(instance.roads.links)
+        self._count, penalties = len(curves.base), _penalties(instance.roads.links)
+        self.curves, self.budget, self.pairs = curves.padded(len(penalties)), budget, pairs_of(arrival, instance.fleets)
+        self.fixed = np.hstack([instance.fixed_costs(), np.tile(penalties, (len(instance.fleets), 1))])
         self._batches = self._plan_batches()
 
     def _plan_batches(self) -> list[tuple[int, list[slice]]]:
@@ -62,11 +83,14 @@ class Equilibration:
         times = self.curves.time(flows.sum(axis=0))
         if (times[np.isfinite(self.curves.base)] > 1e150).any():
             raise InputError("travel times overflow: demand is far beyond capacity; are their units the same?")
-        graphs, results = [self.graph.with_weights(times + fixed) for fixed in self.fixed], []
+        costs, results = times + self.fixed, []
+        graphs = [self.graph.with_weights(np.append(own, 0)[self._link_of]) for own in costs]
         for fleet, parts in self._batches:
             if may_stop and self.budget.exhausted():
                 return None
-            results += in_parallel(functools.partial(renewed, graphs[fleet], self.pairs, paths), parts)
+            results += in_parallel(
+                functools.partial(renewed, graphs[fleet], self._link_of, costs[fleet], self.pairs, paths), parts
+            )
         self.budget.examined += len(self.pairs.demand)
         shortest, excess = (np.concatenate([[], *(result[part] for result in results)]) for part in (1, 2))
         return joined([result[0] for result in results]), shortest, excess
@@ -77,13 +101,16 @@ class Equilibration:
     def _objective(self, flows: Array) -> float:
         return self.curves.integral(flows.sum(axis=0)) + paid(flows, self.fixed)
 
+    def _by_link_and_turn(self, flows: Array) -> tuple[Array, Array]:
+        return flows[:, : self._count], (flows[:, self._count :] * self.fixed[:, self._count :]).sum(axis=1)
+
     def load(self, known: Paths | None) -> State:
         """Put all demand on known paths that are still open, or else on shortest routes."""
         known = known or no_paths(len(self.pairs.demand))
         result = self._renew(known, self._flows(known), may_stop=False)
         assert result is not None
         flows = self._flows(result[0])
-        return State(result[0], flows, result[1], self._objective(flows))
+        return State(result[0], *self._by_link_and_turn(flows), result[1], self._objective(flows))
 
     def settle(self, state: State, gap: float, most_rounds: float) -> State:
         paths, since_best, best_gap = state.paths, 0, np.inf
@@ -99,7 +126,15 @@ class Equilibration:
             # The objective is convex, so its tangent at these flows lies beneath it.
             bound = min(objective, max(state.lower_bound, objective - waste - 1e-14 * total))
             history = [*state.history, (self.budget.seconds, reached, objective, bound)]
-            state = State(paths._replace(flow=paths.flow.copy()), flows, shortest, objective, bound, reached, history)
+            state = State(
+                paths._replace(flow=paths.flow.copy()),
+                *self._by_link_and_turn(flows),
+                shortest,
+                objective,
+                bound,
+                reached,
+                history,
+            )
             self.budget.standing = functools.partial(tuple, (objective, bound))  # type: ignore[assignment]
             since_best, best_gap = (0, reached) if reached < _PROGRESS * best_gap else (since_best + 1, best_gap)
             # Where times hardly rise, flows can be a vehicle out even at a tight gap. One more round settles them.
@@ -129,7 +164,12 @@ def inherited_paths(instance: Instance, earlier: Loading) -> Paths:
     ends = zip((old.tails, old.heads, old.zones), (new.tails[: len(old.ids)], new.heads[: len(old.ids)], new.zones))
     if not all(np.array_equal(*pair) for pair in ends):
         raise InputError("a warm start must come from the same links in the same order, though some may be added")
+    added = len(new.ids) - len(old.ids)
+    if (old.turns, old.u_turn, old.banned_runs) != (new.turns, new.u_turn, new.banned_runs) or (added and new.u_turn):
+        return no_paths(sum(len(fleet.volumes) for fleet in instance.fleets))  # the routes may break the new rules
     names = [fleet.name for fleet in earlier.instance.fleets]
     known, wanted = (_pair_keys(each, names, len(new.nodes)) for each in (earlier.instance, instance))
     found = np.searchsorted(known, wanted)
-    return paths_for(earlier.state.paths, np.where(np.append(known, -1)[found] == wanted, found, -1))
+    paths = paths_for(earlier.state.paths, np.where(np.append(known, -1)[found] == wanted, found, -1))
+    paths.links[paths.links >= len(old.ids)] += added
+    return paths

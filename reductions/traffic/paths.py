@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.compiled import Array, int64, kernel
+from ...core.networks.ends import runs_of
 from ...core.networks.graph import Adjacency, Graph
 from ...core.networks.heap import Heap
 from ...core.networks.trees import Tree, grow_tree, make_tree
@@ -32,15 +33,11 @@ def joined(parts: list[Paths]) -> Paths:
     return Paths(offsets(list(first_path)), np.concatenate(flow), offsets(list(first_link)), np.concatenate(links))
 
 
-def _runs(first: Array, starts: Array, counts: Array) -> tuple[Array, Array]:
-    new_first = np.append(0, np.cumsum(counts))
-    return new_first, np.repeat(first[starts] - new_first[:-1], counts) + np.arange(new_first[-1])
-
-
 def paths_for(paths: Paths, pairs: Array) -> Paths:
     """The paths of these pairs, in this order; none where the pair is -1."""
-    first_path, chosen = _runs(paths.first_path, pairs, np.append(np.diff(paths.first_path), 0)[pairs])
-    first_link, steps = _runs(paths.first_link, chosen, np.diff(paths.first_link)[chosen])
+    ends = np.append(paths.first_path, paths.first_path[-1])
+    first_path, chosen = runs_of(ends, np.where(pairs < 0, len(ends) - 2, pairs))
+    first_link, steps = runs_of(paths.first_link, chosen)
     return Paths(first_path, paths.flow[chosen], first_link, paths.links[steps])
 
 
@@ -62,7 +59,8 @@ def link_flows(paths: Paths, pairs: Pairs, fleets: int, links: int) -> Array:
 class _Search(NamedTuple):
     arcs: Adjacency
     tails: Array
-    costs: Array
+    link_of: Array  # that each arc stands for, or -1
+    costs: Array  # by link
     tree: Tree
     heap: Heap
 
@@ -93,7 +91,9 @@ def _renew(
         if least < cheapest:
             node, start = pairs.target[pair], filled
             while search.tree.via_arc[node] >= 0:
-                new.links[filled], filled = search.tree.via_arc[node], filled + 1
+                driven = search.link_of[search.tree.via_arc[node]]
+                if driven >= 0:
+                    new.links[filled], filled = driven, filled + 1
                 node = int64(search.tails[search.tree.via_arc[node]])
             for step in range((filled - start) // 2):
                 new.links[start + step], new.links[filled - 1 - step] = (
@@ -108,9 +108,11 @@ def _renew(
     return True
 
 
-def renewed(graph: Graph, pairs: Pairs, old: Paths, part: slice) -> tuple[Paths, Array, Array]:
+def renewed(
+    graph: Graph, link_of: Array, costs: Array, pairs: Pairs, old: Paths, part: slice
+) -> tuple[Paths, Array, Array]:
     """For some pairs of one class: their new paths, their least costs, and what they now spend above those."""
-    search = _Search(graph.forward, graph.tails, graph.weights, *make_tree(graph.forward))
+    search = _Search(graph.forward, graph.tails, link_of, costs, *make_tree(graph.forward))
     some, first_old = Pairs(*(column[part] for column in pairs)), old.first_path[part.start : part.stop + 1]
     count, paths = len(some.demand), first_old[-1] - first_old[0] + len(some.demand)
     room = 2 * (old.first_link[first_old[-1]] - old.first_link[first_old[0]]) + 20 * count + 2 * graph.node_count

@@ -1,5 +1,6 @@
-"""Flows on a map, and the difference between two sets of them."""
+"""Flows on a map, the difference between two sets of them, and counts."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,65 +11,142 @@ from matplotlib.lines import Line2D
 from ...core.compiled import Array
 from ..answers import plotting
 from ..inputs.amounts import shown
-from ..inputs.links import Links
-from ..routing.plot import positions
+from ..routing.plot import lines_of, positions
 from .answer import Loading
+from .instance import Instance
+from .roads import are_connectors
+
+_FEW_LINKS, _MOST_MARKED_ZONES = 500, 500
 
 
-def _right_hand_sides(ax: Axes, links: Links) -> tuple[Array, Array]:
-    """Draw the bare network, and return each link moved a little to its right so that both directions show."""
-    points, kind = positions(links)
-    starts, ends = points[links.tails], points[links.heads]
-    along = ends - starts
-    lengths = np.hypot(*along.T)
-    aside = along[:, ::-1] * [1, -1] / np.where(lengths > 0, lengths, 1)[:, None]
-    aside *= min(0.008 * np.ptp(points, axis=0).max(), 0.1 * np.median(lengths))
-    plotting.draw_lines(ax, starts + aside, ends + aside, color=plotting.GREY, lw=0.4, zorder=1)
+def figure_size(instance: Instance) -> tuple[float, float]:
+    """In the proportions of the map."""
+    links = instance.roads.links
+    if links.points is None:
+        return plotting.FIGURE_SIZE
+    width, height = np.ptp(links.points, axis=0) * (
+        np.cos(np.radians(links.points[:, 1].mean())) if links.geographic else 1,
+        1,
+    )
+    return 10, float(np.clip(1 + 9 * height / (width or 1), 5, 9))
+
+
+def _to_the_right(line: Array, by: float) -> Array:
+    along = line[-1] - line[0]
+    return np.asarray(line + by * along[::-1] * [1, -1] / (np.hypot(*along) or 1))
+
+
+def _draw_map(ax: Axes, instance: Instance, matters: Array) -> list[Array]:
+    """The bare network and its zones, framed on the links that matter. Returns each link, moved to its own side."""
+    links, (points, kind) = instance.roads.links, positions(instance.roads.links)
+    lines, is_connector = lines_of(links, points), are_connectors(links)
+    zones = np.array([points[nodes].mean(axis=0) for nodes in instance.zones.values()]).reshape(-1, 2)
+    framed = np.vstack([points[links.tails[matters]], points[links.heads[matters]], zones])
+    framed = framed if len(lines) > _FEW_LINKS and matters.any() else points
+    extent, typical = np.ptp(framed, axis=0).max(), np.median(np.hypot(*(points[links.heads] - points[links.tails]).T))
+    aside = min(0.008 * extent, 0.1 * typical) if len(lines) <= _FEW_LINKS else 0.002 * extent
+    lines = [
+        _to_the_right(line, aside) if is_moved else line
+        for line, is_moved in zip(lines, matters | (len(lines) <= _FEW_LINKS))
+    ]
+    for which, style in ((~is_connector, "-"), (is_connector, ":")):
+        plotting.draw_polylines(
+            ax, [lines[at] for at in np.flatnonzero(which)], color=plotting.GREY, lw=0.5, linestyle=style, zorder=1
+        )
     if len(points) <= plotting.MOST_NAMED:
         plotting.draw_points(ax, points, s=45, color="white", edgecolor="black", zorder=4)
         plotting.name_points(ax, points, list(links.nodes))
+    elif 0 < len(zones) <= _MOST_MARKED_ZONES:
+        size = 40 if len(zones) <= plotting.MOST_NAMED else 8
+        plotting.draw_points(
+            ax, zones, s=size, marker="s", color="white", edgecolor="black", lw=0.8, zorder=4, label="zone"
+        )
+        plotting.name_points(ax, zones, list(instance.zones))
+    ax.dataLim.set_points(np.array([framed.min(axis=0), framed.max(axis=0)]))
     plotting.map_axes(ax, points, kind)
-    return starts + aside, ends + aside
+    if len(lines) > _FEW_LINKS:
+        ax.margins(0.03)
+        ax.set_axis_off()
+    if links.credit:
+        plotting.credit(ax, links.credit)
+    return lines
+
+
+def _draw_some(ax: Axes, lines: list[Array], which: Array, **style: Any) -> Any:
+    drawn = plotting.draw_polylines(ax, [lines[at] for at in which], zorder=2, **style)
+    if len(lines) <= plotting.MOST_NAMED and len(which):
+        starts, ends = (np.array([lines[at][end] for at in which]) for end in (0, -1))
+        plotting.draw_arrows(ax, starts, ends, style.get("color", "black"), 4, most=plotting.MOST_NAMED)
+    return drawn
 
 
 def _widths(values: Array) -> Array:
-    return np.asarray((5 if len(values) < 500 else 4) * values / (values.max() or 1))
+    return np.asarray(5 * values / (values.max() or 1))
 
 
 def _key(width: float, colour: str, label: str, **style: Any) -> Line2D:
     return Line2D([], [], lw=width, color=colour, label=label, **style)
 
 
+def _legend(ax: Axes, keys: list[Line2D]) -> None:
+    handles, below = [*keys, *ax.get_legend_handles_labels()[0]], -0.1 if ax.axison else 0
+    ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, below), ncols=4, frameon=False, fontsize=9)
+
+
 def draw_flows(ax: Axes, found: Loading) -> None:
     if not found.is_answered:
         plotting.say(ax, found.stranded())
         return
-    starts, ends = _right_hand_sides(ax, found.instance.roads.links)
-    flow, ratio = found.flow, np.nan_to_num(found.columns()["volume_over_capacity"])
-    order, widths = np.argsort(ratio), _widths(flow)
+    flow = np.where(are_connectors(found.instance.roads.links), 0, found.flow)
+    lines, ratio = _draw_map(ax, found.instance, flow > 0), np.nan_to_num(found.columns()["volume_over_capacity"])
+    order, widths = np.array([at for at in np.argsort(ratio) if flow[at] > 0], int), _widths(flow)
     top = float(np.clip(np.percentile(ratio, 99), 1, 3))
-    style = {"array": ratio[order], "cmap": "viridis_r", "norm": Normalize(0, top), "zorder": 2}
-    lines = plotting.draw_lines(ax, starts[order], ends[order], lw=widths[order], **style)
-    if len(flow) <= plotting.MOST_NAMED:
-        plotting.draw_arrows(ax, starts[flow > 0], ends[flow > 0], "black", 4, most=plotting.MOST_NAMED)
-    ax.figure.colorbar(lines, ax=ax, label="volume ÷ capacity", extend="max" if ratio.max() > top else "neither")
-    keys = [_key(widths.max() * share, "#555555", f"flow {shown(flow.max() * share, 3)}") for share in (1, 0.25)]
-    ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=2, frameon=False, fontsize=9)
+    drawn = _draw_some(
+        ax,
+        lines,
+        order,
+        lw=np.maximum(widths[order], 0.4),
+        array=ratio[order],
+        cmap="viridis_r",
+        norm=Normalize(0, top),
+    )
+    ax.figure.colorbar(
+        drawn, ax=ax, label="volume ÷ capacity", extend="max" if ratio.max() > top else "neither", shrink=0.7, pad=0.01
+    )
+    _legend(ax, [_key(widths.max() * share, "#555555", f"flow {_rounded(flow.max() * share)}") for share in (1, 0.25)])
 
 
-def draw_difference(ax: Axes, links: Links, change: Array) -> None:
-    starts, ends = _right_hand_sides(ax, links)
-    widths, keys = _widths(np.abs(change)), []
+def _rounded(flow: float) -> str:
+    return f"{flow:,.0f}" if flow >= 100 else shown(flow, 3)
+
+
+def draw_difference(ax: Axes, before: Instance, after: Instance, change: Array) -> None:
+    links = after.roads.links
+    closed = np.isinf(links.weights) & np.isfinite(
+        np.pad(before.roads.links.weights, (0, len(change) - len(before.roads.capacity)))
+    )
+    change = np.where(are_connectors(links), 0, change)
+    matters = np.abs(change) > 1e-3 * np.abs(change).max()
+    lines, widths, keys = _draw_map(ax, after, matters | closed), _widths(np.abs(change)), []
     for sign, colour, word in ((1, plotting.VERMILION, "more"), (-1, plotting.BLUE, "less")):
-        mine = sign * change > 1e-6 * np.abs(change).max()
-        if mine.any():
-            plotting.draw_lines(ax, starts[mine], ends[mine], color=colour, lw=widths[mine], zorder=2)
-            if len(change) <= plotting.MOST_NAMED:
-                plotting.draw_arrows(ax, starts[mine], ends[mine], colour, 5, most=plotting.MOST_NAMED)
-            keys.append(_key(widths[mine].max(), colour, f"{word} flow, up to {shown(np.abs(change[mine]).max(), 3)}"))
-    closed = np.isinf(links.weights)
+        mine = np.flatnonzero(matters & (sign * change > 0))
+        if len(mine):
+            _draw_some(ax, lines, mine, color=colour, lw=widths[mine])
+            keys.append(_key(widths[mine].max(), colour, f"{word} flow, up to {_rounded(np.abs(change[mine]).max())}"))
     if closed.any():
-        plotting.draw_points(ax, (starts + ends)[closed] / 2, marker="x", s=70, color="black", zorder=5)
+        middles = np.array([lines[at].mean(axis=0) for at in np.flatnonzero(closed)])
+        plotting.draw_points(ax, middles, marker="x", s=70 if len(middles) < 20 else 20, color="black", zorder=5)
         keys.append(_key(0, "black", "closed", marker="x"))
-    keys.append(_key(0.6, plotting.GREY, "unchanged"))
-    plotting.legend(ax, keys, [str(key.get_label()) for key in keys])
+    _legend(ax, keys or [_key(0.6, plotting.GREY, "unchanged")])
+
+
+def draw_counts(ax: Axes, sites: Sequence[Any], counted: Array, modelled: Array, geh: float) -> None:
+    counts = np.linspace(0, 1.1 * max(counted.max(), modelled.max(), 1), 200)
+    middle, half = counts + geh**2 / 4, geh * np.sqrt(counts + geh**2 / 16)
+    ax.fill_between(counts, np.maximum(0, middle - half), middle + half, color="#DDDDDD", label=f"GEH under {geh:g}")
+    ax.plot(counts, counts, color="#555555", lw=0.8, label="equal")
+    ax.scatter(counted, modelled, color=plotting.BLUE, s=25, zorder=3, label="sites", clip_on=False)
+    if len(sites) <= 15:
+        plotting.name_points(ax, np.column_stack([counted, modelled]), sites)
+    ax.set(xlabel="counted vehicles", ylabel="modelled vehicles", xlim=(0, counts[-1]), ylim=(0, counts[-1]))
+    plotting.legend(ax)

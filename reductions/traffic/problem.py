@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...core.errors import InputError
 from ..answers.progress import ProgressOption, watched
 from ..answers.solution import Stats, Status
 from ..inputs.amounts import amount, whole_amount
+from ..inputs.files import FilePath
 from ..inputs.given import ByLabel, PerLink, TableLike
 from ..inputs.labels import counted
 from ..inputs.problem import Problem, accounted, stated
@@ -19,6 +20,7 @@ from ..inputs.reading import ColumnChoices, Ledger
 from ..routing.problem import Network, network_of
 from .answer import Loading
 from .demand import Demand, VehicleClass
+from .map_model import Choices, instance_from_map
 from .network import Equilibration, inherited_paths
 from .scenario import Scenario
 from .solution import Assignment
@@ -87,6 +89,60 @@ class Traffic(Problem):
             capacity=capacity,
         )
         accounted(self, ledger)
+
+    @classmethod
+    def from_map(
+        cls,
+        roads: Network,
+        zones: TableLike | FilePath,
+        *,
+        trip_rate: float | None = None,
+        demand: Demand | ByLabel[Demand | VehicleClass] | FilePath | None = None,
+        beta: float | None = None,
+        mean_cost: float | None = None,
+        capacities: Mapping[str, float] | None = None,
+        connectors: int = 3,
+        columns: ColumnChoices | None = None,
+    ) -> Traffic:
+        """An hour's traffic on a map, between zones that are joined to its streets.
+
+        Parameters
+        ----------
+        roads : Network
+            A map with travel times.
+        zones : table, GeoDataFrame or path
+            A name for each zone, a latitude and longitude or a shape, and its population and jobs.
+        trip_rate : float, optional
+            The trips by car that a resident makes in the hour. They are spread over the jobs by `gravity`.
+        demand : Demand or path, optional
+            Instead of a trip rate: the trips between the zones, as for `Traffic`, or a table or OMX file of them.
+        beta, mean_cost : float, optional
+            For `gravity`, in minutes; by default beta is 0.1.
+        capacities : mapping, optional
+            Vehicles an hour on one lane, for any classes of road whose usual value will not do.
+        connectors : int, optional
+            At most so many for each zone.
+        columns : mapping, optional
+            The header for any purpose that is not recognised, as in {"jobs": "Workers"}.
+
+        Returns
+        -------
+        Traffic
+            Its solution lists the `assumptions`.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town, zones = nc.datasets.example("town.geojson"), nc.datasets.example("zones.csv")
+        >>> traffic = nc.Traffic.from_map(nc.read_network(town), zones, trip_rate=0.25)
+        >>> print(traffic.solve().status)
+        optimal
+        """
+        if not isinstance(roads, Network):
+            raise InputError(f"roads must be a Network, as from read_network, not {type(roads).__name__}")
+        choices, ledger = Choices(demand, trip_rate, beta, mean_cost, capacities, connectors), Ledger(columns)
+        instance = instance_from_map(roads.router.links, zones, choices, ledger, toll_weight=None, distance_weight=0)
+        return stated(cls, instance, ledger)
 
     def __repr__(self) -> str:
         links, trips = self.instance.roads.links, sum(fleet.volumes.sum() for fleet in self.instance.fleets)

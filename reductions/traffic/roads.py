@@ -1,14 +1,13 @@
 """Links whose travel time rises with flow."""
 
-import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError, InputWarning, warn
+from ...core.errors import InputError, warn
 from ..inputs.amounts import LARGEST
 from ..inputs.headers import Column
 from ..inputs.link_tables import CAPACITY
@@ -27,6 +26,7 @@ LENGTH, TOLL = Column("length", "length distance km miles"), Column("toll", "tol
 BANNED = Column("classes that may not use a link", "banned banned_classes")
 ROAD_COLUMNS = (FREE_FLOW, CAPACITY, ALPHA, BETA, LENGTH, TOLL, BANNED)
 MOST_POWER = 50
+CONNECTOR = "connector"
 
 
 class Curves(NamedTuple):
@@ -47,6 +47,10 @@ class Curves(NamedTuple):
     def integral(self, flow: Array) -> float:
         used = flow > 0
         return float(((self.base + self.delay(flow) / (self.power + 1))[used] * flow[used]).sum())
+
+    def padded(self, count: int) -> "Curves":
+        """With so many more links, which take no time."""
+        return Curves(*(np.append(column, np.full(count, value)) for column, value in zip(self, (0.0, 0.0, 0.0, 1.0))))
 
     def marginal(self) -> "Curves":
         """The time that one more vehicle adds to everyone's, its own included."""
@@ -87,11 +91,6 @@ def roads_of(links: Links, *, tolls_count: bool, table: Table | None, capacity: 
     """Read the curve of each link from `table`, or from the columns that the links carry."""
     if links.two_way:
         raise InputError("traffic is assigned to one-way links; list each direction as a link")
-    if links.turns or links.u_turn:
-        warnings.warn(
-            "the network's turn rules and barriers are ignored in assigning traffic", InputWarning, stacklevel=3
-        )
-        links = replace(links, turns={}, u_turn=0.0)
     table = table or links.table()
     rows = np.append(np.arange(len(table)), np.array(list(links.way_back), np.int64))[: len(links.ids)]
     if capacity is None:
@@ -108,3 +107,7 @@ def roads_of(links: Links, *, tolls_count: bool, table: Table | None, capacity: 
         table.set_aside(other)
     length = table.numbers(table.use(lengths[0], LENGTH.key) if lengths else None, blank=0)
     return Roads(links, capacity, b[rows], power[rows], length[rows], toll[rows] * tolls_count)
+
+
+def are_connectors(links: Links) -> Array:
+    return np.array([isinstance(name, str) and name.startswith(CONNECTOR + " ") for name in links.ids], bool)

@@ -12,7 +12,7 @@ from ..inputs.given import ByLabel, PerLabel
 from ..inputs.labels import Labels, listed
 from ..inputs.links import Links
 from ..routing.changes import USUAL_ALPHA, USUAL_BETA, checked_per_link
-from .roads import Roads
+from .roads import ROAD_COLUMNS, Roads
 
 _NEW_LINK = {"free_flow_time": None, "capacity": None, "b": USUAL_ALPHA, "power": USUAL_BETA, "length": 0, "toll": 0}
 PROPERTIES = tuple(_NEW_LINK)
@@ -22,7 +22,8 @@ PROPERTIES = tuple(_NEW_LINK)
 class Scenario:
     """What-if changes to a `Traffic` problem.
 
-    A link is given by id or as (from, to). Its properties are free_flow_time, capacity, b, power, length and toll.
+    Links are given by id, as (from, to), by a street's name or as "column=value". A link's properties are
+    free_flow_time, capacity, b, power, length and toll.
 
     Parameters
     ----------
@@ -55,7 +56,7 @@ class Scenario:
     demand_factor: float = 1.0
 
     def __post_init__(self) -> None:
-        if isinstance(self.close, str) or not isinstance(self.close, Iterable):
+        if isinstance(self.close, str | Mapping) or not isinstance(self.close, Iterable):
             raise InputError(f"scenario {self.name!r}: close must be a list of links")
         object.__setattr__(self, "name", str(self.name))
         object.__setattr__(self, "close", tuple(self.close))
@@ -108,4 +109,11 @@ def changed_roads(roads: Roads, scenario: Scenario) -> Roads:
         columns["toll"] = checked_per_link(links, scenario.tolls, columns["toll"], "the toll")
     for key in scenario.close:
         columns["free_flow_time"][roads.links.named(key)] = np.inf
-    return Roads(replace(links, weights=columns.pop("free_flow_time"), attributes={}), **columns)
+    kept = {
+        name: np.append(cells, [None if cells.dtype == object else np.nan] * len(scenario.add))
+        if scenario.add
+        else cells
+        for name, cells in links.attributes.items()
+        if all(column.rank(name) is None for column in ROAD_COLUMNS)
+    }
+    return Roads(replace(links, weights=columns.pop("free_flow_time"), attributes=kept), **columns)

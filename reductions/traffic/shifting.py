@@ -49,8 +49,9 @@ def _strip_shared_links(
     filled = 0
     for pair in contested:
         first, stop = paths.first_path[pair], paths.first_path[pair + 1]
-        for link in paths.links[paths.first_link[first] : paths.first_link[stop]]:
-            uses[link] += 1
+        for path in range(first, stop):  # a link is shared if each path has it exactly once
+            for link in paths.links[paths.first_link[path] : paths.first_link[path + 1]]:
+                uses[link] = uses[link] + 1 if uses[link] == path - first else -1
         for path in range(first, stop):
             choices.start[path] = filled
             for link in paths.links[paths.first_link[path] : paths.first_link[path + 1]]:
@@ -85,10 +86,10 @@ def _move(curves: Curves, choices: _Choices, load: _Load, dear: int, cheap: int,
         slope -= load.slope[link] * load.mark[link]
     moved, step = 0.0, choices.flow[dear] if saving >= slope * choices.flow[dear] else saving / slope
     for _ in range(8):
-        for links in (leaving, taking):
+        for links, more in ((taking, step - moved), (leaving, moved - step)):
             for link in links:
                 if load.mark[link]:
-                    _add_flow(curves, load, link, (step - moved) * load.mark[link])
+                    _add_flow(curves, load, link, more)
         moved, overshoot = step, _cost(choices, load, cheap) - _cost(choices, load, dear)
         if overshoot <= 0.5 * saving:
             break

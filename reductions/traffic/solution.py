@@ -6,19 +6,36 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.errors import InputError
+from ...core.networks.ends import Ends
 from ..answers.checking import CrossCheck, Reference, Verdict
+from ..answers.geo_frames import geo_frame, web_map
 from ..answers.shapes import Columns, Json, records
 from ..answers.solution import Solution, Status
+from ..inputs.files import FilePath
+from ..inputs.given import ByLabel, TableLike
 from ..inputs.labels import Labels, counted
 from ..inputs.problem import Problem
+from ..inputs.reading import ColumnChoices
 from ..routing.problem import Network, network_of
 from . import crosscheck
 from .answer import Loading
+from .counts import Counts, compared
 from .instance import paid
+from .roads import are_connectors
 
 if TYPE_CHECKING:
+    import folium
+    import geopandas as gpd
     import pandas as pd
     from matplotlib.axes import Axes
+
+_BANDS = (
+    ("#0072B2", "under 50% of capacity"),
+    ("#009E73", "50 to 85%"),
+    ("#E69F00", "85 to 100%"),
+    ("#D55E00", "over capacity"),
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,7 +73,7 @@ class Assignment(Solution):
 
     @property
     def total_travel_time(self) -> float | None:
-        """The time of all vehicles together, without tolls or distance.
+        """The time of all vehicles together, with the penalties of turns and without tolls or distance.
 
         Examples
         --------
@@ -65,8 +82,22 @@ class Assignment(Solution):
         >>> round(traffic.solve().total_travel_time)
         102000
         """
-        vehicles = self.loading.state.flows / [[fleet.pce] for fleet in self.loading.instance.fleets]
-        return None if self.objective is None else paid(vehicles, self.loading.time)
+        turning = self.loading.state.turn_delays @ [1 / fleet.pce for fleet in self.loading.instance.fleets]
+        return None if self.objective is None else paid(self.loading.vehicles, self.loading.time) + float(turning)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What `Traffic.from_map` took for granted, in words.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town, zones = nc.datasets.example("town.geojson"), nc.datasets.example("zones.csv")
+        >>> traffic = nc.Traffic.from_map(nc.read_network(town), zones, trip_rate=0.25)
+        >>> traffic.solve().assumptions[0].split(",")[0]
+        'Each resident makes 0.25 trips by car in the hour'
+        """
+        return list(self.loading.instance.assumptions)
 
     @property
     def unrouted(self) -> "pd.DataFrame":
@@ -100,7 +131,7 @@ class Assignment(Solution):
         return pd.DataFrame(self.loading.state.history, columns=columns).rename_axis("iteration")
 
     def to_network(self, vehicle_class: Hashable = None) -> Network:
-        """The congested network, to route on.
+        """The congested network with its turn rules, to route on.
 
         Parameters
         ----------
@@ -147,10 +178,117 @@ class Assignment(Solution):
         >>> round(traffic.solve().zone_costs().loc["Home", "Work"])
         51
         """
-        zones = np.unique(
-            np.concatenate([ends for f in self.loading.instance.fleets for ends in (f.origins, f.destinations)])
+        import pandas as pd
+
+        instance, network = self.loading.instance, self.to_network(vehicle_class)
+        if not instance.zones:
+            ends = np.concatenate([ends for fleet in instance.fleets for ends in (fleet.origins, fleet.destinations)])
+            return network.matrix(instance.roads.links.nodes.take(np.union1d(ends, instance.roads.links.zones)))
+        nodes, first = np.concatenate(list(instance.zones.values())), np.cumsum([0, *map(len, instance.zones.values())])
+        starts, arrivals = (
+            Ends(first, each, np.zeros(len(nodes))) for each in (nodes, network.router.reduction.arrival[nodes])
         )
-        return self.to_network(vehicle_class).matrix(self.loading.instance.roads.links.nodes.take(zones))
+        table, names = network.router.search.table_between(starts, arrivals), pd.Index(list(instance.zones))
+        np.fill_diagonal(table, 0)
+        return pd.DataFrame(table, names.rename("origin"), names.rename("destination"))
+
+    def turning_flows(self) -> "pd.DataFrame":
+        """The flow that passes from each link to the next. Other splits of the same link flows may exist.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The three nodes of each turn, its two links, its flow and its penalty.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> found = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv")).solve()
+        >>> found.turning_flows().set_index("via").flow.round().to_dict()
+        {'North': 2000.0, 'South': 2000.0}
+        """
+        import pandas as pd
+
+        links, (before, after, flow) = self.loading.instance.roads.links, self.loading.turns()
+        nodes = {"source": links.tails[before], "via": links.heads[before], "target": links.heads[after]}
+        columns = {name: links.nodes.take(at) for name, at in nodes.items()}
+        columns |= {"from_link": links.ids.take(before), "to_link": links.ids.take(after), "flow": flow.tolist()}
+        return pd.DataFrame(columns | {"penalty": list(map(links.turn_cost, before.tolist(), after.tolist()))})
+
+    def compare_counts(
+        self, counts: ByLabel[float] | TableLike | FilePath, *, columns: ColumnChoices | None = None
+    ) -> Counts:
+        """Set counted vehicles beside the modelled.
+
+        Parameters
+        ----------
+        counts : mapping, table or path
+            By link; or a table of count with link, with from and to, or with latitude, longitude and direction.
+        columns : mapping, optional
+            The header for any purpose that is not recognised, as in {"count": "AM peak"}.
+
+        Returns
+        -------
+        Counts
+            With each site's GEH, the RMSE and a scatter plot.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> found = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv")).solve()
+        >>> round(found.compare_counts({("Home", "North"): 1900}).rmse)
+        100
+        """
+        if self.objective is None:
+            raise InputError(f"there are no flows to compare: {self.loading.stranded()}")
+        return compared(self.loading.instance.roads.links, self.loading.vehicles.sum(axis=0), counts, columns)
+
+    def to_geopandas(self) -> "gpd.GeoDataFrame":
+        """The table of flows, with each link's line, name and capacity. This needs the `gis` extra.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            In the network's coordinate system.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town, zones = nc.datasets.example("town.geojson"), nc.datasets.example("zones.csv")
+        >>> traffic = nc.Traffic.from_map(nc.read_network(town), zones, trip_rate=0.25)
+        >>> traffic.solve().to_geopandas().crs.to_epsg()
+        4326
+        """
+        roads, table = self.loading.instance.roads, self.to_frame()
+        more = {name: roads.links.attributes[name] for name in ("name", "highway") if name in roads.links.attributes}
+        more |= {"capacity": roads.capacity, "free_flow_time": roads.links.weights}
+        table = table.assign(**{name: cells[: len(table)] for name, cells in more.items()})
+        return geo_frame(roads.links, table, [roads.links.line(link) for link in range(len(table))])
+
+    def explore(self) -> "folium.Map":
+        """The flows on a map to pan and click. This needs the `gis` extra, and the internet to be shown.
+
+        Returns
+        -------
+        folium.Map
+            A notebook shows it, and its `save` writes it as HTML.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> town, zones = nc.datasets.example("town.geojson"), nc.datasets.example("zones.csv")
+        >>> traffic = nc.Traffic.from_map(nc.read_network(town), zones, trip_rate=0.25)
+        >>> page = traffic.solve().explore()
+        """
+        instance, frame = self.loading.instance, self.to_geopandas()
+        frame = frame[(frame.flow > 0) & ~are_connectors(instance.roads.links)[: len(frame)]].sort_values("flow")
+        band = np.digitize(frame.volume_over_capacity.fillna(0), [0.5, 0.85, 1])
+        points, widths = (
+            instance.roads.links.in_degrees.known_points(),
+            1.5 + 8 * frame.flow.to_numpy() / frame.flow.max(),
+        )
+        zones = [(name, points[nodes].mean(axis=0)) for name, nodes in instance.zones.items()]
+        return web_map(frame, [_BANDS[at][0] for at in band], widths, zones, _BANDS)
 
     def trips_using(self, link: Hashable) -> "pd.DataFrame":
         """Who uses a link.
@@ -187,7 +325,19 @@ class Assignment(Solution):
 
     def _own_keys(self) -> Json:
         totals = {"gap": self.gap, "total_travel_time": self.total_travel_time, "system_optimum": self.system_optimum}
-        return totals | {"links": records(self._columns()), "unrouted": records(self.loading.unrouted())}
+        tables = {"links": records(self._columns()), "unrouted": records(self.loading.unrouted())}
+        return totals | tables | {"assumptions": self.assumptions}
+
+    def _details(self) -> list[str]:
+        return super()._details() + [f"assumed: {text}" for text in self.assumptions]
+
+    def _titled(self, ax: "Axes | None") -> "Axes":
+        from ..answers.plotting import titled_axes
+
+        per_unit, unit = self.loading.instance.total_unit
+        if self.total_travel_time is None or not unit:
+            return super()._titled(ax)
+        return titled_axes(ax, f"{self._describe()[0]}: {self.total_travel_time / per_unit:,.1f} {unit}, {self.status}")
 
     def _describe(self) -> tuple[str, list[str]]:
         lines = [stranded] if (stranded := self.loading.stranded()) else []

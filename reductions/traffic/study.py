@@ -12,7 +12,8 @@ import numpy as np
 from ...core.errors import InputError
 from ..inputs.labels import Labels
 from ..inputs.problem import stated
-from .comparison import BASE, Outcome, Study
+from .comparison import Study
+from .outcome import BASE, Outcome
 from .problem import Traffic
 from .scenario import Scenario
 from .solution import Assignment
@@ -36,6 +37,7 @@ class Settings:
     system_optimum: bool
     time_limit: float | None
     check: bool
+    skip_unrouted: bool = False
 
     def solve(self, problem: Traffic, warm_start: Assignment | None) -> Assignment:
         return problem.solve(
@@ -43,8 +45,21 @@ class Settings:
             system_optimum=self.system_optimum,
             time_limit=self.time_limit,
             warm_start=warm_start,
+            skip_unrouted=self.skip_unrouted,
             progress=False,
         )
+
+
+class _Base:
+    """The base's solution, found when it is first needed. A study that was resumed whole may never need it."""
+
+    def __init__(self, problem: Traffic, settings: Settings) -> None:
+        self._problem, self._settings = problem, settings
+        self._found: Assignment | None = None
+
+    def __call__(self) -> Assignment:
+        self._found = self._found or self._settings.solve(self._problem, None)
+        return self._found
 
 
 def fingerprint(problem: Traffic, settings: Settings) -> str:
@@ -54,6 +69,9 @@ def fingerprint(problem: Traffic, settings: Settings) -> str:
     digest.update(repr(names).encode("utf-8", "backslashreplace"))
     numbers = [links.tails, links.heads, links.zones, links.weights, roads.capacity, roads.b, roads.power, roads.length]
     numbers += [roads.toll, np.array([settings.gap, settings.system_optimum])]
+    if links.has_turn_rules:  # only then, so that other problems keep the digests under which they were saved
+        rules = sorted((*turn, cost) for turn, cost in links.turns.items())
+        numbers += [np.array(rules).ravel(), np.array(links.u_turn), *map(np.array, links.banned_runs)]
     for part in [*numbers, *(part for fleet in problem.instance.fleets for part in fleet[1:])]:
         values = np.nan_to_num(np.array(part, "<f8", ndmin=1), nan=-1)
         digest.update(f"{len(values)}:".encode() + values.tobytes())
@@ -134,6 +152,9 @@ def run_study(
             outcomes[scenario.name] = Outcome(scenario.name, "invalid", note=str(error))
             continue
         saved = store.load(scenario.name, prints[scenario.name]) if store else None
+        if store and settings.skip_unrouted:  # skipping changes a result only where there was none without it
+            prints[scenario.name] = hashlib.sha256(f"{prints[scenario.name]} skipping".encode()).hexdigest()
+            saved = saved if saved and saved.status == "optimal" else store.load(scenario.name, prints[scenario.name])
         if saved and (saved.check or not settings.check):
             outcomes[scenario.name] = replace(saved, source="resumed")
 
@@ -144,9 +165,10 @@ def run_study(
             store.save(outcome, prints[outcome.name])
         report(len(outcomes), len(everything))
 
+    solved_base = _Base(problem, settings)
     if len(outcomes) < len(everything):
         # Every scenario starts from the base's routes, whoever solves it, so results do not depend on the executor.
-        base = settings.solve(problem, None)
+        base = solved_base()
         if base.stats.stopped_by == "interrupt":
             raise KeyboardInterrupt
         if BASE not in outcomes:
@@ -155,4 +177,9 @@ def run_study(
             executor, base, [each for each in scenarios if each.name not in outcomes], settings
         ):
             finish(outcome)
-    return Study(problem, {scenario.name: (scenario, outcomes[scenario.name]) for scenario in everything})
+    return Study(problem, {scenario.name: (scenario, outcomes[scenario.name]) for scenario in everything}, solved_base)
+
+
+def study_of(problem: Traffic, found: Assignment) -> Study:
+    """One with no scenarios."""
+    return Study(problem, {BASE: (Scenario(BASE), _outcome(BASE, found, check=False))}, lambda: found)

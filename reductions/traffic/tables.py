@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ..inputs.amounts import amount, amounts
 from ..inputs.frames import is_frame
 from ..inputs.given import PerLink
@@ -42,15 +42,21 @@ TRIPS = Column(
 CLASS = Column("class of vehicle", "class vehicle_class vehicle mode")
 PCE = Column("car equivalent", "pce pcu car_equivalent")
 SCENARIO, ACTION = Column("scenario's name", "scenario name"), Column("action", "action")
-_LINK, _FACTOR = Column("link", "link link_id"), Column("demand factor", "factor demand_factor scale")
+_LINK, _FACTOR = Column("link", "link link_id street road"), Column("demand factor", "factor demand_factor scale")
 _PROPERTY_COLUMNS = dict(zip(PROPERTIES, (FREE_FLOW, CAPACITY, ALPHA, BETA, LENGTH, TOLL)))
 _ACTIONS = ("close", "change", "add", "toll", "scale")
 
 
-def listed_trips(table: Table) -> Trips:
+def listed_trips(table: Table, *, blanks: bool = False) -> Trips:
     table.expect(ORIGIN, DESTINATION, TRIPS, CLASS, PCE)
     origins, destinations = table.labels(table.require(ORIGIN), table.require(DESTINATION))
-    return Trips(origins, destinations, table.numbers(table.require(TRIPS)), table.name)
+    volumes = table.numbers(table.require(TRIPS), blank=np.nan if blanks else None)
+    if np.isnan(volumes).any():
+        warn(
+            f"{table.cell(int(np.isnan(volumes).argmax()), table.require(TRIPS))} is empty; "
+            f"blanks are taken as no trips"
+        )
+    return Trips(origins, destinations, np.nan_to_num(volumes), table.name)
 
 
 def square_trips(table: Table, origins: list[Any], headers: list[Any]) -> Trips:
@@ -59,9 +65,9 @@ def square_trips(table: Table, origins: list[Any], headers: list[Any]) -> Trips:
     return Trips([origin for origin in origins for _ in headers], headers * len(origins), volumes, table.name)
 
 
-def split_by_class(table: Table) -> dict[Any, VehicleClass]:
+def split_by_class(table: Table, *, blanks: bool = False) -> dict[Any, VehicleClass]:
     """A list of trips, divided by its `class` column if it has one."""
-    trips, header, pce = listed_trips(table), table.find(CLASS), table.optional_numbers(PCE, 1)
+    trips, header, pce = listed_trips(table, blanks=blanks), table.find(CLASS), table.optional_numbers(PCE, 1)
     rows_of: dict[Any, list[int]] = {}
     for row, name in enumerate(["all"] * len(table) if header is None else table.labels(header)[0]):
         rows_of.setdefault(name, []).append(row)

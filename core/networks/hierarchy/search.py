@@ -8,6 +8,7 @@ import numpy as np
 
 from ...compiled import Array, int64, kernel
 from ...threads import ScratchPool, in_parallel, shares
+from ..ends import Ends, single_nodes
 from ..graph import Graph
 from ..two_ended import Path
 from .metric import Metric, customize
@@ -125,10 +126,19 @@ def _path(
 
 
 @kernel
-def _label_targets(climb: Climb, weight: Array, labels: Array, targets: Array, table: Array) -> None:
-    for column in range(len(targets)):
-        node = start = int64(targets[column])
-        _begin(climb, node, labels)
+def _begin_at(climb: Climb, ends: Ends, place: int, labels: Array) -> int:
+    """A place's other nodes are ancestors of its first, which is returned."""
+    _begin(climb, ends.nodes[ends.first[place]], labels)
+    labels[climb.depth[ends.nodes[ends.first[place]]]] = np.inf
+    for at in range(ends.first[place], ends.first[place + 1]):
+        labels[climb.depth[ends.nodes[at]]] = min(labels[climb.depth[ends.nodes[at]]], ends.costs[at])
+    return int64(ends.nodes[ends.first[place]])
+
+
+@kernel
+def _label_targets(climb: Climb, weight: Array, labels: Array, targets: Ends, table: Array) -> None:
+    for column in range(table.shape[1]):
+        node = start = _begin_at(climb, targets, column, labels)
         while node >= 0:
             node = _relax(climb, weight, node, int64(1), labels, np.inf)
         for depth in range(climb.depth[start] + 1):
@@ -136,12 +146,11 @@ def _label_targets(climb: Climb, weight: Array, labels: Array, targets: Array, t
 
 
 @kernel
-def _fill_rows(shape: Shape, weight: Array, labels: Array, sources: Array, targets: tuple, rows: Array) -> None:
+def _fill_rows(shape: Shape, weight: Array, labels: Array, sources: Ends, targets: tuple, rows: Array) -> None:
     """With the targets in postorder, those beneath each ancestor of a source are one run of columns."""
     table, count_before = targets
-    for index in range(len(sources)):
-        node = int64(sources[index])
-        _begin(shape.climb, node, labels)
+    for index in range(len(rows)):
+        node = _begin_at(shape.climb, sources, index, labels)
         while node >= 0:
             depth, low, high = (
                 shape.climb.depth[node],
@@ -154,13 +163,23 @@ def _fill_rows(shape: Shape, weight: Array, labels: Array, sources: Array, targe
             node = _relax(shape.climb, weight, node, int64(0), labels, np.inf)
 
 
+@kernel
+def _gather(rows: Array, place: Array, column_of: Array, out: Array) -> None:
+    """Put the columns back in order, with the least of each target's parts."""
+    for row in range(len(out)):
+        for column in range(out.shape[1]):
+            out[row, column] = rows[row, place[column]]
+        for extra in range(out.shape[1], len(place)):
+            out[row, column_of[extra]] = min(out[row, column_of[extra]], rows[row, place[extra]])
+
+
 class HierarchySearch:
     """The same questions as `TwoEndedSearch` answers, from any number of threads."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, ranks: Array | None = None) -> None:
         self._original, self._weights = graph, graph.weights
-        self._shape = build_shape(graph)
-        self._climb = self._shape.climb
+        self._shape = build_shape(graph, ranks)
+        self._climb, self.ranks = self._shape.climb, self._shape.climb.rank
         self._height = int(self._climb.depth.max(initial=0)) + 1
         self._metric = customize(self._shape, graph.weights, self._height)
         self._scratch = ScratchPool(functools.partial(_make_scratch, graph.node_count, self._height))
@@ -202,23 +221,47 @@ class HierarchySearch:
         return out
 
     def table(self, sources: Array, targets: Array) -> Array:
-        out, rank = np.empty((len(sources), len(targets))), self._climb.rank
-        order = np.argsort(self._shape.place[rank[targets]])
-        for first in range(0, len(targets), _TARGETS_A_BLOCK):
-            columns = order[first : first + _TARGETS_A_BLOCK]
-            out[:, columns] = self._block(rank[sources], rank[targets[columns]])
+        return self.table_between(single_nodes(sources), single_nodes(targets))
+
+    def table_between(self, sources: Ends, targets: Ends) -> Array:
+        (starts, row_of), (ends, column_of) = self._chains(sources), self._chains(targets)
+        order, blocks = np.argsort(self._shape.place[ends.nodes[ends.first[:-1]]]), [np.empty((starts.size, 0))]
+        for first in range(0, ends.size, _TARGETS_A_BLOCK):
+            blocks.append(self._block(starts, ends.take(order[first : first + _TARGETS_A_BLOCK])))
+        rows, place = blocks[1] if len(blocks) == 2 else np.hstack(blocks), np.argsort(order)
+        for extra in range(sources.size, starts.size):
+            np.minimum(rows[row_of[extra]], rows[extra], out=rows[row_of[extra]])
+        out = np.empty((sources.size, targets.size))
+        in_parallel(lambda part: _gather(rows[part], place, column_of, out[part]), shares(len(out), least=100))
         return out
 
-    def _block(self, sources: Array, targets: Array) -> Array:
-        table, rows = np.empty((self._height, len(targets))), np.full((len(sources), len(targets)), np.inf)
+    def _chains(self, ends: Ends) -> tuple[Ends, Array]:
+        """Places by rank, split so that each climbs one branch, and the place of each part. The first parts come first.
+
+        The two ends of an arc are on one branch, so few places need splitting.
+        """
+        nodes, costs, owners = self._climb.rank[ends.nodes].astype(np.int64), ends.costs, ends.owners()
+        left, parts = np.lexsort((nodes, owners)), [np.zeros((2, 0), np.int64)]
+        while len(left):
+            is_first = np.append(True, np.diff(owners[left]) > 0)
+            lowest = self._shape.place[nodes[left[is_first]]][np.cumsum(is_first) - 1]
+            is_above = (self._shape.first_below[nodes[left]] <= lowest) & (lowest <= self._shape.place[nodes[left]])
+            parts.append(np.array([left[is_above], is_first[is_above]]))
+            left = left[~is_above]
+        members, is_first = np.hstack(parts)
+        return Ends(np.append(np.flatnonzero(is_first), len(members)), nodes[members], costs[members]), owners[
+            members[is_first > 0]
+        ]
+
+    def _block(self, sources: Ends, targets: Ends) -> Array:
+        table, rows = np.empty((self._height, targets.size)), np.full((sources.size, targets.size), np.inf)
         _label_targets(self._climb, self._metric.weight, np.empty(self._height), targets, table)
-        count_before = np.append(
-            0, np.cumsum(np.bincount(self._shape.place[targets], minlength=len(self._shape.place)))
-        )
+        counts = np.bincount(self._shape.place[targets.nodes[targets.first[:-1]]], minlength=len(self._shape.place))
+        columns = table, np.append(0, np.cumsum(counts))
 
         def fill(part: slice) -> None:
-            labels = np.empty(self._height)
-            _fill_rows(self._shape, self._metric.weight, labels, sources[part], (table, count_before), rows[part])
+            some = sources._replace(first=sources.first[part.start : part.stop + 1])
+            _fill_rows(self._shape, self._metric.weight, np.empty(self._height), some, columns, rows[part])
 
-        in_parallel(fill, shares(len(sources), least=20))
+        in_parallel(fill, shares(sources.size, least=20))
         return rows

@@ -83,9 +83,12 @@ def _measure_tree(parent: Array, depth: Array, first_below: Array, place: Array)
         place[node] = first_below[node]  # moves past each child in turn, and so ends at the node's own place
 
 
-def build_shape(graph: Graph) -> Shape:
+def build_shape(graph: Graph, rank: Array | None = None) -> Shape:
+    """Any order of the nodes is right, so an earlier `rank` is used if it is one."""
     count, proper = graph.node_count, graph.tails != graph.heads
-    rank = _dissection_ranks(count, graph.tails[proper].astype(np.int64), graph.heads[proper].astype(np.int64))
+    if rank is None or not np.array_equal(np.sort(rank), np.arange(count)):
+        rank = _dissection_ranks(count, graph.tails[proper].astype(np.int64), graph.heads[proper].astype(np.int64))
+    rank = rank.astype(np.int64)
     low, high = np.sort([rank[graph.tails], rank[graph.heads]], axis=0)
     first, by_high = group_by(high, count)
     parent, mark, degree = np.full(count, -1), np.full(count, -1), np.zeros(count, np.int64)

@@ -11,13 +11,13 @@ import numpy as np
 from ....core.errors import InputError, warn
 from ....reductions.inputs.geography import great_circle_metres
 from ....reductions.inputs.labels import Labels
-from ....reductions.inputs.links import Links
+from ....reductions.inputs.links import OSM_CREDIT, Links
 from ...files.sources import Source
 from . import tagging
+from .turns import Restriction, TurnBans
 
 _WEIGHTS = {"minutes": "minutes", "time": "minutes", "seconds": "seconds", "travel_time": "seconds"}
 _WEIGHTS |= {"metres": "metres", "meters": "metres", "length": "metres", "distance": "metres"}
-
 
 # An editor keeps what was deleted in its file, and marks it.
 _DELETED = re.compile(
@@ -25,33 +25,44 @@ _DELETED = re.compile(
 )
 
 
-class _Restriction(NamedTuple):
-    kind: str
-    members: list[tuple[str, str, int]]  # role, type and id
-
-    def ids(self, role: str, kind: str) -> list[int]:
-        return [member[2] for member in self.members if member[:2] == (role, kind)]
+class _Segment(NamedTuple):
+    tail: int
+    head: int
+    way: int
+    speed: float
+    highway: str
+    name: str
+    ref: str
+    bridge_name: str
+    lanes: float
 
 
 @dataclass
 class _Extract:
-    segments: list[tuple[int, int, int, float, str, str]] = field(default_factory=list)
-    restrictions: list[_Restriction] = field(default_factory=list)
+    segments: list[_Segment] = field(default_factory=list)
+    restrictions: list[Restriction] = field(default_factory=list)
     places: dict[int, tuple[float, float]] = field(default_factory=dict)
     barriers: list[int] = field(default_factory=list)
+    crossings: dict[int, tuple[list[int], float]] = field(default_factory=dict)  # a ferry's nodes and minutes
+    private_ways: set[int] = field(default_factory=set)
 
     def take_way(self, way: Any, mode: tagging.Mode) -> None:
         tags, nodes = dict(way.tags), [node.ref for node in way.nodes]
+        names = tags.get("name", ""), tags.get("ref", ""), tags.get("bridge:name", tags.get("bridge_name", ""))
         for direction in tagging.directions(tags, mode):
-            along = nodes if direction == "forward" else nodes[::-1]
-            facts = (way.id, tagging.speed(tags, mode, direction), tags["highway"], tags.get("name", ""))
-            self.segments += [(tail, head, *facts) for tail, head in zip(along, along[1:]) if tail != head]
+            along, kind = nodes if direction == "forward" else nodes[::-1], tagging.kind_of(tags)
+            facts = (way.id, tagging.speed(tags, mode, direction), kind, *names, tagging.lanes(tags, direction))
+            self.segments += [_Segment(tail, head, *facts) for tail, head in zip(along, along[1:]) if tail != head]
+            if kind == "ferry" and (minutes := tagging.duration(tags)):
+                self.crossings[way.id] = nodes, minutes
+            if tagging.is_no_thoroughfare(tags, mode):
+                self.private_ways.add(way.id)
 
     def take_relation(self, relation: Any, mode: tagging.Mode) -> None:
         tags = dict(relation.tags)
         kind = tagging.restriction(tags, mode) if tags.get("type", "").startswith("restriction") else None
         if kind is not None:
-            self.restrictions.append(_Restriction(kind, [(m.role, m.type, m.ref) for m in relation.members]))
+            self.restrictions.append(Restriction(kind, [(m.role, m.type, m.ref) for m in relation.members]))
 
     def take_node(self, node: Any, mode: tagging.Mode) -> None:
         self.places[node.id] = (node.lon, node.lat)
@@ -64,13 +75,16 @@ def _extract(path: Source, mode: tagging.Mode) -> _Extract:
         import osmium
     except ImportError:
         raise InputError(f"{path}: reading OpenStreetMap needs the `osm` extra; run: pip install osmium") from None
-    data, extract = path.data, _Extract()
-    source = osmium.io.FileBuffer(
-        *((data, "pbf") if b"OSMHeader" in data[:30] else (_DELETED.sub(b"", data.lstrip()), "osm"))
+    data, extract, is_binary = path.data, _Extract(), b"OSMHeader" in path.data[:30]
+    remark = (
+        None if is_binary else re.search(rb"<remark>\s*(.{0,200}?)\s*</remark>", data[:5000] + data[-5000:], re.DOTALL)
     )
+    if remark:
+        warn(f"{path} may be cut off; Overpass says: {remark[1].decode(errors='replace')}")
+    source = osmium.io.FileBuffer(*((data, "pbf") if is_binary else (_DELETED.sub(b"", data.lstrip()), "osm")))
     try:
         # Two passes, since a file need not list its nodes before its ways.
-        wanted = osmium.filter.KeyFilter("highway", "type")
+        wanted = osmium.filter.KeyFilter("highway", "type", "route")
         for thing in osmium.FileProcessor(source, osmium.osm.WAY | osmium.osm.RELATION).with_filter(wanted):
             (extract.take_way if thing.is_way() else extract.take_relation)(thing, mode)
         used = {node for segment in extract.segments for node in segment[:2]}
@@ -82,60 +96,37 @@ def _extract(path: Source, mode: tagging.Mode) -> _Extract:
     return extract
 
 
-class _TurnBans:
-    def __init__(self, links: Links) -> None:
-        self.links, self.leaving, self.entering = links, links.lanes_leaving(), defaultdict(list)
-        self.tails, self.heads, self.ways = (a.tolist() for a in (links.tails, links.heads, links.attributes["way"]))
-        for link, head in enumerate(self.heads):
-            self.entering[head].append(link)
-        self.closed: set[int] = set()
-        self.bans: set[tuple[int, int]] = set()
+def _short_cuts(segments: list[_Segment], private_ways: set[int]) -> list[bool]:
+    """Driveways and car parks can be reached but not driven through: each part belongs to its nearest entrance."""
+    neighbours, public = defaultdict(list), {node for s in segments if s.way not in private_ways for node in s[:2]}
+    for segment in segments:
+        if segment.way in private_ways:
+            neighbours[segment.tail].append(segment.head)
+            neighbours[segment.head].append(segment.tail)
+    entrance = {node: node for node in neighbours if node in public}
+    reached = list(entrance)
+    for node in reached:
+        for other in neighbours[node]:
+            if other not in entrance:
+                entrance[other] = entrance[node]
+                reached.append(other)
+    return [s.way in private_ways and entrance.get(s.tail) != entrance.get(s.head) for s in segments]
 
-    def _turns_round(self, before: int, after: int) -> bool:
-        return bool(self.tails[before] == self.heads[after])
 
-    def apply(self, rule: _Restriction) -> str | None:
-        """Ban what a restriction forbids, or say why it cannot be applied."""
-        if rule.kind == "conditional" or rule.ids("via", "w"):
-            return "conditional" if rule.kind == "conditional" else "via a way"
-        if not rule.kind.startswith(("no_", "only_")) or len(rule.ids("via", "n")) != 1:
-            return "malformed"
-        via = self.links.nodes.find(rule.ids("via", "n")[0])
-        if via is None:
-            return "not on usable ways"
-        arriving = [link for link in self.entering[via] if self.ways[link] in rule.ids("from", "w")]
-        onward = [link for link in self.leaving[via] if self.ways[link] in rule.ids("to", "w")] if arriving else []
-        if not onward:
-            return "not on usable ways"
-        if len({self.ways[link] for link in arriving}) < len(arriving) and not rule.kind.endswith("u_turn"):
-            return "malformed"  # the way runs through the junction, so either side could be meant
-        for before in arriving:
-            meant = [
-                after
-                for after in onward
-                if self.ways[after] != self.ways[before]
-                or self._turns_round(before, after) == rule.kind.endswith("u_turn")
-            ]
-            banned = meant if rule.kind.startswith("no_") else set(self.leaving[via]) - set(meant)
-            self.bans.update((before, after) for after in banned)
-        return None
-
-    def close(self, node: int) -> None:
-        pairs = ((before, after) for before in self.entering[node] for after in self.leaving[node])
-        self.bans.update(pair for pair in pairs if not self._turns_round(*pair))
-        self.closed.add(node)
-
-    def forbid_dodging(self) -> None:
-        """A route could dodge a ban by turning round just past it, so make it drive on to the next junction."""
-        junctions = {self.heads[before] for before, _ in self.bans} - self.closed
-        for link in [link for junction in junctions for link in self.leaving[junction]]:
-            while self.heads[link] not in junctions and self.heads[link] not in self.closed:
-                choices = self.leaving[self.heads[link]]
-                back = [after for after in choices if self._turns_round(link, after)]
-                if len(choices) != 2 or len(back) != 1 or (link, back[0]) in self.bans:
-                    break
-                self.bans.add((link, back[0]))
-                link = sum(choices) - back[0]
+def _links_of(segments: list[_Segment], extract: _Extract, weight: str) -> Links:
+    starts, ends, ways, speeds, highways, names, refs, bridges, lanes = zip(*segments)
+    nodes, way, speed = Labels(sorted({*starts, *ends}), "node"), np.array(ways), np.array(speeds, float)
+    tails, heads, points = nodes.positions(starts), nodes.positions(ends), np.array([extract.places[n] for n in nodes])
+    for ferry, (along, minutes) in extract.crossings.items():
+        line = np.array([extract.places[node] for node in along if node in extract.places])
+        if len(line) > 1:
+            speed[way == ferry] = 0.06 * great_circle_metres(line[:-1], line[1:]).sum() / minutes or 1
+    metres = great_circle_metres(points[tails], points[heads])
+    columns = {"way": way, "highway": np.array(highways, object), "name": np.array(names, object), "speed": speed}
+    columns |= {"metres": metres, "seconds": 3.6 * metres / speed, "minutes": 3.6 * metres / speed / 60}
+    columns |= {"lanes": np.array(lanes), "ref": np.array(refs, object), "bridge_name": np.array(bridges, object)}
+    links = Links(nodes, Labels(range(len(tails)), "link"), tails, heads, columns[weight], weight, False, columns)
+    return replace(links, points=points, geographic=True, credit=OSM_CREDIT)
 
 
 def read_osm(path: Source, weight: str | None, mode: str) -> Links:
@@ -144,36 +135,25 @@ def read_osm(path: Source, weight: str | None, mode: str) -> Links:
     if (weight or "minutes") not in _WEIGHTS:
         raise InputError(f"{path} has no column {weight!r}; a map has 'minutes', 'seconds' and 'metres'")
     extract = _extract(path, tagging.MODES[mode])
-    segments = [
-        segment for segment in extract.segments if segment[0] in extract.places and segment[1] in extract.places
-    ]
+    on_the_map = [each for each in extract.segments if each.tail in extract.places and each.head in extract.places]
+    segments = [each for each, is_cut in zip(on_the_map, _short_cuts(on_the_map, extract.private_ways)) if not is_cut]
     if not segments:
         raise InputError(f"{path} has no ways that are open to mode {mode!r}")
-    starts, ends, ways, speeds, highways, names = zip(*segments)
-    nodes = Labels(sorted({*starts, *ends}), "node")
-    tails, heads, points = nodes.positions(starts), nodes.positions(ends), np.array([extract.places[n] for n in nodes])
-    metres = great_circle_metres(points[tails], points[heads])
-    seconds = 3.6 * metres / np.array(speeds)
-    columns = {"way": np.array(ways), "highway": np.array(highways, object), "name": np.array(names, object)}
-    columns |= {"speed": np.array(speeds, float), "metres": metres, "seconds": seconds, "minutes": seconds / 60}
-    name = _WEIGHTS[weight or "minutes"]
-    links = Links(nodes, Labels(range(len(tails)), "link"), tails, heads, columns[name], name, False, columns)
-
-    turns = _TurnBans(links)
+    links = _links_of(segments, extract, _WEIGHTS[weight or "minutes"])
+    turns = TurnBans(links)
     outcomes = Counter(turns.apply(rule) for rule in extract.restrictions)
-    barriers = [nodes.position(node) for node in extract.barriers if nodes.find(node) is not None]
+    barriers = [links.nodes.position(node) for node in extract.barriers if links.nodes.find(node) is not None]
     for barrier in barriers:
         turns.close(barrier)
     turns.forbid_dodging()
-    if outcomes["via a way"]:
-        warn(f"{path}: {outcomes['via a way']} turn restrictions run through ways, and are not applied")
     notes = {
         "restrictions_applied": outcomes.pop(None, 0),
         "restrictions_skipped": outcomes.total(),
         "skipped_because": dict(outcomes),
         "barriers": len(barriers),
-        "links_off_the_map": len(extract.segments) - len(segments),
+        "links_off_the_map": len(extract.segments) - len(on_the_map),
     }
+    pairs = {(ban[0], ban[1]): math.inf for ban in sorted(turns.bans) if len(ban) == 2}
     return replace(
-        links, points=points, geographic=True, turns=dict.fromkeys(sorted(turns.bans), math.inf), notes=notes
+        links, turns=pairs, banned_runs=tuple(ban for ban in sorted(turns.bans) if len(ban) > 2), notes=notes
     )

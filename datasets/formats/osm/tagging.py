@@ -1,5 +1,6 @@
 """What OpenStreetMap's tags mean for a car, a bicycle and a walker."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -19,6 +20,8 @@ _ZONE_SPEEDS = {"walk": 7.0, "living_street": 10.0, "urban": 50.0}
 _KM_PER = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
 _OPEN_TO_CARS = {"no", "gate", "lift_gate", "swing_gate", "sliding_gate", "toll_booth", "border_control", "entrance"}
 _OPEN_TO_CARS |= {"cattle_grid", "height_restrictor", "sally_port", "arch", "bump_gate", "hampshire_gate", "kerb"}
+_NO_THOROUGHFARES = {"driveway", "parking_aisle", "parking", "drive-through", "drive_through", "private"}
+_FERRY_SPEED = 10.0  # km/h, where no duration is given
 _WALLS = {"wall", "fence", "jersey_barrier"}
 
 
@@ -54,8 +57,23 @@ def _stated_access(tags: Tags, keys: tuple[str, ...], direction: str = "") -> bo
     return None
 
 
+def kind_of(tags: Tags) -> str:
+    return "ferry" if tags.get("route") == "ferry" else tags.get("highway", "")
+
+
+def is_no_thoroughfare(tags: Tags, mode: Mode) -> bool:
+    is_public = any(tags.get(key) in ("yes", "designated") for key in mode.keys)
+    return mode is MODES["car"] and tags.get("service") in _NO_THOROUGHFARES and not is_public
+
+
 def _is_open(tags: Tags, mode: Mode, direction: str) -> bool:
-    highway, is_car = tags.get("highway"), mode is MODES["car"]
+    highway, is_car = kind_of(tags), mode is MODES["car"]
+    if highway == "ferry":  # one that speaks only of walkers and cyclists takes no cars
+        stated = _stated_access(tags, mode.keys, direction)
+        is_for_people = tags.get("ferry") in _PATHS or ("ferry" not in tags and ("foot" in tags or "bicycle" in tags))
+        return not (is_car and is_for_people) if stated is None else stated
+    if is_car and tags.get("service") == "emergency_access":
+        return _stated_access(tags, mode.keys, direction) is True
     if highway not in _PATHS and highway not in _CAR_SPEEDS:
         return False
     if highway in mode.highways and (is_car or tags.get("motorroad") != "yes"):
@@ -88,6 +106,8 @@ def directions(tags: Tags, mode: Mode) -> list[str]:
 
 def speed(tags: Tags, mode: Mode, direction: str) -> float:
     """In km/h: a car goes at the limit, or at a usual speed for the road where none is given."""
+    if kind_of(tags) == "ferry":
+        return _FERRY_SPEED
     if mode is not MODES["car"]:
         return mode.top_speed
     limit = tags.get(f"maxspeed:{direction}", tags.get("maxspeed", "")).split(";")[0].strip().lower()
@@ -95,6 +115,29 @@ def speed(tags: Tags, mode: Mode, direction: str) -> float:
     if number and number[2] in _KM_PER and float(number[1]) > 0:
         return min(mode.top_speed, float(number[1]) * _KM_PER[number[2]])
     return _ZONE_SPEEDS.get(limit.split(":")[-1], _CAR_SPEEDS.get(tags["highway"], 15))
+
+
+def duration(tags: Tags) -> float | None:
+    """In minutes, from "20", "1:20", "1:20:00" or "PT1H20M"."""
+    text = tags.get("duration", "").strip()
+    found = re.fullmatch(r"(?:(\d+):)?(\d+)(?::(\d+))?(?: ?min)?", text)
+    found = found or re.fullmatch(r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", text)
+    return found and sum(float(part or 0) * size for part, size in zip(found.groups(), (60, 1, 1 / 60)))
+
+
+def lanes(tags: Tags, direction: str) -> float:
+    """In one direction; NaN if the tags do not say."""
+    other = "backward" if direction == "forward" else "forward"
+    counts = (
+        re.match(r"\d\d?", tags.get(key, ""))
+        for key in (f"lanes:{direction}", "lanes", f"lanes:{other}", "lanes:both_ways")
+    )
+    own, total, opposite, shared = (int(found[0]) if found else 0 for found in counts)
+    if own or not total:
+        return own or math.nan
+    if _oneway(tags, MODES["car"]) in ("yes", "true", "1", "-1", "reverse"):
+        return total
+    return max(1, total - shared - opposite if opposite else (total - shared) // 2)
 
 
 def blocks(tags: Tags, mode: Mode) -> bool:

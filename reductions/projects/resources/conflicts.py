@@ -8,6 +8,7 @@ those allow. Where the starts overload a resource, some two of the culprits must
 import numpy as np
 
 from ....core.compiled import Array, kernel
+from ....core.incumbent import Incumbent
 from ....core.states.graph import StateGraph, States, blank_states, collect
 from .bounds import Limits, bound_by_shares
 from .works import Works, length_of
@@ -100,7 +101,7 @@ def _bound(works: Works, limits: Limits, states: States, notes: Array, cutoff: f
 
 
 class ConflictGraph(StateGraph[Array]):
-    """The starts that the links alone allow must overload something, or there is nothing to search."""
+    """Its answer is the starts."""
 
     def __init__(self, works: Works, limits: Limits) -> None:
         self._works, self._limits, self._size = works, limits, len(works.duration)
@@ -110,6 +111,12 @@ class ConflictGraph(StateGraph[Array]):
 
     def start_notes(self) -> Array:
         return self.read(self.start().rows)[None]
+
+    def offer_the_start(self, best: Incumbent[Array]) -> None:
+        """If the links alone overload nothing, there is no arc to search."""
+        starts = self.start_notes()[0]
+        if not _culprits(self._works, starts, np.empty(self._size, np.int64)):
+            best.offer(length_of(self._works, starts), starts)
 
     def expand(self, states: States, notes: Array, cutoff: float) -> tuple[States, float]:
         def write(out: States) -> int:

@@ -36,11 +36,14 @@ def best_starts(works: Works, best: Incumbent[Array], budget: Budget) -> None:
     if (mirror.gap >= 0).all() and np.isinf(works.deadline).all():
         graphs.append(StartedGraph(mirror, mirrored_limits, is_backwards=True))
     budget.graph = STARTED if graphs else CONFLICTS
+    if not graphs and size <= _MOST_SEARCHED:
+        graphs.append(conflicts := ConflictGraph(works, limits))
+        conflicts.offer_the_start(best)
     improver = PlanImprover(works, np.minimum(limits.latest, best.lower_bound - limits.tail))
     for turn in range(_ROUNDS_UNSEARCHED) if size > _MOST_SEARCHED else itertools.count():
         improver.improve(best, budget, min(_FIRST_TRIALS * _TRIAL_GROWTH**turn, _MOST_TRIALS))
         width = int(_FIRST_WIDTH * _WIDTH_GROWTH**turn / max(1, size / _ACTIVITIES_PROVABLE) ** 3)
         if width and size <= _MOST_SEARCHED and not best.proved and not budget.exhausted():
-            search_from_the_cheaper_end(graphs or [ConflictGraph(works, limits)], best, budget, width)
+            search_from_the_cheaper_end(graphs, best, budget, width)
         if best.proved or budget.exhausted():
             return

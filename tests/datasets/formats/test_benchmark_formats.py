@@ -74,7 +74,7 @@ def test_graphml_as_osmnx_writes_it(tmp_path):
     graph.add_edge(11, 12, length="900.5")
     graph.add_edge(11, 12, length="850.25", geometry="LINESTRING (7.0 43.0, 7.005 43.001, 7.01 43.0)")
     nx.write_graphml(graph, tmp_path / "town.graphml")
-    route = nc.read_network(tmp_path / "town.graphml").route((43.0, 7.0001), (43.0, 7.01))
+    route = nc.read_network(tmp_path / "town.graphml").route((43.0, 6.9999), (43.0, 7.01))
     assert (route.objective, route.links) == (850.25, [(11, 12, 1)])
     assert route.to_geojson()["geometry"]["coordinates"] == [[7.0, 43.0], [7.005, 43.001], [7.01, 43.0]]
 

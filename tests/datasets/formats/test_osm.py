@@ -92,7 +92,7 @@ STRAIGHT_ON = [("from", "way", 1), ("via", "node", 5), ("to", "way", 2)]
         ("restriction=no_left_turn,except=bicycle", LEFT_TURN, "bicycle", [4, 5, 2], (0, 0)),
         ("restriction:hgv=no_left_turn", LEFT_TURN, "car", [4, 5, 2], (0, 0)),
         ("restriction:conditional=no_left_turn @ (Mo)", LEFT_TURN, "car", [4, 5, 2], (0, 1)),
-        ("restriction=no_u_turn", [("from", "way", 1), ("via", "way", 2), ("to", "way", 5)], "car", [4, 5, 2], (0, 1)),
+        ("restriction=no_u_turn", [("from", "way", 1), ("via", "way", 2), ("to", "way", 5)], "car", [4, 5, 2], (1, 0)),
         ("restriction=no_left_turn", LEFT_TURN[:2], "car", [4, 5, 2], (0, 1)),
     ],
 )
@@ -110,7 +110,8 @@ def test_a_bollard_stops_cars_and_not_bicycles(town):
 def test_coordinates_and_geojson(town):
     network = town()
     feature = json.loads(json.dumps(network.route((49.999, 8.0), (49.9991, 8.002)).to_geojson()))
-    assert feature["geometry"] == {"type": "LineString", "coordinates": [[8, 49.999], [8.001, 49.999], [8.002, 49.999]]}
+    line = [[8, 49.999], [8.001, 49.999], [8.002, 49.999], [8.002, 49.9991]]
+    assert np.array(feature["geometry"]["coordinates"]) == pytest.approx(np.array(line), abs=1e-8)
     with pytest.raises(nc.InputError, match=r"swapped\? The other way round"):
         network.route((8.0, 49.999), 5)
 
@@ -134,3 +135,56 @@ def test_a_restriction_in_a_real_file_changes_a_route(data, name):
     turns = [(links.nodes[links.tails[before]], links.nodes[links.heads[after]]) for before, after in links.turns]
     detours = [ends for ends in turns if free.distance(*ends) + 0.1 < network.distance(*ends) < np.inf]
     assert network.notes["restrictions_applied"] > 0 and network.route(*detours[0]).cross_check().status == "agrees"
+
+
+ROUND_THE_CORNER = [("from", "way", 1), ("via", "way", 2), ("to", "way", 5)]
+
+
+def test_restrictions_through_ways(town):
+    banned = town(rule="restriction=no_left_turn", members=ROUND_THE_CORNER)
+    forced = town(rule="restriction=only_left_turn", members=ROUND_THE_CORNER)
+    for prepare in (lambda network: network, nc.Network.prepare):
+        assert prepare(banned).with_closures([(2, 3)]).route(5, 3).nodes == [5, 6, 3]
+        assert prepare(banned).with_closures([(5, 2), (5, 8)]).route(4, 3).status == "infeasible"
+        assert prepare(forced).route(4, 8).nodes[:4] == [4, 5, 6, 3]
+    assert forced.route(4, 8).cross_check().status == "agrees"
+
+
+@pytest.mark.parametrize("duration", ["20", "0:20", "00:20:00", "PT20M"])
+def test_a_ferry_takes_its_duration(town, duration):
+    assert town(f"route=ferry,motorcar=yes,duration={duration}", ways={1: [4, 5, 6]}).distance(4, 6) == pytest.approx(
+        20
+    )
+
+
+def test_a_ferry_for_people_takes_no_cars(town):
+    assert town("route=ferry,foot=yes", mode="foot").distance(4, 6) < np.inf
+    with pytest.raises(nc.InputError, match="no ways"):
+        town("route=ferry,foot=yes")
+
+
+@pytest.mark.parametrize("service", ["driveway", "parking_aisle", "emergency_access"])
+def test_a_private_service_road_is_no_short_cut(saved, service):
+    nodes = "".join(f'<node id="{node}" lat="{lat}" lon="{lon}"/>' for node, (lat, lon) in PLACES.items())
+    ways = {(4, 1, 2, 3, 6): "highway=residential", (4, 5, 6): f"highway=service,service={service}"}
+    listed = (
+        f'<way id="{len(way)}">' + "".join(f'<nd ref="{node}"/>' for node in way) + f"{tagged(tags)}</way>"
+        for way, tags in ways.items()
+    )
+    path = saved("town.osm", f'<osm version="0.6">{nodes}{"".join(listed)}</osm>')
+    assert nc.read_network(path).route(4, 6).nodes == [4, 1, 2, 3, 6]
+    assert (5 in nc.read_network(path)) == (service != "emergency_access")
+    assert nc.read_network(path, mode="foot").route(4, 6).nodes == [4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    ("tags", "lanes"), [("lanes=4", [2, 2]), ("lanes=3,oneway=yes", [3]), ("lanes=3,lanes:forward=2", [2, 1])]
+)
+def test_lanes_are_counted_by_direction(town, tags, lanes):
+    assert town(f"highway=primary,{tags}", ways={1: [4, 5]}).links.lanes.tolist() == lanes
+
+
+def test_overpass_notice_is_a_warning(saved, root):
+    text = (root / "tests/faults/maps/midblock.osm").read_text()
+    with pytest.warns(nc.InputWarning, match="may be cut off.*timed out"):
+        nc.read_network(saved("a.osm.xml", text.replace("</osm>", "<remark> runtime error: timed out </remark></osm>")))

@@ -5,10 +5,10 @@ import pytest
 import nicholson as nc
 
 MS_PROJECT = """ID,Active,Task Mode,Name,Duration,Start,Finish,Predecessors,Outline Level,Resource Names,Notes
-1,Yes,Auto Scheduled,Design,1 wk,Mon 1/5/26,Fri 1/9/26,,1,Architect,
+1,Yes,Auto Scheduled,Design,5 days,Mon 1/5/26,Fri 1/9/26,,1,Architect,
 2,Yes,Auto Scheduled,Build,6 days?,Wed 1/14/26,Wed 1/21/26,1FS+2 days,1,,
 3,Yes,Auto Scheduled,Walls,4 days,Wed 1/14/26,Mon 1/19/26,,2,"Crew[200%],Sand[3 t]",
-4,Yes,Auto Scheduled,Roof,32 hrs,Fri 1/16/26,Wed 1/21/26,3SS+50%,2,Crew,
+4,Yes,Auto Scheduled,Roof,4 days,Fri 1/16/26,Wed 1/21/26,3SS+50%,2,Crew,
 5,No,Auto Scheduled,Pool,20 days,Thu 1/22/26,Wed 2/18/26,2,1,Crew,
 6,Yes,Auto Scheduled,Done,0 days,Wed 1/21/26,Wed 1/21/26,"2,1FF",1,,
 """
@@ -85,7 +85,7 @@ def test_gantt_project_table(saved):
 
 def test_project_libre_table(saved, cli):
     path = saved("plan.csv", PROJECT_LIBRE)
-    run = cli(f"plan {path} --capacity Digger=1 --holidays 2026-01-06 --check --json")
+    run = cli("plan", path, "--capacity", "Digger=1", "--holidays", "2026-01-06", "--check", "--json")
     assert (run.json["objective"], run.json["activities"][2]["finish_date"]) == (6, "2026-01-13")
 
 
@@ -112,7 +112,7 @@ def test_patterson(saved):
 @pytest.mark.parametrize(
     ("text", "capacities", "length"),
     [
-        ("task,days,after,fitters,vans\na,2,,2,\nb,3,,1,1\nc,1,a,,1\n", {"fitters": 2, "vans": 1}, 5),
+        ("task,days,after,fitters,vans\na,2,,2,\nb,3,,1,1\nc,1,a,,1\n", {"fitters": 2, "vans": 1}, 6),
         ("task,days,after,resource,units\na,2,,crew,2\nb,3,,crew,2\n", {"crew": 3}, 5),
         ("task,days,after,who\na,2,,2 x crew\nb,3,,crew (2); van\n", {"crew": 4, "van": 1}, 3),
         ("task,days,after,link type,not before\na,5,,,\nb,1,,,7\nc,3,a;b,start to start;FF,\n", False, 8),

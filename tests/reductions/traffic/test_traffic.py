@@ -194,10 +194,9 @@ def test_tolls_are_never_ignored_quietly():
         nc.Traffic(network, {("a", "b"): 1}, toll_weight=0).apply(nc.Scenario("x", tolls={0: 1}))
 
 
-def test_a_network_without_capacities_is_given_them_and_its_turn_rules_are_disclaimed():
+def test_a_network_without_capacities_is_given_them():
     network = nc.Network.from_pandas(pd.DataFrame({"from": ["A", "B"], "to": ["B", "C"], "minutes": [1, 2]}))
-    with pytest.warns(nc.InputWarning, match="turn rules"):
-        traffic = nc.Traffic(network.with_turns(u_turn=1), {("A", "C"): 100}, capacity=[100, 50])
+    traffic = nc.Traffic(network.with_turns(u_turn=1), {("A", "C"): 100}, capacity=[100, 50])
     assert traffic.solve().total_travel_time == pytest.approx(100 * (1.15 + 2 * (1 + 0.15 * 16)))
     with pytest.raises(nc.InputError, match="no column for the capacity"):
         nc.Traffic(network, {("A", "C"): 100})

@@ -1,0 +1,50 @@
+"""Who may use a link or a movement."""
+
+import re
+from collections.abc import Hashable
+
+import numpy as np
+
+from ....core.compiled import Array
+from ....core.errors import InputError
+from .folder import Folder, words
+
+MODES = {"car": "car", "bicycle": "bike", "foot": "walk"}
+_USUAL_GROUPS = {"auto": {"car", "truck", "bus"}, "car": {"sov", "hov2", "hov3+"}}  # as in the specification
+_SYNONYMS = {"a": "all", "p": "car", "passenger": "car", "drive": "car", "cars": "car", "hgv": "truck"}
+_SYNONYMS |= {"lorry": "truck", "trucks": "truck", "bicycle": "bike", "foot": "walk", "pedestrian": "walk"}
+
+
+def _listed(cell: str) -> set[str]:
+    return {_SYNONYMS.get(word, word) for word in re.split(r"[,;\s]+", cell) if word}
+
+
+class Uses:
+    def __init__(self, folder: Folder) -> None:
+        table = folder.optional("use_group.csv")
+        own = zip(words(table, "use_group"), map(_listed, words(table, "uses"))) if table else ()
+        self._groups, self._cells = _USUAL_GROUPS | dict(own), words(folder.links, "allowed_uses")
+
+    def _expanded(self, cell: str) -> set[str]:
+        found = _listed(cell)
+        while more := {use for name in found for use in self._groups.get(name, ())} - found:
+            found |= more
+        return found
+
+    def use_of(self, name: Hashable) -> str | None:
+        """That of a class of vehicle, if its name is one."""
+        use = _SYNONYMS.get(str(name).casefold(), str(name).casefold())
+        known = self._expanded(" ".join(["walk bike", *self._groups, *set(self._cells)]))
+        return "car" if use in ("all", "auto") else use if use in known else None
+
+    def allow(self, use: str, cells: list[str] | None = None) -> Array:
+        """By default for each link. A blank allows all, and a car is any with one occupant."""
+        cells, wanted = self._cells if cells is None else cells, {"all", use, "sov" if use == "car" else use}
+        allowed = {cell: not cell or not wanted.isdisjoint(self._expanded(cell)) for cell in set(cells)}
+        return np.array([allowed[cell] for cell in cells], bool)
+
+
+def use_of_mode(mode: str | None) -> str:
+    if (mode or "car") not in MODES:
+        raise InputError(f"mode {mode!r} is unknown; choose car, bicycle or foot")
+    return MODES[mode or "car"]

@@ -1,0 +1,45 @@
+"""A layer of a GeoPackage, a GeoJSON file or a shapefile. Each is known by its content, so GDAL opens nothing else."""
+
+import io
+import json
+import warnings
+from typing import Any
+
+from ...core.errors import InputError
+from ...reductions.inputs.extras import from_gis_extra
+from ...reductions.inputs.labels import Labels, listed
+from ..files.sources import Source
+from ..files.text import decode
+
+LAYER_SUFFIXES = (".gpkg", ".geojson", ".shp")
+
+
+def _from_geojson(geopandas: Any, file: Source) -> Any:
+    document = json.loads(decode(file, has_names=True))
+    features = document["features"] if document["type"] == "FeatureCollection" else [document]
+    crs = (document.get("crs") or {}).get("properties", {}).get("name", 4326)
+    return geopandas.GeoDataFrame.from_features([{"properties": {}} | feature for feature in features], crs)
+
+
+def _from_geopackage(geopandas: Any, file: Source) -> Any:
+    layers = geopandas.list_layers(io.BytesIO(file.data)).dropna()
+    names, wanted = Labels(layers.name, "layer"), file.sheet or 0
+    if file.sheet is None and len(names) != 1:
+        raise InputError(f"it has {len(names)} layers: {listed(map(repr, names))}; choose one with sheet= or --sheet")
+    at = wanted if isinstance(wanted, int) and 0 <= wanted < len(names) else names.position(wanted)
+    return geopandas.read_file(io.BytesIO(file.data), layer=names[at])
+
+
+def read_layer(file: Source) -> Any:
+    geopandas, shapely = (from_gis_extra(module, f"reading {file}") for module in ("geopandas", "shapely"))
+    try:
+        if file.data.startswith(b"SQLite format 3"):
+            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # bytes have no suffix
+                return _from_geopackage(geopandas, file)
+        if file.data.startswith(b"\x00\x00\x27\x0a") and file.path is not None:
+            return geopandas.read_file(file.path.resolve(), encoding=file.encoding)
+        return _from_geojson(geopandas, file)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, KeyError, TypeError, AttributeError, shapely.errors.ShapelyError) as error:
+        raise InputError(f"{file} is not a whole GeoPackage, GeoJSON file or shapefile: {error}") from None

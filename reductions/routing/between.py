@@ -1,0 +1,137 @@
+"""Routes and distances between places that may lie part-way along roads."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.compiled import Array
+from ...core.networks.graph import Graph
+from ...core.networks.trees import tree_from
+from ..inputs.geography import part_of_line
+from .alternatives import sensible_paths
+from .answer import Journey
+from .locating import Role, Spots
+from .network import Reduction
+from .search import Places, Router
+
+
+def _keys(spots: Spots) -> Array:
+    """Equal for two places on one road, or at one node."""
+    return np.where(spots.lane >= 0, spots.lane, -1 - spots.node)
+
+
+def _straight_along(router: Router, sources: Spots, targets: Spots) -> tuple[Array, Array]:
+    """For pairs with equal keys, the cost without leaving the road, and the lane."""
+    ahead = np.where(sources.lane >= 0, targets.share - sources.share, 0)
+    weights = np.append(router.links.lane_weights, np.inf)
+    is_back = (ahead < 0) | ((ahead == 0) & np.isinf(weights[sources.lane]))
+    lanes = np.where(is_back, sources.twin, sources.lane)
+    return np.abs(ahead) * np.where(ahead == 0, 0, weights[lanes]), lanes
+
+
+def table_between(router: Router, origins: Places, destinations: Places) -> Array:
+    sources, targets = origins.spots, destinations.spots
+    table = router.search.table_between(
+        router.entrances(sources, Role.SOURCE)[0], router.entrances(targets, Role.TARGET)[0]
+    )
+    order, keys = np.argsort(_keys(targets)), _keys(sources)
+    low, high = (np.searchsorted(_keys(targets)[order], keys, side) for side in ("left", "right"))
+    rows = np.repeat(np.arange(len(keys)), high - low)
+    columns = order[np.repeat(high - np.cumsum(high - low), high - low) + np.arange(len(rows))]
+    table[rows, columns] = np.minimum(
+        table[rows, columns], _straight_along(router, sources.take(rows), targets.take(columns))[0]
+    )
+    rows, columns = np.flatnonzero(~sources.serves_all), np.flatnonzero(~targets.serves_all)
+    row, column = np.nonzero((origins.points[rows, None] == destinations.points[columns]).all(axis=2))
+    table[rows[row], columns[column]] = 0  # one point, though it joins different roads to leave and to arrive
+    return table if (sources.lane >= 0).any() or (targets.lane >= 0).any() else router.tidied(table)
+
+
+def distances_between(router: Router, origins: Places, destinations: Places) -> Array:
+    """From each origin to the destination in the same position."""
+    sources, targets = origins.spots, destinations.spots
+    leaving = router.entrances(sources, Role.SOURCE)[0]
+    arriving = router.entrances(targets, Role.TARGET)[0].take(leaving.owners())
+    start = arriving.owners()
+    lengths = leaving.costs[start] + router.search.distances(leaving.nodes[start], arriving.nodes) + arriving.costs
+    least, same = np.full(len(sources.node), np.inf), np.flatnonzero(_keys(sources) == _keys(targets))
+    least[same] = _straight_along(router, sources.take(same), targets.take(same))[0]
+    np.minimum.at(least, leaving.owners()[start], lengths)
+    least[(origins.points == destinations.points).all(axis=1)] = 0
+    return least if (sources.lane >= 0).any() or (targets.lane >= 0).any() else router.tidied(least)
+
+
+def _journey(router: Router, source: Places, target: Places, lanes: Array, length: float) -> Journey:
+    ends, joins = (int(source.spots.node[0]), int(target.spots.node[0])), (source.join(), target.join())
+    found = Journey(router.links, *ends, lanes[lanes >= 0] if length < np.inf else lanes[:0], None, joins)
+    return found._replace(length=None if length == np.inf else int(length) if found.is_whole else float(length))
+
+
+def journey_between(router: Router, source: Places, target: Places) -> tuple[Journey, int]:
+    """And how many nodes the searches examined."""
+    target = target._replace(spots=source.spots) if (source.points == target.points).all() else target
+    leaving, first_lanes = router.entrances(source.spots, Role.SOURCE)
+    arriving, last_lanes = router.entrances(target.spots, Role.TARGET)
+    length, lanes, examined = np.inf, np.zeros(0, np.int64), 0
+    if _keys(source.spots) == _keys(target.spots):
+        (length,), lanes = _straight_along(router, source.spots, target.spots)
+    for start, end in itertools.product(range(len(first_lanes)), range(len(last_lanes))):
+        if leaving.costs[start] + arriving.costs[end] < length:
+            path = router.search.path(int(leaving.nodes[start]), int(arriving.nodes[end]))
+            examined, total = examined + path.examined, leaving.costs[start] + path.distance + arriving.costs[end]
+            if total < length:
+                length = total
+                lanes = np.concatenate([first_lanes[[start]], router.reduction.lane_of[path.arcs], last_lanes[[end]]])
+    return _journey(router, source, target, lanes, length), examined
+
+
+def journeys_between(router: Router, source: Places, target: Places) -> Iterator[tuple[Journey, int]]:
+    """In order of length. Each point becomes a node of its own, which no route passes a second time."""
+    target = target._replace(spots=source.spots) if (source.points == target.points).all() else target
+    graph, reduction, size = router.search.graph, router.reduction, router.search.graph.node_count
+    leaving, first_lanes = router.entrances(source.spots, Role.SOURCE)
+    arriving, last_lanes = router.entrances(target.spots, Role.TARGET)
+    start = size if first_lanes[0] >= 0 else int(leaving.nodes[0])
+    end = size + 1 if last_lanes[0] >= 0 else int(arriving.nodes[0])
+    arcs = [(size, node, cost, lane) for node, cost, lane in zip(*leaving[1:], first_lanes) if lane >= 0]
+    arcs += [(node, size + 1, cost, lane) for node, cost, lane in zip(*arriving[1:], last_lanes) if lane >= 0]
+    if _keys(source.spots) == _keys(target.spots):
+        (cost,), (lane,) = _straight_along(router, source.spots, target.spots)
+        arcs, end = arcs + [(size, end, cost, lane)] * int(start == size), end if start == size else start
+    tails, heads, costs, lanes = np.array(arcs, float).reshape(-1, 4).T
+    is_cut = np.isin(reduction.lane_of, [lane for lane in (*first_lanes, *last_lanes) if lane >= 0])
+    weights = np.append(np.where(is_cut, np.inf, graph.weights), costs)
+    graph = Graph(size + 2, np.append(graph.tails, tails), np.append(graph.heads, heads), weights)
+    node_of, lane_of = (
+        np.append(reduction.node_of, len(router.links.nodes) + np.arange(2)),
+        np.append(reduction.lane_of, lanes.astype(int)),
+    )
+    reduction = Reduction(reduction.arrival, node_of, lane_of, np.append(reduction.turn_cost, 0 * lanes))
+    for path in sensible_paths(router.links, graph, reduction, start, end):
+        yield _journey(router, source, target, lane_of[path.arcs], path.distance), path.examined
+
+
+def reach_of(router: Router, sources: Spots, limit: float) -> tuple[Array, Array]:
+    """The distance from the nearest source to each graph node, and to each of the network's nodes."""
+    leaving = router.entrances(sources, Role.SOURCE)[0]
+    distance = tree_from(router.search.graph.forward, leaving.nodes, leaving.costs, limit).distance
+    at_nodes = distance[router.reduction.arrival]
+    at_nodes[sources.node[sources.lane < 0]] = 0
+    return distance, at_nodes
+
+
+def streets_within(router: Router, sources: Spots, limit: float) -> list[Array]:
+    """The lines, or the first parts of them, that can be driven within the limit."""
+    links, graph, reduction = router.links, router.search.graph, router.reduction
+    left, driven = np.full(len(links.lane_tails), -np.inf), reduction.lane_of >= 0
+    begun = reach_of(router, sources, limit)[0][graph.tails] + reduction.turn_cost
+    np.maximum.at(left, reduction.lane_of[driven], (min(limit, 1e300) - begun)[driven])
+    parts = [(lane, 0.0, left[lane]) for lane in np.flatnonzero(left > 0).tolist()]
+    parts += [(*place, min(limit, 1e300)) for at in range(len(sources.node)) for place in sources.lanes_at(at).items()]
+    lines = [links.known_points()[[node, node]] for node in sources.node[sources.lane < 0]]
+    for lane, begin, budget in parts:
+        weight, line = links.lane_weights[lane], links.line(lane)
+        end = 1.0 if budget >= weight else min(1.0, begin + budget / weight)
+        lines.append(line if end - begin == 1 else part_of_line(line, begin, end, links.geographic))
+    return lines

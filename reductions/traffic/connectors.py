@@ -1,0 +1,126 @@
+"""Zones as extra nodes, each joined to a few roads by connectors that cannot congest."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.compiled import Array
+from ...core.errors import InputError, warn
+from ...core.networks.graph import Graph
+from ...core.networks.trees import shortest_tree
+from ..inputs.extras import from_gis_extra
+from ..inputs.geography import great_circle_metres, in_degrees, on_globe, require_on_earth
+from ..inputs.labels import Labels
+from ..inputs.links import Links
+from ..routing.locating import well_connected
+from ..routing.network import reduce_to_graph
+from .roads import CONNECTOR
+
+CONNECTOR_KMH = 20
+_NO_FRONTAGE = ("motorway", "ferry")  # nor have slip roads
+_POOR_FRONTAGE, _POOR_M = ("trunk", "service", "track"), 400  # these count as so much further off than a street
+_FARTHEST_M, _WORTH_A_WARNING_M = 3000, 500  # from a zone to its first road
+_SPREAD_M, _APART_M = 400, 150  # further roads lie within the first beyond it, and the second from each other
+_CROOKEDNESS = 3  # one that is further from the first by road than this, is across a river or a railway
+
+
+def with_centres(
+    links: Links, zones: Mapping[Any, Array], middles: Array | None, minutes: Array | None = None
+) -> Links:
+    """A new node for each zone, and a link each way between it and each of its nodes."""
+    centres = len(links.nodes) + np.arange(len(zones))
+    inner, outer = np.repeat(centres, [len(nodes) for nodes in zones.values()]), np.concatenate(list(zones.values()))
+    count, blank = 2 * len(inner), {"highway": CONNECTOR, "capacity": np.inf}
+    columns = {
+        name: np.append(values, np.full(count, blank.get(name, np.nan), object if values.dtype == object else float))
+        for name, values in links.attributes.items()
+    }
+    return replace(
+        links,
+        nodes=Labels([*links.nodes, *zones], "node"),
+        ids=Labels([*links.ids, *(f"{CONNECTOR} {number}" for number in range(count))], "link"),
+        tails=np.concatenate([links.tails, inner, outer]),
+        heads=np.concatenate([links.heads, outer, inner]),
+        weights=np.append(links.weights, np.zeros(count) if minutes is None else np.tile(minutes, 2)),
+        attributes=columns,
+        zones=np.append(links.zones, centres),
+        points=None if links.points is None or middles is None else np.vstack([links.points, middles]),
+    )
+
+
+class Frontage:
+    """The nodes at which trips may join: on ordinary streets, away from turn rules, and able to reach the rest."""
+
+    def __init__(self, links: Links, classes: Array) -> None:
+        self._points, size = links.in_degrees.known_points(), len(links.nodes)
+        metres = great_circle_metres(self._points[links.tails], self._points[links.heads])
+        self._either_way = Graph(
+            size, np.append(links.tails, links.heads), np.append(links.heads, links.tails), np.tile(metres, 2)
+        )
+        has_none = np.array([kind in _NO_FRONTAGE or kind.endswith("_link") for kind in classes], bool)
+        self._in_space, self._penalty = on_globe(self._points), np.full(size, np.inf)
+        np.minimum.at(
+            self._penalty, links.tails, np.where(has_none, np.inf, _POOR_M * np.isin(classes, _POOR_FRONTAGE))
+        )
+        # No route arrives at the node from which a junction with rules is left, so those are not among these.
+        is_connected = well_connected(reduce_to_graph(links)[0])[:size]
+        usable = np.where(is_connected, self._penalty, np.inf)
+        self._unfitness = usable if np.isfinite(usable).any() else np.where(is_connected, 0, _FARTHEST_M)
+
+    def _distances(self, point: Array) -> Array:
+        return np.asarray(np.linalg.norm(self._in_space - on_globe(point), axis=1))
+
+    def _by_road(self, node: int, limit: float) -> Array:
+        return shortest_tree(self._either_way.forward, [node], limit).distance
+
+    def _first_node(self, away: Array) -> int:
+        """Found along the roads from the nearest, where that is joined to others, so that no river is jumped."""
+        anchor = int((away + np.minimum(self._penalty, _POOR_M)).argmin())
+        by_road = self._by_road(anchor, _FARTHEST_M) + self._unfitness
+        return int((by_road if np.isfinite(by_road).any() else away + self._unfitness).argmin())
+
+    def nodes_for(self, name: Hashable, middle: Array, shape: Any, most: int) -> Array:
+        """The nearest, and then each next nearest that is well apart; in a polygon, those inside it if it has any."""
+        require_on_earth(middle[1], middle[0], f"zone {name!r}")
+        away, is_inside = self._distances(middle), np.zeros(len(self._points), bool)
+        if shape is not None and shape.area:
+            is_inside = from_gis_extra("shapely", "a zone's polygon").contains_xy(shape, *self._points.T) & (
+                self._unfitness == 0
+            )
+        if is_inside.any():
+            first, is_left, apart = (
+                int(np.where(is_inside, away, np.inf).argmin()),
+                is_inside,
+                max(_APART_M, 0.4 * away[is_inside].max()),
+            )
+        else:
+            first = self._first_node(away)
+            is_left, apart = (away <= away[first] + _SPREAD_M) & (self._unfitness <= self._unfitness[first]), _APART_M
+            if away[first] > _FARTHEST_M:
+                raise InputError(
+                    f"zone {name!r} is {away[first] / 1000:,.1f} km from any street; "
+                    f"are latitude and longitude swapped?"
+                )
+            if away[first] > _WORTH_A_WARNING_M:
+                warn(f"zone {name!r} is {away[first]:,.0f} metres from the nearest street that it can join")
+        straight, chosen = self._distances(self._points[first]), [first]
+        is_left &= is_inside | (straight <= 2 * _SPREAD_M)
+        is_left &= self._by_road(first, _CROOKEDNESS * straight[is_left].max()) <= _CROOKEDNESS * straight
+        while len(chosen) < most and (is_left := is_left & (self._distances(self._points[chosen[-1]]) >= apart)).any():
+            chosen.append(int(np.where(is_left, away + self._unfitness, np.inf).argmin()))
+        return np.array(chosen)
+
+
+def with_zones_joined(
+    links: Links, classes: Array, names: Sequence[Hashable], middles: Array, shapes: Sequence[Any], most: int
+) -> Links:
+    """`middles` are (longitude, latitude). The zones become the last nodes, in order."""
+    frontage, points = Frontage(links, classes), links.in_degrees.known_points()
+    joined = [frontage.nodes_for(*zone, most) for zone in zip(names, middles, shapes or [None] * len(names))]
+    metres = np.concatenate([great_circle_metres(middle, points[nodes]) for middle, nodes in zip(middles, joined)])
+    is_taken = any(links.nodes.find(name) is not None for name in names)
+    labels = [f"zone {name}" for name in names] if is_taken else names
+    own_middles = middles if links.crs is None else in_degrees(middles, links.crs, inverse=True)
+    return with_centres(links, dict(zip(labels, joined)), own_middles, 0.06 * metres / CONNECTOR_KMH)

@@ -1,0 +1,216 @@
+"""Counted traffic beside the model's."""
+
+import html
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ..inputs.amounts import amounts
+from ..inputs.geography import part_of_line
+from ..inputs.headers import NAMING, Column
+from ..inputs.labels import counted
+from ..inputs.link_tables import FROM, TO
+from ..inputs.links import Links
+from ..inputs.reading import Ledger
+from ..inputs.table import Table
+from ..routing.segments import SegmentIndex, in_space, segments_of
+from ..routing.tables import POINT_COLUMNS, coordinates_in, table_of_places
+from .roads import are_connectors
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+COUNT = Column(
+    "count", "count counted observed volume vehicles flow", also="traffic vph", extra="hour hourly peak traffic vehicle"
+)
+_LINK, _SITE = (
+    Column("link", "link link_id"),
+    Column("name of each site", "site name station location", extra=NAMING + " count"),
+)
+_HEADING = Column("direction of travel", "direction heading bearing", also="dir", extra="travel")
+_COMPASS = dict(zip("n ne e se s sw w nw".split(), range(0, 360, 45)))
+_FARTHEST_M, _WIDEST_ANGLE = 60, 67.5  # between a site and its road, and between their directions
+GOOD_GEH = 5
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Counts:
+    """Counted vehicles beside the modelled, from `Assignment.compare_counts`.
+
+    Examples
+    --------
+    >>> import nicholson as nc
+    >>> found = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv")).solve()
+    >>> found.compare_counts({("Home", "North"): 1900})
+    1 count: RMSE 100, which is 5% of the mean count; GEH is under 5 at 1
+    """
+
+    _sites: list[Any]
+    _counted: Array
+    _modelled: Array
+
+    @property
+    def rmse(self) -> float:
+        """The root of the mean squared difference, in vehicles.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> found = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv")).solve()
+        >>> round(found.compare_counts({("Home", "North"): 1900}).rmse)
+        100
+        """
+        return float(np.sqrt(np.mean((self._modelled - self._counted) ** 2)))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Each site's count, modelled flow, difference and GEH statistic.
+
+        Returns
+        -------
+        pandas.DataFrame
+            GEH is sqrt(2 * difference ** 2 / (count + modelled)). For hourly flows, under 5 is usually taken as a
+            match.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> found = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv")).solve()
+        >>> found.compare_counts({("Home", "North"): 1900}).to_frame().geh.round(2).tolist()
+        [2.26]
+        """
+        import pandas as pd
+
+        difference = self._modelled - self._counted
+        geh = np.sqrt(2 * difference**2 / np.maximum(self._modelled + self._counted, 1e-300))
+        return pd.DataFrame(
+            {
+                "site": self._sites,
+                "count": self._counted,
+                "modelled": self._modelled,
+                "difference": difference,
+                "geh": geh,
+            }
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw modelled against counted flows, with the band in which GEH is under 5.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> found = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv")).solve()
+        >>> ax = found.compare_counts({("Home", "North"): 1900}).plot()
+        """
+        from ..answers.plotting import titled_axes
+        from .plot import draw_counts
+
+        ax = titled_axes(ax, repr(self))
+        draw_counts(ax, self._sites, self._counted, self._modelled, GOOD_GEH)
+        return ax
+
+    def __repr__(self) -> str:
+        share = f", which is {self.rmse / self._counted.mean():.0%} of the mean count" if self._counted.any() else ""
+        good = (self.to_frame().geh < GOOD_GEH).sum()
+        return f"{counted(len(self._sites), 'count')}: RMSE {self.rmse:,.0f}{share}; GEH is under {GOOD_GEH} at {good}"
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def _bearing(cell: Any, where: str) -> float | None:
+    """Degrees from north; None for both directions."""
+    text = re.sub(r"bound|wards?|[ °_-]", "", str("both" if cell is None else cell).casefold())
+    text = re.sub(r"(n)orth|(s)outh|(e)ast|(w)est", lambda word: word[0][0], text)
+    if text in ("both", "twoway", "all"):
+        return None
+    if text.removesuffix("b") not in _COMPASS and not re.fullmatch(r"\d+(\.\d+)?", text):
+        raise InputError(f"{where}: the direction {cell!r} must be like N, southbound, 135 or both")
+    return float(_COMPASS.get(text.removesuffix("b"), text))
+
+
+class _Roads:
+    """Finds the link that passes a place in some direction, on either carriageway."""
+
+    def __init__(self, links: Links) -> None:
+        self._links, self._segments = links.in_degrees, segments_of(links.in_degrees)[0]
+        self._is_road = ~are_connectors(links)
+
+    def _heading(self, link: int, share: float) -> float:
+        line = part_of_line(self._links.line(link), max(0, share - 0.01), min(1, share + 0.01), True)
+        east, north = (line[-1] - line[0]) * (np.cos(np.radians(line[0, 1])), 1)
+        return float(np.degrees(np.arctan2(east, north)))
+
+    def at(self, point: Array, bearing: float | None, where: str) -> list[int]:
+        place, (link, starts, ends, _) = in_space(point[None], True), self._segments
+        is_near = np.linalg.norm(starts - place, axis=1) <= _FARTHEST_M + np.linalg.norm(ends - starts, axis=1)
+        is_left, found = self._is_road & (np.bincount(link[is_near], minlength=len(self._is_road)) > 0), list[int]()
+        while is_left.any():
+            (nearest,), (share,), (away,) = SegmentIndex(self._segments, is_left).nearest(place)
+            heading, is_left[nearest] = self._heading(nearest, share), False
+            if away > _FARTHEST_M:
+                break
+            if bearing is None:
+                found, bearing = [nearest], heading + 180
+            elif abs((heading - bearing + 180) % 360 - 180) <= (_WIDEST_ANGLE / 3 if found else _WIDEST_ANGLE):
+                names = self._links.attributes.get("name")
+                return [*found, nearest] if not found or names is None or names[found[0]] == names[nearest] else found
+        if not found:
+            raise InputError(f"{where}: no road runs that way within {_FARTHEST_M} metres")
+        return found
+
+
+def _one_place(links: Links, key: Any, where: str) -> Array:
+    found = links.named(key)
+    if len({frozenset(ends) for ends in zip(links.tails[found].tolist(), links.heads[found].tolist())}) > 1:
+        raise InputError(f"{where}: {key!r} stands for {len(found)} links; give one, or a place and a direction")
+    return found
+
+
+def _sites_in(table: Table, links: Links) -> tuple[list[Any], list[Any]]:
+    if table.has(_LINK) or table.has(FROM, TO):
+        keys = (
+            table.labels(table.require(_LINK))[0]
+            if table.has(_LINK)
+            else list(zip(*table.labels(table.find(FROM), table.find(TO))))
+        )
+        return keys, [_one_place(links, key, table.row(row)) for row, key in enumerate(keys)]
+    points, roads, headings = coordinates_in(table, links), _Roads(links), table.optional_cells(_HEADING)
+    found = [
+        roads.at(point[::-1], _bearing(cell, table.row(row)), table.row(row))
+        for row, (point, cell) in enumerate(zip(points, headings))
+    ]
+    return [f"{point[0]:.5f},{point[1]:.5f}" for point in points], found
+
+
+def compared(links: Links, vehicles: Array, given: Any, columns: Any) -> Counts:
+    if isinstance(given, Mapping) or type(given).__name__ == "Series":
+        sites = list(given.keys())
+        seen = amounts([given[key] for key in sites], lambda at: f"the count on {sites[at]!r}")
+        found = [_one_place(links, key, "the counts") for key in sites]
+    else:
+        ledger = Ledger(columns)
+        table = table_of_places(given, "the counts", (COUNT, _LINK, FROM, TO, _SITE, _HEADING, *POINT_COLUMNS), ledger)[
+            0
+        ]
+        seen, (sites, found) = table.numbers(table.require(COUNT)), _sites_in(table, links)
+        sites = [name or site for name, site in zip(table.optional_cells(_SITE), sites)]
+        ledger.close()
+    if not sites:
+        raise InputError("there are no counts")
+    return Counts(sites, seen, np.array([vehicles[at].sum() for at in found]))

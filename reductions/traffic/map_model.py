@@ -1,0 +1,194 @@
+"""A traffic problem from a map and a table of zones, with each assumption written down."""
+
+import re
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.compiled import Array
+from ...core.errors import InputError
+from ..inputs.amounts import amount, whole_amount
+from ..inputs.files import files, is_a_file
+from ..inputs.headers import NAMING, Column, parsed_header
+from ..inputs.labels import Labels, counted, listed
+from ..inputs.link_tables import CAPACITY, with_ways_back
+from ..inputs.links import Links
+from ..inputs.reading import Ledger
+from ..inputs.table import Table
+from ..inputs.units import unit_named
+from ..routing.changes import USUAL_ALPHA, USUAL_BETA, column_or
+from ..routing.problem import network_of
+from ..routing.tables import POINT_COLUMNS, coordinates_in, table_of_places
+from .connectors import CONNECTOR_KMH, with_zones_joined
+from .demand import VehicleClass
+from .gravity import gravity
+from .instance import Instance
+from .tables import as_classes, as_trips, traffic_instance
+
+# Vehicles an hour on one lane. MATSim's defaults for OpenStreetMap; the last three, which it lacks, are our own.
+LANE_CAPACITIES = {
+    "motorway": 2000, "motorway_link": 1500, "trunk": 2000, "trunk_link": 1500, "primary": 1500, "primary_link": 1500,
+    "secondary": 1000, "secondary_link": 1000, "tertiary": 600, "tertiary_link": 600, "unclassified": 600,
+    "residential": 600, "living_street": 300, "service": 300, "ferry": 100, "other": 600,
+}  # fmt: skip
+USUAL_DECAY = 0.1  # a minute
+MOST_ZONES = 5000
+ZONE = Column(
+    "name of each zone",
+    "zone name id taz zone_id",
+    also="district area label",
+    extra=NAMING + " zone",
+    rivals_matter=False,
+)
+POPULATION = Column(
+    "population", "population pop residents inhabitants people", also="einwohner productions", extra="total no"
+)
+JOBS = Column("jobs", "jobs employment workplaces employees", also="emp arbeitsplätze attractions", extra="total no")
+_CLASS, _LANES = Column("class of road", "highway fclass facility_type road_class class"), Column("lanes", "lanes")
+_MINUTES_IN = {"travel_time": 1 / 60, "free_flow_time": 1.0}  # as OSMnx and GMNS name them
+
+
+class Choices(NamedTuple):
+    demand: Any
+    trip_rate: float | None
+    beta: float | None
+    mean_cost: float | None
+    capacities: Mapping[str, float] | None
+    connectors: int
+
+
+def _minutes_in(name: object) -> float | None:
+    unit = unit_named(parsed_header(str(name)).unit or str(name))
+    return unit.size if unit is not None and unit.dimension == "time" else _MINUTES_IN.get(str(name))
+
+
+def _one_way_in_minutes(links: Links) -> Links:
+    if links.two_way:
+        links = with_ways_back(links, np.arange(len(links.ids)), links.weights)
+    factor, weights = _minutes_in(links.weight_name), links.weights
+    if factor is None:
+        name = next((name for name in links.attributes if _minutes_in(name)), None)
+        if name is None or any(0 < cost < np.inf for cost in (*links.turns.values(), links.u_turn)):
+            raise InputError(
+                f"traffic needs times, and the weight is {links.weight_name!r}; weight the map by 'minutes'"
+            )
+        factor, weights = (
+            _minutes_in(name) or 1,
+            np.where(np.isinf(weights), np.inf, links.table().numbers(name, infinite=True)),
+        )
+    turns = {turn: cost * factor for turn, cost in links.turns.items()}
+    return replace(links, weights=weights * factor, weight_name="minutes", turns=turns, u_turn=links.u_turn * factor)
+
+
+def _first_words(links: Links, column: Column) -> list[str]:
+    """OSMnx lists the values of all the ways that it has merged into a link."""
+    cells = links.attributes.get(column_or(links, column, None), [""] * len(links.ids))
+    words = {text: re.search(r"[\w.]+", text) for text in set(map(str, cells))}
+    return [found[0].casefold() if (found := words[str(cell)]) else "" for cell in cells]
+
+
+def _capacities(links: Links, classes: Array, given: Mapping[str, float] | None) -> tuple[Array, str]:
+    own = column_or(links, CAPACITY, None)
+    if own is not None and given is None:
+        return links.table().numbers(own, blank=np.nan, infinite=True), f"Capacities are the links' own, under {own!r}."
+    known = Labels.distinct([*LANE_CAPACITIES, *classes], "class of road")
+    table: dict[str, float] = dict(LANE_CAPACITIES)
+    for kind, value in dict(given if given is not None else {}).items():
+        table[known[known.position(kind, "capacities")]] = amount(value, f"the capacity of {kind!r}", infinite=True)
+    lanes = np.array([float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else 0 for text in _first_words(links, _LANES)])
+    if "osmid" in links.attributes and "oneway" in links.attributes:  # OSMnx counts the lanes of both directions
+        lanes = np.where([str(cell) == "True" for cell in links.attributes["oneway"]], lanes, np.ceil(lanes / 2))
+    kinds = [kind if kind in table else "other" for kind in classes]
+    capacity = np.array([table[kind] for kind in kinds]) * np.where(lanes > 0, lanes, 1 + (classes == "motorway"))
+    used = ", ".join(f"{kind} {value:g}" for kind, value in table.items() if kind in set(kinds))
+    source = "MATSim's defaults" + (", with your changes" if given else "")
+    lanes_said = (
+        f"{(lanes == 0).mean():.0%} of links do not say how many lanes they have; they get one, or two on a motorway"
+    )
+    return capacity, f"Capacities in vehicles an hour a lane, after {source}: {used}. {lanes_said}."
+
+
+def _spread(links: Links, table: Table, zones: dict[Hashable, Hashable], choices: Choices) -> tuple[Any, str]:
+    if choices.trip_rate is None:
+        raise InputError("give trip_rate=, the trips by car that a resident makes in the hour; or give demand=")
+    people, jobs = (table.numbers(table.require(column), blank=0) for column in (POPULATION, JOBS))
+    rate, costs = amount(choices.trip_rate, "the trip rate"), network_of(links).matrix(list(zones.values()))
+    beta = USUAL_DECAY if choices.beta is None and choices.mean_cost is None else choices.beta
+    trips = gravity(costs, people * rate, jobs, beta=beta, mean_cost=choices.mean_cost)
+    how = "calibrated" if beta is None else "an uncalibrated default" if choices.beta is None else "as given"
+    return trips, (
+        f"Each resident makes {rate:g} trips by car in the hour, {people.sum() * rate:,.0f} in all. "
+        f"They are spread over "
+        f"the jobs of the other zones by a doubly constrained gravity model on free-flow minutes, with beta "
+        f"{trips.attrs['beta']:.4g} ({how}); the mean trip takes {trips.attrs['mean_cost']:.1f} minutes. "
+        "No traffic comes from outside the zones."
+    )
+
+
+def _given_demand(table: Table, zones: dict[Hashable, Hashable], choices: Choices) -> dict[Any, VehicleClass]:
+    if (choices.trip_rate, choices.beta, choices.mean_cost) != (None, None, None):
+        raise InputError("with a demand given, trip_rate, beta and mean_cost would be ignored; leave them out")
+    table.account.harmless.update([*table.candidates(POPULATION), *table.candidates(JOBS)])
+    demand = files().read_demand(choices.demand, table.ledger) if is_a_file(choices.demand) else choices.demand
+    names, nodes, classes = Labels(zones, "zone"), list(zones.values()), {}
+    for name, each in as_classes(demand, table.ledger).items():
+        trips = as_trips(each.demand, names, table.ledger)
+        starts, ends = ([nodes[at] for at in names.positions(column, trips.where)] for column in trips[:2])
+        classes[name] = replace(each, demand=trips._replace(origins=starts, destinations=ends))
+    return classes
+
+
+def _rules_said(links: Links) -> str:
+    skipped = links.notes.get("skipped_because", {})
+    left_out = (
+        f" Restrictions not applied: {listed(f'{count} {why}' for why, count in skipped.items())}." if skipped else ""
+    )
+    if not links.has_turn_rules:
+        return "The map has no turn rules." + left_out
+    return (
+        "Turn rules and barriers are obeyed. Junctions and signals add no delay beyond any penalties given." + left_out
+    )
+
+
+def instance_from_map(links: Links, given_zones: Any, choices: Choices, ledger: Ledger, **weights: Any) -> Instance:
+    table, shapes = table_of_places(given_zones, "the zones", (ZONE, POPULATION, JOBS, *POINT_COLUMNS), ledger)
+    if not 2 <= len(table) <= MOST_ZONES:
+        raise InputError(f"{table.name} has {counted(len(table), 'zone')}; there must be from 2 to {MOST_ZONES:,}")
+    middles, header = coordinates_in(table, links)[:, ::-1], table.find(ZONE)
+    names = list(
+        Labels(
+            table.labels(header)[0] if header else range(1, len(table) + 1) if table.notation else table.rows, "zone"
+        )
+    )
+    links, most = _one_way_in_minutes(links), whole_amount(choices.connectors, "connectors")
+    classes, roads = np.array(_first_words(links, _CLASS), object), len(links.ids)
+    capacity, capacities_said = _capacities(links, classes, choices.capacities)
+    kept = {name: cells for name, cells in links.attributes.items() if CAPACITY.rank(name) is None}
+    links = with_zones_joined(
+        replace(links, attributes=kept | {"capacity": capacity}), classes, names, middles, shapes, most
+    )
+    centres = np.arange(len(links.nodes))[-len(names) :]
+    zones = dict(zip(names, links.nodes.take(centres)))
+    if choices.demand is None:
+        demand, demand_said = _spread(links, table, zones, choices)
+    else:
+        demand, demand_said = (
+            _given_demand(table, zones, choices),
+            "The demand is as given, and is taken to be an hour's.",
+        )
+    assumptions = (
+        demand_said,
+        f"Each of the {len(names)} zones joins up to {most} nearby points on ordinary streets, "
+        f"{(len(links.ids) - roads) // 2} in all, "
+        f"by connectors that are driven at {CONNECTOR_KMH} km/h and never fill.",
+        capacities_said,
+        f"A link takes its free-flow time × (1 + {USUAL_ALPHA:g} × (flow ÷ capacity) ^ {USUAL_BETA:g}), "
+        f"unless it has a "
+        "curve of its own. On OpenStreetMap, free flow is at the speed limit, "
+        "or at a usual speed for the class of road.",
+        _rules_said(links),
+    )
+    instance = traffic_instance(links, demand, ledger, **weights)
+    return replace(instance, zones=dict(zip(names, centres[:, None])), assumptions=assumptions, is_in_minutes=True)
