@@ -28,6 +28,7 @@ from nicholson.reductions.programs.problem import ProgramFlow
 from nicholson.reductions.programs.solution import ProgramRoute
 from nicholson.reductions.projects.problem import Project
 from nicholson.reductions.projects.solution import Plan
+from nicholson.reductions.routing.animation import Animation
 from nicholson.reductions.routing.problem import Network
 from nicholson.reductions.routing.rounds import StreetTour
 from nicholson.reductions.routing.solution import Route
@@ -48,6 +49,7 @@ from nicholson.reductions.traffic.solution import Assignment
 from nicholson.studies import rank_closures, study
 
 __all__ = [
+    "Animation",
     "AssemblyLine",
     "Assignment",
     "Balance",

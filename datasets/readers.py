@@ -62,7 +62,7 @@ from .files.sheets import Sheet, distance_square
 from .files.sources import Readable, Source, naming
 from .files.tables import TABLE_SUFFIXES, read_sheet, read_table
 from .files.text import Lines, decode
-from .files.writing import write_page
+from .files.writing import write_gif, write_page
 from .formats import dimacs, graphml, tntp
 from .formats.edge_lists import edge_list
 from .formats.gmns.folder import Folder
@@ -688,4 +688,4 @@ def read_program(
         return ProgramFlow(decode(file, has_names=True), function=function, costs=costs)
 
 
-provide(Files(_read_places, _read_demand, write_page, save_network, load_network))
+provide(Files(_read_places, _read_demand, write_page, write_gif, save_network, load_network))

@@ -71,7 +71,10 @@ def test_notebooks(path, tmp_path, monkeypatch):
     monkeypatch.delenv("NICHOLSON_DATA", raising=False)
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(path, as_version=4)
-    committed_pictures = len(outputs("image/png"))
+    committed_pictures, text = len(outputs("image/png")), "".join(cell.source for cell in notebook.cells)
+    answers = re.findall(r"<details>.*?```python\n(.*?)```", text, re.DOTALL)
+    assert len(answers) == 2 and all("assert" in answer for answer in answers)
+    notebook.cells += map(nbformat.v4.new_code_cell, answers)
     nbclient.execute(notebook, cwd=str(tmp_path), timeout=300)
     checks = [text for text in outputs("text/plain") if text.startswith("Cross-check")]
     assert checks and all(check.startswith("Cross-check agrees") for check in checks)

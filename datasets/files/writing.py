@@ -73,6 +73,12 @@ def write_page(path: FilePath, text: str) -> None:
     write_text(path, text)
 
 
+def write_gif(path: FilePath, content: bytes) -> None:
+    require_writable(path, (".gif",))
+    with replacing(path) as draft:
+        draft.write_bytes(content)
+
+
 def write_json(path: FilePath, data: Any) -> None:
     write_text(path, json.dumps(json_ready(data), ensure_ascii=False) + "\n")
 

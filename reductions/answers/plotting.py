@@ -9,12 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.text import Annotation, Text
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from ...core.compiled import Array
 from ..inputs.labels import listed
 from ..inputs.quantities import Clock
+from .labelling import label_arc, place_label
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW = (
@@ -34,13 +35,17 @@ def literal(label: Any, most: int = 28) -> str:
     return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
 
 
+def size_in_inches(ax: Axes) -> Array:
+    return np.array(ax.get_position().size) * ax.figure.bbox.size / float(ax.figure.dpi)
+
+
 def titled_axes(ax: Axes | None, title: str) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 
         _, ax = plt.subplots(figsize=FIGURE_SIZE, layout="constrained")
         ax.figure.set_gid(OWN_FIGURE)
-    width = max(30, int(ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi * 12))
+    width = max(30, int(size_in_inches(ax)[0] * 12))
     ax.set_title(textwrap.fill(literal(title, 200), width), fontsize=11, loc="left")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
@@ -148,43 +153,9 @@ def name_points(ax: Axes, points: Array, labels: Sequence[Any]) -> None:
         place_label(ax, np.array(point) * (np.ptp(points) or 1), listed(together, 4))
 
 
-class _Label(Annotation):
-    """It goes to the first side of its point on which it covers no earlier label. That is known only when drawn."""
-
-    _SIDES = ((6, 6), (6, -6), (-6, 6), (-6, -6), (0, 16), (0, -16), (14, 0), (-14, 0), (6, 28), (6, -28))
-
-    def draw(self, renderer: Any) -> None:
-        assert self.axes is not None
-        labels = [text for text in self.axes.texts if isinstance(text, _Label)]
-        taken = [label.get_window_extent(renderer) for label in labels[: labels.index(self)]]
-
-        def covered(side: tuple[int, int]) -> float:
-            self.xyann = side
-            self.set(
-                ha=("right", "center", "left")[np.sign(side[0]) + 1],
-                va=("top", "center", "bottom")[np.sign(side[1]) + 1],
-            )
-            box, frame = self.get_window_extent(renderer), cast(Axes, self.axes).bbox
-            return box.padded(1).count_overlaps(taken) + 0.5 * (
-                box.x1 > frame.x1 or box.x0 < frame.x0 or box.y1 > frame.y1
-            )
-
-        if all(covered(side) for side in self._SIDES):  # it stays at the first side that is clear
-            covered(min(self._SIDES, key=covered))
-        super().draw(renderer)
-
-
-def place_label(ax: Axes, point: Array, text: str) -> None:
-    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
-    label = _Label(text, tuple(point), (6, 6), textcoords="offset points", fontsize=9, bbox=box, zorder=6)
-    label.set_in_layout(False)
-    ax.add_artist(label).set_clip_on(False)
-
-
 def tag(ax: Axes, start: Array, end: Array, text: str) -> None:
-    """A number on a link, clear of the arrowhead and of the name at either end."""
-    box = {"facecolor": "white", "edgecolor": BLUE, "boxstyle": "round,pad=0.2"}
-    ax.annotate(text, tuple(0.62 * start + 0.38 * end), ha="center", va="center", fontsize=8, bbox=box, zorder=5)
+    """A number on a link."""
+    label_arc(ax, start, end, text, colour="black", outline=BLUE)
 
 
 def draw_boxes(ax: Axes, left: Array, bottom: Array, right: Array, top: Array, **style: Any) -> PolyCollection:
@@ -204,7 +175,7 @@ def draw_bars(ax: Axes, rows: Array, starts: Array, ends: Array, colour: str, **
 
 def name_rows(ax: Axes, labels: Sequence[Any], noun: str) -> None:
     """Label the rows of a bar chart from the top down, thinning the names when they are many."""
-    rows = range(0, len(labels), max(1, -(-len(labels) // 30)))
+    rows = range(0, len(labels), max(1, -(-len(labels) // min(30, 1 + int(5 * size_in_inches(ax)[1])))))
     ax.set_yticks(rows, [literal(labels[row]) for row in rows], fontsize=9)
     ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
     ax.set_ylabel(noun)

@@ -5,7 +5,10 @@ from matplotlib.axes import Axes
 
 from ...core.compiled import Array
 from ..answers import plotting
+from ..answers.network_plot import MOST_DRAWN, draw_graph
 from ..answers.shapes import Columns
+from ..inputs.amounts import shown
+from .instance import Instance
 
 
 def draw_stations(ax: Axes, columns: Columns, loads: Array, cycle: float, efficiency: float) -> None:
@@ -22,3 +25,17 @@ def draw_stations(ax: Axes, columns: Columns, loads: Array, cycle: float, effici
     ax.set_xlabel("time within the cycle")
     ax.set_xlim(left=0)
     plotting.legend(ax, title=f"efficiency {efficiency:.1%}")
+
+
+def draw_precedences(ax: Axes, instance: Instance, stations: Array) -> None:
+    if len(instance.tasks) > MOST_DRAWN:
+        plotting.say(ax, f"There are {len(instance.tasks):,} tasks, too many to draw.")
+        return
+
+    def name(task: int) -> str:
+        return f"{instance.tasks[task]}\n{shown(instance.times[task], 4)}" + (
+            f", station {stations[task] + 1}" if len(stations) else ""
+        )
+
+    arcs = [(earlier, later, "") for earlier, later in instance.precedences]
+    draw_graph(ax, instance.workable_order.tolist(), arcs, [], key="each task, its time and its station", name=name)

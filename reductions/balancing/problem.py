@@ -9,8 +9,6 @@ import numpy as np
 
 from ...core.compiled import Array
 from ...core.incumbent import Incumbent
-from ...core.states.graph import set_bits
-from ..answers.listing import MOST_LISTED, listed_state_graph
 from ..answers.progress import ProgressOption, follow, watched
 from ..answers.solution import conclusion
 from ..inputs.amounts import (
@@ -23,8 +21,8 @@ from ..inputs.reading import ColumnChoices
 from ..inputs.table import Table
 from .instance import line_with
 from .line import both_ends
-from .network import Effort
-from .search import StationSearch, fewest_stations, shortest_cycle
+from .listing import listing_of
+from .search import fewest_stations, shortest_cycle
 from .solution import Balance
 from .tables import line_arguments
 
@@ -211,8 +209,4 @@ class AssemblyLine(Problem):
         >>> nc.AssemblyLine([4, 3], cycle_time=7).to_networkx().graph["source"]
         frozenset()
         """
-        lines, cycle = both_ends(self.instance), self.instance.cycle_units(self.cycle_time or self.solve().cycle_time)
-        graph = StationSearch(lines, cycle, Incumbent(whole=True)).graph(0, Effort(MOST_LISTED, 100 * MOST_LISTED))
-        return listed_state_graph(
-            graph, lambda row, _: frozenset(self.instance.tasks.take(lines[0].original[set_bits(row)])), int
-        )
+        return listing_of(self.instance, self.cycle_time or self.solve().cycle_time).network()

@@ -1,5 +1,6 @@
 """A route read back as the tasks of each station."""
 
+import itertools
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -15,6 +16,7 @@ from ..inputs.labels import counted, listed
 from ..inputs.problem import Problem
 from . import crosscheck
 from .instance import Instance
+from .listing import listing_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,6 +108,30 @@ class Balance(Solution):
         """
         return sum(self.loads) / (sum(self.loads) + self.idle_time) if self.cycle_time else 1.0
 
+    def plot_precedences(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw which tasks must precede which, with each one's time and station.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> ax = nc.read_line(nc.datasets.example("line.csv"), cycle_time=12).solve().plot_precedences()
+        """
+        from .plot import draw_precedences
+
+        ax = self._titled(ax)
+        draw_precedences(ax, self._instance, self._stations)
+        return ax
+
     def _columns(self) -> Columns:
         order, loads = self._order(), np.array(self.loads)
         station = self._stations[order]
@@ -139,3 +165,18 @@ class Balance(Solution):
         from .plot import draw_stations
 
         draw_stations(ax, self._columns(), np.array(self.loads, float), self.cycle_time, self.efficiency)
+
+    def _draw_network(self, ax: "Axes") -> None:
+        from ..answers.network_plot import MOST_DRAWN, draw_state_graph
+
+        instance, done = self._instance, set(map(frozenset, itertools.accumulate(self.stations)))
+        listing = listing_of(instance, self.cycle_time, MOST_DRAWN) if len(instance.tasks) <= MOST_DRAWN else None
+
+        def name(state: frozenset[Hashable]) -> str:
+            followed = {
+                instance.tasks[earlier] for earlier, later in instance.precedences if instance.tasks[later] in state
+            }
+            return f"{len(state)} done" + "\nup to " * bool(state) + ", ".join(sorted(map(str, state - followed)))
+
+        key = "a state is the set of tasks done, and an arc is one station"
+        draw_state_graph(ax, listing, len(self.stations), self.stats.layers, name, key, done.__contains__)

@@ -15,6 +15,7 @@ class Files(NamedTuple):
     read_places: Callable[[Any, tuple[Column, ...], Ledger], Any]  # a Table, or a GeoDataFrame
     read_demand: Callable[[Any, Ledger], Any]
     write_page: Callable[[FilePath, str], None]
+    write_gif: Callable[[FilePath, bytes], None]
     save_network: Callable[[FilePath, Links, Any], None]  # with the ranks of a prepared one
     load_network: Callable[[Any], tuple[Links, Any]]
 

@@ -87,7 +87,7 @@ def draw_plan(ax: Axes, instance: Instance, timing: Timing) -> None:
     bands, resources, bottom = _draw_resources(ax, instance, starts)
     named, labels = range(0, count, 1 if count <= _MOST_NAMED_ROWS else -(-count // 30)), _labels(instance)
     plotting.enlarge(ax, 9, 1.3 + _ROW_INCHES * bottom * len(named) / count)
-    size = min(9, 52 * ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi / (bottom * len(named) / count))
+    size = min(9, 52 * plotting.size_in_inches(ax)[1] / (bottom * len(named) / count))
     ax.set_yticks([*named, *bands], [plotting.literal(labels[order[row]]) for row in named] + resources, fontsize=size)
     ax.set(xlim=(0, None), ylim=(bottom, -0.6), ylabel="activity")
     _time_axis(ax, instance)
@@ -101,7 +101,9 @@ def _time_axis(ax: Axes, instance: Instance) -> None:
         ax.set_xlabel(f"time from the start of the project{unit}")
         return
     days = ax.get_xlim()[1] / calendar.day
-    ticks = MaxNLocator(7, steps=[1, 2, 5, 10], integer=True).tick_values(0, max(days, 1))
+    ticks = MaxNLocator(
+        max(1, int(plotting.size_in_inches(ax)[0] / 1.4)), steps=[1, 2, 5, 10], integer=True
+    ).tick_values(0, max(days, 1))
     times = np.array([tick for tick in ticks if 0 <= tick <= days]) * calendar.day
     ax.set_xticks(times, [f"{day:%a %d %b}\n{day:%Y}" for day in calendar.dates(times, False).tolist()], fontsize=9)
     ax.set_xlabel("working days")

@@ -64,3 +64,14 @@ class Journey(NamedTuple):
     def points(self) -> Array:
         """The places along the route, bends included."""
         return np.vstack([self.place(0), *(line[1:] for line in self.lines())])
+
+
+class Frontiers(NamedTuple):
+    """A moment in the search. Nodes up to `x` from the source, and up to `y` from the target, have been extended."""
+
+    from_source: Array
+    to_target: Array
+    x: float
+    y: float
+    shortest_found: float
+    least_possible: float

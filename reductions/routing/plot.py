@@ -8,12 +8,16 @@ from matplotlib.axes import Axes
 
 from ...core.compiled import Array
 from ..answers import plotting
+from ..answers.labelling import label_arc, place_label
+from ..answers.network_plot import say_too_large
 from ..inputs.amounts import shown
 from ..inputs.links import Links
-from .answer import Journey
+from .answer import Frontiers, Journey
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_LABELLED = 20  # nodes, with their distances and the links' lengths
 
 
 def positions(links: Links) -> tuple[Array, str | None]:
@@ -87,9 +91,10 @@ def draw_legs(ax: Axes, legs: Sequence[Journey]) -> None:
     lines = [_draw_line(ax, leg, points, None if number else "streets driven") for number, leg in enumerate(legs)]
     stops = np.array(list({leg.name(side): _place(leg, side, points) for leg in legs for side in (0, 1)}.values()))
     few = len(stops) <= plotting.MOST_NAMED
-    plotting.draw_points(ax, stops, s=150 if few else 12, color=plotting.ORANGE, label="stops, in order", zorder=4)
-    for number, stop in enumerate(stops if few else (), 1):
-        ax.annotate(str(number), stop, ha="center", va="center", fontsize=8, zorder=5)
+    plotting.draw_points(ax, stops, s=60 if few else 12, color=plotting.ORANGE, label="stops, in order", zorder=4)
+    names = list(dict.fromkeys(leg.name(side) for leg in legs for side in (0, 1)))
+    for number, (stop, name) in enumerate(zip(stops, names) if few else (), 1):
+        place_label(ax, stop, f"{number}. {plotting.literal(name)}" if isinstance(name, str) else str(number))
     zoom_to(ax, np.vstack(lines), points)
     plotting.map_axes(ax, points, kind)
     plotting.legend(ax)
@@ -102,3 +107,71 @@ def draw_matrix(ax: Axes, frame: "pd.DataFrame", weight_name: str) -> None:
     columns = range(0, frame.shape[1], -(-frame.shape[1] // 30))
     ax.set_xticks(columns, [plotting.literal(frame.columns[column]) for column in columns], rotation=90, fontsize=9)
     ax.set_xlabel("destination")
+
+
+def _draw_lengths(ax: Axes, links: Links, points: Array) -> None:
+    """One label for the links between two nodes, with each distinct length."""
+    lengths: dict[tuple[int, int], list[str]] = {}
+    for tail, head, weight in zip(links.tails.tolist(), links.heads.tolist(), links.weights.tolist()):
+        lengths.setdefault((min(tail, head), max(tail, head)), []).append(shown(weight, 3))
+    for (tail, head), texts in lengths.items():
+        label_arc(ax, points[tail], points[head], "/".join(dict.fromkeys(texts)))
+
+
+def _known_distances(now: Frontiers, node: int) -> str:
+    known = (("S", now.from_source[node]), ("T", now.to_target[node]))
+    return "".join(f" {letter}={shown(value, 3)}" for letter, value in known if value < np.inf)
+
+
+def draw_frontiers(ax: Axes, route: Journey, now: Frontiers, *, is_last: bool, frame: Frontiers | None = None) -> None:
+    """`frame` is the moment whose frontiers the picture must have room for."""
+    links, (points, kind) = route.links, positions(route.links)
+    is_small = len(points) <= _MOST_LABELLED and len(links.ids) <= 2 * plotting.MOST_NAMED
+    plotting.draw_polylines(ax, lines_of(links, points), color=plotting.GREY, lw=1.2 if is_small else 0.6)
+    if is_small:
+        _draw_lengths(ax, links, points)
+        plotting.draw_points(ax, points, s=60, color="white", edgecolor="#555555", zorder=3)
+        for node, name in enumerate(links.nodes):
+            distances = _known_distances(now, node)
+            place_label(ax, points[node], plotting.literal(name) + ":" * bool(distances) + distances)
+    size = 60 if is_small else float(np.clip(40_000 / len(points), 2, 30))
+    for is_extended, colour, end in (
+        (now.from_source <= now.x, plotting.SKY, "source"),
+        (now.to_target <= now.y, plotting.ORANGE, "target"),
+    ):
+        plotting.draw_points(
+            ax, points[is_extended], s=size, color=colour, lw=0, zorder=3.5, label=f"extended from the {end}"
+        )
+    if is_last and route.length is not None:
+        line = route.points() if links.points is not None else points[[route.source, *links.lane_heads[route.lanes]]]
+        ax.plot(*line.T, color="black", lw=2, zorder=2.5 if is_small else 4)
+    ax.plot([], [], color="black", lw=2, label="shortest route")
+    plotting.draw_points(ax, points[[route.source, route.target]], s=110, facecolor="none", edgecolor="black", zorder=5)
+    last = frame or now
+    zoom_to(ax, points[(last.from_source <= last.x) | (last.to_target <= last.y)], points)
+    plotting.map_axes(ax, points, kind)
+    ax.margins(0.12 if is_small else 0.02)
+    ax.set_axis_off()
+    if links.credit:
+        plotting.credit(ax, links.credit)
+    if not is_small and frame is None:
+        say_too_large(ax, f"{len(links.ids):,} links")
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=3,
+        frameon=False,
+        fontsize=8,
+        columnspacing=1,
+        handletextpad=0.4,
+    )
+
+
+def caption(number: int, now: Frontiers, *, is_last: bool, is_each_step: bool) -> str:
+    if is_each_step:
+        found = "none" if now.shortest_found == np.inf else shown(now.shortest_found, 4)
+        test = f"Shortest found: {found}. Any other is at least {shown(now.least_possible, 4)}."
+        return f"Iteration {number}: x = {shown(now.x, 4)}, y = {shown(now.y, 4)}\n{test}" + " Stop." * is_last
+    extended = int((now.from_source <= now.x).sum() + (now.to_target <= now.y).sum())
+    one_end = f"; from one end, {int((now.from_source <= now.shortest_found).sum()):,}" * is_last
+    return f"Each end has covered {shown(now.x, 3)}\n{extended:,} nodes extended{one_end}"

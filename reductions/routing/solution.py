@@ -14,7 +14,9 @@ from ..answers.shapes import Columns, Json, json_ready
 from ..answers.solution import Solution, Stats, Status
 from ..inputs.amounts import reported_array, reported_sums
 from ..inputs.labels import listed
+from .animation import Animation
 from .answer import Journey
+from .frontiers import frontiers_of
 
 if TYPE_CHECKING:
     import folium
@@ -142,6 +144,23 @@ class Route(Solution):
             self.to_geopandas(), "#0072B2", 5, [(journey.name(side), journey.place(side)) for side in (0, 1)]
         )
 
+    def animate(self) -> Animation:
+        """The two frontiers of the published method, growing until they meet.
+
+        Returns
+        -------
+        Animation
+            A notebook plays it, and its `save` writes a GIF.
+
+        Examples
+        --------
+        >>> import nicholson as nc
+        >>> nc.read_network(nc.datasets.example("paper.csv"), undirected=True).route(1, 9).animate()
+        Animation of 4 frames
+        """
+        steps, is_each_step = frontiers_of(self.journey)
+        return Animation(self.journey, steps, is_each_step=is_each_step)
+
     def _columns(self) -> Columns:
         journey, links, lanes = self.journey, self.journey.links, self.journey.lanes.tolist()
         turns = np.array([0.0, *(links.turn_cost(*pair) for pair in zip(lanes, lanes[1:]))])[: len(lanes)]
@@ -178,6 +197,11 @@ class Route(Solution):
         from .plot import draw_route
 
         draw_route(ax, self.journey)
+
+    def _draw_network(self, ax: "Axes") -> None:
+        from .plot import draw_frontiers
+
+        draw_frontiers(ax, self.journey, frontiers_of(self.journey)[0][-1], is_last=True)
 
 
 def route_of(journey: Journey, stats: Stats) -> Route:

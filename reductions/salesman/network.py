@@ -10,14 +10,14 @@ import numpy as np
 
 from ...core.compiled import Array, int64, kernel
 from ...core.states.graph import States, TwoEndedStateGraph, bit_rows, blank_states, collect, set_bits
-from ..answers.listing import listed_state_graph
+from ..answers.listing import Listing
 from ..inputs.amounts import reported
 from ..inputs.labels import Labels
 from .bounds import Ascent, arcs_of, make_work, raise_bounds
 from .course import Course, start_of_service
 
 if TYPE_CHECKING:
-    import networkx as nx
+    pass
 
 
 class _Rules(NamedTuple):
@@ -142,8 +142,8 @@ class HeldKarpGraph(TwoEndedStateGraph[Array]):
         return facing
 
 
-def labelled_network(course: Course, cities: Labels, whole: bool) -> "nx.DiGraph":
-    """The whole graph, unpruned. With time windows a node also holds the time at which service starts."""
+def tour_listing(course: Course, cities: Labels, whole: bool) -> Listing:
+    """With time windows a node also holds the time at which service starts."""
 
     def name(row: Array, resources: Array) -> Hashable:
         if row[-1] == len(course.cities) - 1:
@@ -152,5 +152,5 @@ def labelled_network(course: Course, cities: Labels, whole: bool) -> "nx.DiGraph
         last = cities[course.cities[row[-1]]] if course.cities[row[-1]] >= 0 else None
         return (frozenset(cities.take(visited)), last, *resources.tolist())
 
-    graph = HeldKarpGraph(course, Ascent(0, 0.0, 0.0, 0.0))
-    return listed_state_graph(graph, name, lambda cost: reported(cost / course.scale, whole))
+    graph = HeldKarpGraph(course, Ascent(1, 0.0, 0.0, 0.0))
+    return Listing(graph, name, lambda cost: reported(cost / course.scale, whole))

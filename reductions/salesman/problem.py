@@ -22,9 +22,8 @@ from ..inputs.table import Table
 from .conflicts import why_infeasible
 from .course import plain_course
 from .instance import GivenWindows, TourOptions, tour_of_points, tour_through
-from .network import labelled_network
+from .listing import listing_of
 from .search import shortest_path_through
-from .selection import selection_network
 from .solution import Tour
 from .tables import tour_of_places, tour_of_table, with_clock_times
 
@@ -266,6 +265,4 @@ class TravellingSalesman(Problem):
         >>> len(nc.datasets.random_salesman(4).to_networkx())
         14
         """
-        if self.instance.penalties is not None:
-            return selection_network(plain_course(self.instance), self.instance.cities)
-        return labelled_network(plain_course(self.instance), self.instance.cities, self.instance.whole)
+        return listing_of(self.instance).network()

@@ -14,14 +14,14 @@ from ...core.compiled import Array, int64, kernel
 from ...core.incumbent import Incumbent
 from ...core.states.graph import StateGraph, States, bit_rows, blank_states, collect, set_bits
 from ...core.states.layered_search import search_from_one_end
-from ..answers.listing import listed_state_graph
+from ..answers.listing import Listing
 from ..answers.progress import follow
 from ..inputs.labels import Labels
 from .course import Course, Windows, quickest_times, start_of_service, tightened
 from .improving import Improver
 
 if TYPE_CHECKING:
-    import networkx as nx
+    pass
 
 SELECTION = "optional stops"
 
@@ -278,7 +278,7 @@ def best_selection(course: Course, budget: Budget) -> Incumbent[Array]:
     return best
 
 
-def selection_network(course: Course, cities: Labels) -> "nx.DiGraph":
+def selection_listing(course: Course, cities: Labels) -> Listing:
     def name(row: Array, resources: Array) -> Hashable:
         if row[-1] == len(course.cities) - 1:
             return "end"
@@ -286,4 +286,4 @@ def selection_network(course: Course, cities: Labels) -> "nx.DiGraph":
         time = () if course.windows is None else resources.tolist()
         return (frozenset(cities.take(settled[settled >= 0])), cities[last] if last >= 0 else None, *time)
 
-    return listed_state_graph(SelectionGraph(course), name, lambda cost: cost / course.scale)
+    return Listing(SelectionGraph(course), name, lambda cost: cost / course.scale)

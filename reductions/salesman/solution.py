@@ -2,20 +2,24 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
 from ..answers.checking import Reference
 from ..answers.shapes import Columns, Json
 from ..answers.solution import Solution
+from ..inputs.amounts import shown
 from ..inputs.labels import counted, listed
 from ..inputs.problem import Problem
 from . import crosscheck
 from .answer import Conflict, itinerary
 from .instance import Instance
+from .listing import listing_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_LISTED_CITIES = 40  # with more, only a round that is nearly all fixed has few enough states to draw
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -157,3 +161,22 @@ class Tour(Solution):
         from .plot import draw_tour
 
         draw_tour(ax, self._instance, self._order)
+
+    def _draw_network(self, ax: "Axes") -> None:
+        from ..answers.network_plot import draw_state_graph
+
+        visited = {frozenset(self.tour[: step + 1]): city for step, city in enumerate(self.tour)}
+
+        def name(state: Any) -> str:
+            cities = sorted(map(str, state[0]))
+            time = f", time {shown(state[2], 4)}" if len(state) > 2 else ""
+            return (
+                f"{('' if all(len(city) == 1 for city in cities) else ' ').join(cities) or 'start'}\nat "
+                f"{state[1]}{time}"
+            )
+
+        listing = listing_of(self._instance) if len(self._instance.cities) <= _MOST_LISTED_CITIES else None
+        key = "a state is the cities visited, and the last of them"
+        draw_state_graph(
+            ax, listing, self.objective, self.stats.layers, name, key, lambda state: visited.get(state[0]) == state[1]
+        )

@@ -7,24 +7,25 @@ import numpy as np
 
 from ...core.budget import Budget
 from ...core.compiled import Array
-from ..answers.listing import listed_state_graph, require_listable
+from ..answers.listing import MOST_LISTED, Listing, require_listable
 from ..inputs.amounts import reported, reported_array
 from .classical.plane import corner_network, plane_of
 from .classical.search import working_shop
 from .instance import Instance
 from .network import ShopGraph
-from .works import Scales, Works, works_of
+from .works import works_of
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-def _corners(works: Works, scales: Scales, whole: bool) -> "nx.DiGraph":
+def corners_of(instance: Instance, most: int = MOST_LISTED) -> "nx.DiGraph":
     import networkx as nx
 
+    (works, scales), whole = works_of(instance), instance.whole
     plane = plane_of(working_shop(works)[0])
     corners = corner_network(plane, Budget(memory_limit=50))
-    require_listable(corners[0].node_count if corners else 10**9, 0)
+    require_listable(corners[0].node_count if corners else 10**9, 0, most)
     assert corners is not None
     graph, columns, rows = corners
     x, y, weights = (
@@ -46,10 +47,8 @@ def is_a_plane(instance: Instance) -> bool:
     return is_classical and len(np.unique(instance.job_of[instance.duration > 0])) == 2
 
 
-def reduced_network(instance: Instance) -> "nx.DiGraph":
+def listing_of(instance: Instance) -> Listing:
     works, scales = works_of(instance)
-    if is_a_plane(instance):
-        return _corners(works, scales, instance.whole)
     require_listable(len(works.job), 0)
     graph, jobs = ShopGraph(works, from_zero=True), len(works.release)
 
@@ -59,4 +58,4 @@ def reduced_network(instance: Instance) -> "nx.DiGraph":
         times = tuple(reported_array(free / scales.time, instance.whole_times).tolist())
         return (tuple(steps.tolist()), times, *([tuple(last.tolist())] if len(works.changeovers) else []))
 
-    return listed_state_graph(graph, name, lambda cost: reported(cost / scales.objective, instance.whole))
+    return Listing(graph, name, lambda cost: reported(cost / scales.objective, instance.whole))

@@ -1,14 +1,20 @@
 """A schedule as a Gantt chart, and two jobs as their plane."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from ...core.compiled import Array
 from ..answers import plotting
+from ..answers.labelling import label_arc
+from ..answers.network_plot import MOST_DRAWN, say_too_large
+from ..inputs.amounts import shown
 from .answer import Timetable
 from .instance import Instance
 
+_MOST_TAGGED = 20
 _MOST_RECTANGLES = 200_000
 
 
@@ -110,3 +116,16 @@ def draw_plane(ax: Axes, instance: Instance, plan: Timetable) -> None:
     ax.set_ylabel(f"work done on job {plotting.literal(instance.jobs[1])}")
     ax.set_aspect("equal" if 0.2 * y[-1] < x[-1] < 5 * y[-1] else "auto")
     plotting.legend(ax, title=None if count <= _MOST_RECTANGLES else f"{count:,} rectangles\nare too small to draw")
+
+
+def draw_corners(ax: Axes, instance: Instance, plan: Timetable, corners: Any) -> None:
+    """The plane with its network of corners, or without if that is None."""
+    if corners is not None:
+        arcs = np.array([(*tail, *head) for tail, head in corners.edges], float).reshape(-1, 4)
+        plotting.draw_lines(ax, arcs[:, :2], arcs[:, 2:], color="#777777", lw=0.8, zorder=2, label="arcs")
+        plotting.draw_points(ax, np.array(list(corners), float), s=22, color="black", zorder=4, label="corners")
+        for tail, head, weight in corners.edges(data="weight") if len(arcs) <= _MOST_TAGGED else ():
+            label_arc(ax, np.array(tail), np.array(head), shown(weight, 4), outline="#777777")
+    draw_plane(ax, instance, plan)
+    if corners is None:
+        say_too_large(ax, f"over {MOST_DRAWN} corners")

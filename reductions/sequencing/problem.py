@@ -19,7 +19,7 @@ from ..inputs.reading import ColumnChoices, Ledger
 from ..inputs.table import Table
 from .answer import Timetable
 from .instance import Objective, Operation, Operations, ShopOptions, shop_with
-from .listing import reduced_network
+from .listing import corners_of, is_a_plane, listing_of
 from .rule_tables import with_rule_tables
 from .rules import Breaks, Setups
 from .search import best_order
@@ -221,4 +221,4 @@ class JobShop(Problem):
         >>> nc.JobShop([[("saw", 3)], [("saw", 4)]]).to_networkx().graph
         {'source': (0, 0), 'target': (3, 4)}
         """
-        return reduced_network(self.instance)
+        return corners_of(self.instance) if is_a_plane(self.instance) else listing_of(self.instance).network()

@@ -16,6 +16,7 @@ from ..inputs.problem import Problem
 from . import crosscheck
 from .answer import Timetable
 from .instance import Instance
+from .listing import corners_of, is_a_plane, listing_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -194,3 +195,26 @@ class Schedule(Solution):
             say(ax, "No schedule was found that keeps the deadlines.")
         else:
             draw_gantt(ax, self._instance, self._plan)
+
+    def _draw_network(self, ax: "Axes") -> None:
+        from ..answers.network_plot import MOST_DRAWN, draw_state_graph, state_text
+        from .plot import draw_corners
+
+        instance = self._instance
+        if len(instance.jobs) == 2 and is_a_plane(instance) and self._plan is not None:
+            try:
+                corners = corners_of(instance, MOST_DRAWN)
+            except InputError:
+                corners = None
+            draw_corners(ax, instance, self._plan, corners)
+            return
+        listing, jobs = listing_of(instance) if len(instance.job_of) < MOST_DRAWN else None, len(instance.jobs)
+        key = "a state is the operations done of each job, and when each machine is free"
+        draw_state_graph(
+            ax,
+            listing,
+            self.objective,
+            self.stats.layers,
+            lambda state: f"{state_text(state[0])}\nfree {state_text(state[1][jobs:])}",
+            key,
+        )

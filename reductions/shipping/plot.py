@@ -7,6 +7,8 @@ from ...core.compiled import Array
 from ...core.networks.graph import Graph
 from ...core.networks.trees import shortest_tree
 from ..answers import plotting
+from ..answers.network_plot import MOST_TAGGED_ARCS, draw_graph, say_too_large
+from ..inputs.amounts import shown
 from ..inputs.links import Links
 from .answer import Result
 from .instance import Instance
@@ -73,3 +75,27 @@ def draw_shipment(ax: Axes, instance: Instance, result: Result) -> None:
     ax.margins(0.15, 0.08)
     ax.set_axis_off()
     plotting.legend(ax)
+
+
+def draw_priced_network(ax: Axes, instance: Instance, result: Result) -> None:
+    links, supplies = instance.own_links, instance.by_site(instance.supplies)
+    if len(links.ids) > MOST_TAGGED_ARCS:
+        draw_shipment(ax, instance, result)
+        say_too_large(ax, f"{len(links.ids):,} links")
+        return
+    flow, arcs = np.append(result.flow, np.zeros(len(links.ids))), []
+    for link, ends in enumerate(zip(links.tails.tolist(), links.heads.tolist())):
+        limit = f"/{shown(instance.capacities[link], 4)}" if instance.capacities[link] < np.inf else ""
+        arcs.append((*ends, f"{shown(flow[link], 4)}{limit} at {shown(links.weights[link], 4)}"))
+
+    def name(node: int) -> str:
+        amount = (
+            f"\n{'has' if supplies[node] > 0 else 'needs'} {shown(abs(supplies[node]), 4)}" if supplies[node] else ""
+        )
+        return f"{links.nodes[node]}{amount}" + (
+            f"\nprice {shown(result.prices[node], 4)}" if len(result.prices) else ""
+        )
+
+    used = {arc[:2] for arc, amount in zip(arcs, flow) if amount > 0}
+    nodes, key = np.argsort(-supplies, kind="stable").tolist(), "flow/capacity at cost"
+    draw_graph(ax, nodes, arcs, [], key=key, name=name, route_name="links used", marked=used)

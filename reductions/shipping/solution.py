@@ -162,3 +162,8 @@ class Shipment(Solution):
         from .plot import draw_shipment
 
         draw_shipment(ax, self._instance, self._result)
+
+    def _draw_network(self, ax: "Axes") -> None:
+        from .plot import draw_priced_network
+
+        draw_priced_network(ax, self._instance, self._result)

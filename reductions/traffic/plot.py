@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from ...core.compiled import Array
 from ..answers import plotting
+from ..answers.network_plot import MOST_TAGGED_ARCS, draw_graph, say_too_large
 from ..inputs.amounts import shown
 from ..routing.plot import lines_of, positions
 from .answer import Loading
@@ -64,8 +65,8 @@ def _draw_map(ax: Axes, instance: Instance, matters: Array) -> list[Array]:
         plotting.name_points(ax, zones, list(instance.zones))
     ax.dataLim.set_points(np.array([framed.min(axis=0), framed.max(axis=0)]))
     plotting.map_axes(ax, points, kind)
-    if len(lines) > _FEW_LINKS:
-        ax.margins(0.03)
+    if len(lines) > _FEW_LINKS or instance.zones:
+        ax.margins(0.05)
         ax.set_axis_off()
     if links.credit:
         plotting.credit(ax, links.credit)
@@ -89,8 +90,9 @@ def _key(width: float, colour: str, label: str, **style: Any) -> Line2D:
 
 
 def _legend(ax: Axes, keys: list[Line2D]) -> None:
-    handles, below = [*keys, *ax.get_legend_handles_labels()[0]], -0.1 if ax.axison else 0
-    ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, below), ncols=4, frameon=False, fontsize=9)
+    handles, columns = [*keys, *ax.get_legend_handles_labels()[0]], 4 if plotting.size_in_inches(ax)[0] > 5.5 else 2
+    style: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "frameon": False, "fontsize": 9}
+    ax.legend(handles=handles, ncols=columns, borderaxespad=4 if ax.axison else 0.3, **style)
 
 
 def draw_flows(ax: Axes, found: Loading) -> None:
@@ -150,3 +152,29 @@ def draw_counts(ax: Axes, sites: Sequence[Any], counted: Array, modelled: Array,
         plotting.name_points(ax, np.column_stack([counted, modelled]), sites)
     ax.set(xlabel="counted vehicles", ylabel="modelled vehicles", xlim=(0, counts[-1]), ylim=(0, counts[-1]))
     plotting.legend(ax)
+
+
+def draw_times(ax: Axes, found: Loading) -> None:
+    """Every route in use is a shortest route at these times."""
+    links = found.instance.roads.links
+    if len(links.ids) > MOST_TAGGED_ARCS:
+        draw_flows(ax, found)
+        say_too_large(ax, f"{len(links.ids):,} links")
+        return
+    ends = list(zip(links.nodes.take(links.tails), links.nodes.take(links.heads)))
+    arcs = [
+        (*pair, f"{flow:,.0f} take {shown(time, 3)}")
+        for pair, flow, time in zip(ends, found.flow, found.time)
+        if time < np.inf
+    ]
+    used = {pair for pair, flow in zip(ends, found.flow) if flow > 0 and found.is_answered}
+    draw_graph(
+        ax,
+        list(links.nodes),
+        arcs,
+        [],
+        key="flow, and the time that it takes",
+        name=str,
+        route_name="links used",
+        marked=used,
+    )

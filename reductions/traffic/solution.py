@@ -389,3 +389,8 @@ class Assignment(Solution):
         from .plot import draw_flows
 
         draw_flows(ax, self.loading)
+
+    def _draw_network(self, ax: "Axes") -> None:
+        from .plot import draw_times
+
+        draw_times(ax, self.loading)
