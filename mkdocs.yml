@@ -16,6 +16,8 @@ theme:
   font: false
   features: [navigation.sections, navigation.footer, content.code.copy]
 
+extra_css: [tables.css]
+
 markdown_extensions:
   - md_in_html
   - pymdownx.superfences

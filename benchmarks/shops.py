@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import math
 import os
 import statistics
 from collections.abc import Iterable, Iterator
@@ -79,7 +80,7 @@ def by_nicholson(case: Case, limit: float) -> Outcome:
 
 def _summary(outcomes: list[Outcome], cases: list[Case]) -> list[str]:
     known = [(outcome.objective, case[2]) for outcome, case in zip(outcomes, cases) if case[2] is not None]
-    excess = [found / best - 1 for found, best in known if best]
+    excess = [found / best - 1 for found, best in known if best and found < math.inf]
     seconds = [outcome.seconds for outcome in outcomes]
     return [
         f"{sum(outcome.is_proved for outcome in outcomes)} of {len(cases)}",
@@ -100,8 +101,10 @@ def _compare(title: str, given: Iterable[Case], limit: float, peer_step: int = 1
         theirs = [by_cp_sat(shop, limit) for _, shop, _ in cases]
         ahead = sum(mine.objective < other.objective for mine, other in zip(ours, theirs))
         behind = sum(mine.objective > other.objective for mine, other in zip(ours, theirs))
+        unsolved = sum(outcome.objective == math.inf for outcome in theirs)
         sums = " to ".join(f"{sum(outcome.objective for outcome in side):,.0f}" for side in (ours, theirs))
-        yield ["", "CP-SAT", *_summary(theirs, cases), f"{ahead} better, {behind} worse; sums {sums}"]
+        totals = f"it found none on {unsolved}" if unsolved else f"sums {sums}"
+        yield ["", "CP-SAT", *_summary(theirs, cases), f"{ahead} better, {behind} worse; {totals}"]
 
 
 def _sets() -> Iterator[list[str]]:
