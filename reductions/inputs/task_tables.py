@@ -90,14 +90,17 @@ Resolved = TypeVar("Resolved")
 
 
 def linked_tasks(
-    table: Table, noun: str, resolve: Callable[[Labels, Mention], Iterable[Resolved]]
+    table: Table,
+    noun: str,
+    resolve: Callable[[Labels, Mention], Iterable[Resolved]],
+    other_keys: Iterable[Hashable] = (),
 ) -> tuple[Labels, list[Resolved]]:
     """The tasks' names, and what `resolve` makes of each mention of one by another."""
     before, after = table.find_all(PREDECESSORS), table.find_all(SUCCESSORS)
     if not before and not after:
         before = [table.require(PREDECESSORS)]
     keys, errors = list(table.candidates(TASK)), []
-    keys.sort(key=_place_among_names)
+    keys = [*sorted(keys, key=_place_among_names), *other_keys]
     if not keys and table.notation is None and list(table.rows) != list(range(len(table))):
         table.columns["index"], keys = list(table.rows), ["index"]
     # A table may have both an id and a name; the predecessors show which of them is meant.

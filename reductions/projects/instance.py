@@ -9,6 +9,7 @@ import numpy as np
 from ...core.compiled import Array
 from ...core.errors import InputError
 from ..inputs.amounts import amount, amounts, is_whole, per_label, require_exact, shown
+from ..inputs.frames import as_pandas, is_frame
 from ..inputs.given import Arguments, ByLabel
 from ..inputs.labels import Labels, is_missing
 from ..inputs.precedence import in_order
@@ -74,7 +75,12 @@ class Instance:
         return np.concatenate([durations, links.lags, release[release > 0], deadline[np.isfinite(deadline)]])
 
 
-def _by_label(given: Any, what: str) -> dict[Hashable, Any]:
+def _by_label(given: Any, what: str, names: Labels | None = None) -> dict[Hashable, Any]:
+    """A DataFrame gives its rows. A list will do where there is an order."""
+    if is_frame(given):
+        return dict(as_pandas(given).fillna(0).to_dict("index"))
+    if names is not None and isinstance(given, list | tuple | np.ndarray) and len(given) == len(names):
+        return dict(zip(names, given))
     if given is not None and not hasattr(given, "items"):
         raise InputError(f"{what} must be a mapping by name, not {type(given).__name__}")
     return {} if given is None else dict(given.items())
@@ -163,8 +169,8 @@ def project_with(
         links = outline.passed_on(links, times)
     unit_days = 1 if unit is None else _UNITS_IN_DAYS.get(unit.name, unit.size / 480)
     calendar, rules = calendar_of(start, working_days, holidays, unit_days), list(constraints)
-    rules += [Constraint(*rule, False, False) for rule in _by_label(release, "release").items()]
-    rules += [Constraint(*rule, True, True) for rule in _by_label(deadline, "deadline").items()]
+    rules += [Constraint(*rule, False, False) for rule in _by_label(release, "release", names).items()]
+    rules += [Constraint(*rule, True, True) for rule in _by_label(deadline, "deadline", names).items()]
     order = in_order(names, links.earlier, links.later)
     activities = Activities(times, links, order, *_windows(outline, times, rules, calendar))
     whole = is_whole(times) and is_whole(links.lags) and is_whole(activities.release)

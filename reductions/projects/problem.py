@@ -17,9 +17,10 @@ from ..inputs.reading import ColumnChoices
 from ..inputs.table import Table
 from .instance import ProjectOptions, project_from, project_with
 from .links import Precedence
-from .network import activity_graph
+from .network import activity_graph, timing_of
 from .search import best_plan
 from .solution import Plan
+from .table_dates import warn_of_later_starts
 from .tables import project_arguments
 from .workdays import Day
 
@@ -121,7 +122,11 @@ class Project(Problem):
         6
         """
         table = Table.of(activities, columns=columns)
-        return stated(cls, project_from(project_arguments(table, resources), dict(options)), table.ledger)
+        arguments, planned = project_arguments(table, resources)
+        instance = project_from(arguments, dict(options))
+        if planned:
+            warn_of_later_starts(instance, timing_of(instance.activities).earliest, planned, table.name)
+        return stated(cls, instance, table.ledger)
 
     def __repr__(self) -> str:
         return f"Project of {counted(len(self.instance.names), 'activity', 'activities')}"

@@ -7,7 +7,7 @@ from typing import Any
 from ...core.errors import InputError, warn
 from ..inputs.frames import is_frame
 from ..inputs.given import Arguments
-from ..inputs.headers import NAMING, Column, header_key
+from ..inputs.headers import NAMING, Column, header_key, parsed_header
 from ..inputs.labels import listed
 from ..inputs.reading import Ledger
 from ..inputs.table import Table
@@ -30,6 +30,8 @@ _CAPACITY = Column(
 CAPACITY_COLUMNS = (_NAME, _CAPACITY)
 OPTION = "resources=True or --resources"
 
+_FILLER = {"need", "needed", "required", "used", "number", "no", "unit", "demand"}
+_MARKS = dict.fromkeys(["x", "yes", "y", "true", "✓"], "1") | dict.fromkeys(["no", "n", "false"], "0")
 _AMOUNT = r"(?P<units>\d+(?:[.,]\d+)?) ?(?P<percent>%?)"
 _FORMS = [
     re.compile(rf"(?P<name>.+?) ?[\[(]{_AMOUNT}[\])]"),
@@ -75,22 +77,34 @@ def _needs_in(cell: Any, known: Mapping[str, Hashable], usual: float) -> dict[Ha
     return needs
 
 
+def _is_column_of(resource: Hashable, header: Hashable, table: Table) -> bool:
+    """Such as "Cranes needed" for a crane, with numbers or ticks."""
+    wanted = set(parsed_header(str(resource)).words)
+    is_named = (
+        header_key(header) == header_key(resource) or wanted <= set(table.header(header).words) <= wanted | _FILLER
+    )
+    if not is_named or not wanted or header in table.account.roles:
+        return False
+    return table.is_numeric(header) or all(str(cell).casefold() in _MARKS for cell in table.cells(header) if cell)
+
+
 def resources_in(table: Table, names: Sequence[Hashable], given: object) -> Arguments:
     """Resources are named in one column, or each of those with a capacity has a column of its own."""
-    headers = table.find_all(RESOURCE)
     if given is False or given is None:
-        for header in (header for header in headers if any(table.cells(header))):
+        for header in (header for header in table.find_all(RESOURCE) if any(table.cells(header))):
             table.set_aside(header, f"resources are ignored; to use them, say {OPTION}")
         table.account.harmless.update(table.candidates(ASSIGNMENTS))
         return {}
     capacities = capacities_in(given, table.ledger)
     known, needs = {str(name).casefold(): name for name in capacities}, [dict[Hashable, float]() for _ in names]
-    own_columns = {h: name for name in capacities for h in table.columns if header_key(h) == header_key(name)}
-    own_columns = {header: name for header, name in own_columns.items() if table.is_numeric(header)}
+    own_columns = {
+        header: name for name in capacities for header in table.columns if _is_column_of(name, header, table)
+    }
     for header, name in own_columns.items():
+        table.columns[header] = [_MARKS.get(str(cell).casefold(), cell) for cell in table.columns[header]]
         for own, units in zip(needs, table.numbers(table.use(header, "need"), blank=0).tolist()):
             own.update({name: units} if units else {})
-    headers = [header for header in headers if header not in own_columns]
+    headers = table.find_all(RESOURCE)
     if not headers and not own_columns:
         raise InputError(
             f'{table.name} has no column of resources. Name one with columns={{"resource": ...}} or --column '

@@ -3,7 +3,7 @@
 import contextlib
 import datetime
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,10 @@ import numpy as np
 from ...core.compiled import Array
 from ...core.errors import InputError, warn
 from ..inputs.headers import Column
-from ..inputs.labels import is_missing
+from ..inputs.labels import is_missing, listed
 from ..inputs.table import Table
 from ..inputs.units import written
-from .instance import Constraint
+from .instance import Constraint, Instance
 from .workdays import WEEKDAYS
 
 RELEASE = Column(
@@ -48,6 +48,7 @@ RULES: dict[str, tuple[bool, tuple[bool, ...]]] = {
     "finish no earlier than": (True, (False,)),
     "finish no later than": (True, (True,)),
 }
+_AS_RELEASE = 'say columns={"release": ...} or --column release=...'
 _NUMERIC_DATE = re.compile(r"(?:([^\W\d]+)\.?,? )?(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)\b.*")
 
 Dates = list[datetime.date | None]
@@ -103,9 +104,9 @@ def _times(table: Table, header: Hashable, dates: dict[Hashable, Dates], unit: A
 
 
 def dates_in(
-    table: Table, names: Sequence[Hashable], days: Array, unit: Any, is_free: Array
-) -> tuple[datetime.date | None, list[Constraint]]:
-    """The project's start, if the table shows it, and the constraints. `is_free` marks rows that nothing holds back."""
+    table: Table, names: Sequence[Hashable], days: Array, unit: Any
+) -> tuple[dict[Hashable, datetime.date], list[Constraint]]:
+    """The starts that the table shows, and the constraints."""
     release, deadline, rule, rule_date, begins, ends = (table.find(column) for column in DATE_COLUMNS)
     headers = [header for header in (begins, ends, release, deadline, rule_date) if header is not None]
     dates, found = _dates(table, headers, days), []
@@ -124,15 +125,26 @@ def dates_in(
         table.set_aside(
             ends, None if begins is not None else "the finish is worked out; a deadline can be mapped to it"
         )
-    if begins is None:
-        return None, found
-    ruled = {each.activity for each in found if not each.is_latest}
-    own = {cell for name, cell, free in zip(names, table.cells(begins), is_free) if free and name not in ruled} - {None}
-    if len({str(cell) for cell in own}) > 1:
+    if begins is not None and begins not in dates:
+        table.set_aside(begins, f"it holds no clear dates; if they are earliest starts, {_AS_RELEASE}")
+    return {name: date for name, date in zip(names, dates.get(begins, ())) if date}, found
+
+
+def warn_of_later_starts(
+    instance: Instance, earliest: Array, planned: Mapping[Hashable, datetime.date], where: str
+) -> None:
+    """The planning tool may have had a reason that the table does not show."""
+    assert instance.calendar is not None
+    first, calendar = min(planned.values()), instance.calendar
+    waits = np.busday_count(
+        first,
+        np.array([planned.get(name, first) for name in instance.names], "datetime64[D]"),
+        busdaycal=calendar.working,
+    )
+    later = instance.names.take(np.flatnonzero(waits > np.ceil(earliest / calendar.day)))
+    if later:
         warn(
-            f"{table.name}: activities with no predecessor start on different days under {begins!r}, and may all start "
-            f'at once here; to hold them there, say columns={{"release": {begins!r}}} or --column release=...'
+            f"{where} starts {listed(map(repr, later), 4)} later than the links require. "
+            f"Its dates are worked out afresh "
+            f"here; to keep them as earliest starts, {_AS_RELEASE}"
         )
-    if begins not in dates:
-        table.set_aside(begins)
-    return min(filter(None, dates.get(begins, ())), default=None), found

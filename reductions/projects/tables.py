@@ -1,5 +1,6 @@
 """A table of activities, typed by hand or exported from a planning tool, turned into a project's arguments."""
 
+import datetime
 import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
@@ -50,18 +51,21 @@ def summaries_by_level(names: Sequence[Hashable], levels: Sequence[float]) -> di
 
 
 def _summaries(table: Table, names: Labels) -> dict[Hashable, list[Hashable]]:
-    level, outline, parent = (table.find(column) for column in (LEVEL, OUTLINE, PARENT))
+    level, parent = table.find(LEVEL), table.find(PARENT)
     if level is not None and header_key(level) == "level" and not table.ledger.chosen(LEVEL, _COLUMNS):
         table.set_aside(level, 'if it is the outline level, say columns={"outline_level": ...}')  # it may be a floor
     elif level is not None:
         return summaries_by_level(list(names), table.numbers(level, blank=1).tolist())
     parts = defaultdict(list)
-    codes = [str(cell) for cell in table.optional_cells(OUTLINE)]
+    are_names_codes = any(
+        role == TASK.key and OUTLINE.rank(header) is not None for header, role in table.account.roles.items()
+    )
+    codes = [str(cell) for cell in (names if are_names_codes else table.optional_cells(OUTLINE))]
     owner = dict(zip(codes, names))
     for row, (name, code, cell) in enumerate(zip(names, codes, table.optional_cells(PARENT))):
         if cell is not None and (str(cell) != "0" or names.find(0) is not None):
             parts[names[names.position(cell, table.cell(row, parent))]].append(name)
-        elif outline is not None and code.rpartition(".")[0] in owner:
+        elif code.rpartition(".")[0] in owner:
             parts[owner[code.rpartition(".")[0]]].append(name)
     return dict(parts)
 
@@ -107,7 +111,7 @@ def _links(table: Table, durations: Array, lags: Array, unit: Unit | None) -> tu
             lag = lags[row] + lag_of(link, earlier, where)
             yield labels[earlier], labels[later], lag, KINDS[kind if link.kind is None else link.kind]
 
-    return linked_tasks(table, "activity", links)
+    return linked_tasks(table, "activity", links, table.candidates(OUTLINE))
 
 
 def _titles(table: Table, names: Labels) -> dict[Hashable, Hashable]:
@@ -135,7 +139,8 @@ def without(arguments: Arguments, inactive: set[Hashable]) -> Arguments:
     return arguments | kept | {"precedences": links, "constraints": rules}
 
 
-def project_arguments(table: Table, resources: object = False) -> Arguments:
+def project_arguments(table: Table, resources: object = False) -> tuple[Arguments, dict[Hashable, datetime.date]]:
+    """And the starts that the table shows, which are no rules."""
     table.has_working_days = True
     table.expect(*_COLUMNS, RESOURCE, UNITS, ASSIGNMENTS, *DATE_COLUMNS)
     header = table.require(DURATION)
@@ -148,12 +153,9 @@ def project_arguments(table: Table, resources: object = False) -> Arguments:
     for row in np.flatnonzero(np.isnan(durations.values)).tolist():
         if names[row] not in summaries and str(milestones[row]).casefold() not in _YES:
             raise InputError(f"{table.cell(row, header)} is empty or NaN; it must be a number")
-    held = {link[1] for link in links}
-    for summary, parts in summaries.items():
-        held.update(parts if summary in held else ())
-    is_free = np.array([name not in held and name not in summaries for name in names])
     days = converted(durations.filled(0), clock.unit or DAYS, DAYS, table.name, working=True)
-    start, constraints = dates_in(table, list(names), days, clock.unit, is_free)
+    planned, constraints = dates_in(table, list(names), days, clock.unit)
+    start = min(planned.values(), default=None)
     arguments: Arguments = {
         "durations": dict(zip(names, durations.filled(0).tolist())),
         "precedences": links,
@@ -167,4 +169,4 @@ def project_arguments(table: Table, resources: object = False) -> Arguments:
         is_manual = any("manual" in str(cell).casefold() for cell in table.cells(header))
         table.set_aside(header, "tasks that are scheduled by hand are free to move here" if is_manual else None)
     inactive = {name for name, cell in zip(names, table.optional_cells(ACTIVE)) if str(cell).casefold() in _NO}
-    return without(arguments, inactive) if inactive else arguments
+    return without(arguments, inactive) if inactive else arguments, planned

@@ -20,8 +20,13 @@ class Calendar:
     """Time 0 is the morning of `start`, and `day` is the length of a working day in the project's unit."""
 
     start: np.datetime64
-    working: np.busdaycalendar
+    week: list[bool]
+    holidays: Array
     day: float
+
+    @property
+    def working(self) -> np.busdaycalendar:
+        return np.busdaycalendar(self.week, self.holidays)
 
     def time_of(self, date: Day, *, at_its_end: bool) -> float:
         moment = day_of(date, "a date") + np.timedelta64(int(at_its_end), "D")
@@ -76,6 +81,6 @@ def calendar_of(
         return None
     listed_days = [holidays] if is_a_date(holidays) else () if holidays is None else holidays
     week, days_off = _week(working_days), [day_of(day, "a holiday") for day in listed_days]
-    working = np.busdaycalendar(week, np.array(days_off, "datetime64[D]"))
-    first = np.busday_offset(day_of(start, "the start"), 0, "forward", busdaycal=working)
-    return Calendar(first, working, 1 / (unit_days if unit_days > 0 else -unit_days * sum(week)))
+    closed = np.array(days_off, "datetime64[D]")
+    first = np.busday_offset(day_of(start, "the start"), 0, "forward", week, closed)
+    return Calendar(first, week, closed, 1 / (unit_days if unit_days > 0 else -unit_days * sum(week)))

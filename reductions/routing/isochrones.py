@@ -20,5 +20,5 @@ def isochrone(links: Links, lines: list[Array], limit: float) -> "gpd.GeoDataFra
         raise InputError("a shape needs a network with a coordinate system")
     streets = geo_frame(links, pd.DataFrame(index=range(len(lines))), lines)
     local = streets.to_crs(streets.estimate_utm_crs())
-    area = local.buffer(_BLOCK_M, resolution=4).union_all().buffer(_VERGE_M - _BLOCK_M)
+    area = local.buffer(_BLOCK_M, 4).union_all().buffer(_VERGE_M - _BLOCK_M)
     return type(streets)({links.weight_name: [limit]}, geometry=[area], crs=local.crs).to_crs(streets.crs)

@@ -64,9 +64,10 @@ class Frontage:
         np.minimum.at(
             self._penalty, links.tails, np.where(has_none, np.inf, _POOR_M * np.isin(classes, _POOR_FRONTAGE))
         )
-        # No route arrives at the node from which a junction with rules is left, so those are not among these.
-        is_connected = well_connected(reduce_to_graph(links)[0])[:size]
-        usable = np.where(is_connected, self._penalty, np.inf)
+        graph, reduction = reduce_to_graph(links)
+        is_connected = np.bincount(reduction.node_of[well_connected(graph)], minlength=size) > 0
+        has_rules = reduction.arrival != np.arange(size)
+        usable = np.where(is_connected, self._penalty + _POOR_M * (has_rules & ~has_rules.all()), np.inf)
         self._unfitness = usable if np.isfinite(usable).any() else np.where(is_connected, 0, _FARTHEST_M)
 
     def _distances(self, point: Array) -> Array:

@@ -19,6 +19,10 @@ _TOLERANCE, _MOST_SWEEPS = 1e-11, 20_000  # as a share of all trips
 _STEEPEST = 600  # beta times the range of the costs; beyond this the weights vanish in floating point
 
 
+class NoFitError(InputError):
+    """No trips meet both sets of totals."""
+
+
 class _Model:
     def __init__(self, costs: Array, sent: Array, received: Array, names: tuple[Labels, Labels]) -> None:
         self.is_open = np.isfinite(costs) & (sent[:, None] > 0) & (received > 0)
@@ -44,7 +48,7 @@ class _Model:
                 if not missed.max() > _TOLERANCE * self.sent.sum():
                     break
         if not missed.max() <= 1e-4 * self.sent.sum():
-            raise InputError(
+            raise NoFitError(
                 f"no trips fit these totals, as at {self.origins[int(np.nan_to_num(missed).argmax())]!r}; "
                 f"a zone may send "
                 "more than all the others receive, unless trips within a zone are allowed"

@@ -116,6 +116,8 @@ def test_patterson(saved):
         ("task,days,after,resource,units\na,2,,crew,2\nb,3,,crew,2\n", {"crew": 3}, 5),
         ("task,days,after,who\na,2,,2 x crew\nb,3,,crew (2); van\n", {"crew": 4, "van": 1}, 3),
         ("task,days,after,link type,not before\na,5,,,\nb,1,,,7\nc,3,a;b,start to start;FF,\n", False, 8),
+        ("task,days,after,Cranes needed,Van\na,2,,1,x\nb,3,,1,\nc,4,,,yes\n", {"crane": 1, "van": 1}, 6),
+        ("WBS,Name,Duration,Predecessors\n1,a,,\n1.1,b,2,\n1.2,c,3,1.1\n2,d,1,1\n", False, 6),
         ("task,days,after,parent\nshell,,,\na,2,,shell\nb,3,a,shell\nc,1,shell SS+6,\n", False, 7),
     ],
 )
@@ -126,5 +128,5 @@ def test_tables_in_other_words(saved, text, capacities, length):
 def test_doubtful_dates_are_refused_or_named(saved):
     with pytest.raises(nc.InputError, match="day and month are unclear"):
         nc.read_project(saved("plan.csv", "task,days,after,deadline\na,2,,3/4/26\n"), start="2026-01-05")
-    with pytest.warns(nc.InputWarning, match="start on different days"):
+    with pytest.warns(nc.InputWarning, match="starts 'b' later than the links require"):
         nc.read_project(saved("plan.csv", "task,days,after,start\na,2,,2026-01-05\nb,2,,2026-02-02\n"))

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -148,7 +149,7 @@ def test_dates_skip_weekends_and_holidays():
     dates = {"start": "2026-01-03", "holidays": ["2026-01-06"], "release": {"paint": "2026-01-17"}}
     links = [("dig", "pour"), ("pour", "done")]
     project = nc.Project({"dig": 4, "pour": 1, "done": 0, "paint": 1}, links, deadline={"pour": "2026-01-13"}, **dates)
-    table = project.solve().to_frame()
+    table = pickle.loads(pickle.dumps(project)).solve().to_frame()
     assert table.start_date.str[-2:].tolist() == ["05", "12", "12", "19"]
     assert table.finish_date.str[-2:].tolist() == ["09", "12", "12", "19"]
     assert table.total_slack.tolist()[:2] == [1, 1]

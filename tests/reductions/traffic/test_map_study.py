@@ -155,3 +155,13 @@ def test_the_commands_work_from_a_map(cli, saved, traffic):
 def test_bad_zones_are_named(change, options, complaint):
     with pytest.raises(nc.InputError, match=complaint):
         nc.Traffic.from_map(nc.read_network(TOWN), pd.read_csv(ZONES).rename(columns=change), **options)
+
+
+def test_two_zones_and_a_penalty_at_every_junction():
+    with pytest.warns(nc.InputWarning, match="only attract"):
+        traffic = nc.Traffic.from_map(
+            nc.read_network(TOWN).with_turns(u_turn=1), pd.read_csv(ZONES)[2:4], trip_rate=0.1
+        )
+    found = traffic.solve()
+    assert found.to_frame().groupby("target").flow.sum()[["Market", "Orchard"]].tolist() == pytest.approx([400, 200])
+    assert "origin-constrained" in found.assumptions[0] and found.cross_check().status == "agrees"
