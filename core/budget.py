@@ -7,6 +7,8 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from .compiled import working_clock
 from .errors import InputError
 
@@ -25,7 +27,8 @@ class Progress(NamedTuple):
 def checked_limit(value: float | None, name: str, unit: str, default: float = math.inf) -> float:
     if value is None:
         return default
-    if not isinstance(value, numbers.Real) or not float(value) >= 0:
+    # NumPy counts its spans of time among the real numbers.
+    if not isinstance(value, numbers.Real) or isinstance(value, np.timedelta64) or not float(value) >= 0:
         raise InputError(f"{name} is {value!r}; it must be a number of {unit}, zero or more")
     return float(value)
 

@@ -1,5 +1,7 @@
 """Users' numbers: validated, held as floats, and given back as integers when they were whole."""
 
+import contextlib
+import datetime
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -12,6 +14,7 @@ from .labels import Labels
 
 LARGEST_EXACT = 2.0**53
 LARGEST = 1e100
+_TIMES = (np.datetime64, np.timedelta64, datetime.date, datetime.time, datetime.timedelta)
 
 Where = Callable[[int], str]
 
@@ -23,20 +26,29 @@ def unmasked(values: Any, blank: float) -> Any:
     return values
 
 
+def _first_time(array: Array) -> int | None:
+    """The flat position of a date or a span of time. NumPy would turn one into a count of its own ticks."""
+    if array.dtype.kind in "mM":
+        return 0
+    if array.dtype.kind == "O":
+        return next((at for at, value in enumerate(array.flat) if isinstance(value, _TIMES)), None)
+    return None
+
+
 def as_floats(values: Any, place: Where) -> Array:
     """A fresh float array. `place` describes a flat position for messages."""
-    values = unmasked(values, np.nan)
-    try:
-        if not np.iscomplexobj(values) and np.asarray(values).dtype.kind not in "mM":
+    values, not_plain = unmasked(values, np.nan), None
+    with contextlib.suppress(TypeError, ValueError, OverflowError):
+        not_plain = 0 if np.iscomplexobj(values) else _first_time(np.asarray(values))
+        if not_plain is None:
             return np.array(values, np.float64, order="C")
-    except (TypeError, ValueError, OverflowError):
-        pass
-    for position, value in enumerate(np.array(values, object).flat):
-        try:
-            float(value)
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"{place(position)} is {str(value)[:60]!r}, which is not a usable number") from None
-    raise InputError(f"{place(0)} is not a plain number; give times and dates as numbers, such as minutes")
+    if not_plain is None:
+        for position, value in enumerate(np.array(values, object).flat):
+            try:
+                float(value)
+            except (TypeError, ValueError, OverflowError):
+                raise InputError(f"{place(position)} is {str(value)[:60]!r}, which is not a usable number") from None
+    raise InputError(f"{place(not_plain or 0)} is not a plain number; give times and dates as numbers, such as minutes")
 
 
 def amounts(values: Any, place: Where, *, negative: bool = False, infinite: bool = False) -> Array:

@@ -14,17 +14,21 @@ import numpy as np
 from ...core.compiled import Array
 from ...core.errors import InputError, warn
 
+_MAY_BE_NAN = (float, np.floating, np.datetime64, np.timedelta64)
+
 
 def plain(value: Any) -> Any:
     """A NumPy scalar as the Python value that it holds."""
+    if isinstance(value, np.timedelta64):
+        return value.astype("m8[us]").item()  # in nanoseconds, it would become a bare integer
     return value.item() if isinstance(value, np.number | np.str_ | np.bool_) else value
 
 
 def is_missing(value: Any) -> bool:
     """Whether a value is None, NaN, or one of pandas' own blanks."""
-    return (
-        value is None or type(value).__name__ in ("NAType", "NaTType") or (isinstance(value, float) and value != value)
-    )
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return True
+    return isinstance(value, _MAY_BE_NAN) and bool(value != value)
 
 
 def listed(items: Iterable[Any], most: int = 12, joint: str = ", ") -> str:

@@ -84,6 +84,8 @@ def test_loopless_paths_are_all_the_simple_paths_in_order(graph):
     target = graph.node_count - 1
     found = list(loopless_paths(graph, 0, target))
     expected = [[key for *_, key in path] for path in nx.all_simple_edge_paths(as_networkx(graph), 0, target)]
+    if target == 0:
+        expected = [[]]  # networkx lists the empty path only from version 3.3
     assert sorted(path.arcs.tolist() for path in found) == sorted(expected)
     assert [path.distance for path in found] == pytest.approx(sorted(graph.weights[arcs].sum() for arcs in expected))
 

@@ -121,6 +121,26 @@ def test_durations(header, cells, total):
     assert nc.read_job_shop(text_of(table)).solve().objective == total
 
 
+@pytest.mark.parametrize("tick", ["ns", "us", "s"])
+def test_times_are_never_counted_in_numpys_ticks(tick):
+    spans = np.array([10, 20], "m8[m]").astype(f"m8[{tick}]")
+    work = pd.DataFrame({"job": ["A", "B"], "machine": "saw", "duration": spans})
+    assert nc.JobShop.from_pandas(work).solve().objective == 30
+    assert nc.JobShop.from_pandas(work.assign(release=np.datetime64("2026-03-02") + 3 * spans)).solve().objective == 80
+    tasks = pd.DataFrame({"task": ["A", "B"], "duration": spans, "predecessors": ["", "A"]})
+    assert nc.Project.from_pandas(tasks).solve().objective == 30
+    legs = pd.DataFrame({"from": ["a", "b"], "to": ["b", "a"], "time": spans})
+    assert nc.Network.from_pandas(legs).distance("b", "a") == 20
+    assert nc.TravellingSalesman.from_pandas(legs).solve().objective == 30
+
+    with pytest.raises(nc.InputError, match="row 1: 'time' is empty"):
+        nc.Network.from_pandas(legs.assign(time=legs.time.where([True, False])))
+    with pytest.raises(nc.InputError, match=r"job 1 .* not a plain number"):
+        nc.JobShop([[("saw", 2.5)], [("saw", spans[0])]])
+    with pytest.raises(nc.InputError, match="a number of seconds"):
+        nc.JobShop.from_pandas(work).solve(time_limit=spans[0])
+
+
 def test_dates_and_clock_times_come_back_as_such():
     ready = pd.to_datetime(["2026-03-02 09:00", "2026-03-02 23:30"])
     table = pd.DataFrame({"job": ["A", "B"], "machine": "saw", "hours": [1, 2], "release": ready})
