@@ -39,13 +39,18 @@ def overload(course: Course) -> Overload | None:
         np.minimum(windows.latest[:-1] + needs, windows.latest[-1]),
         np.maximum(windows.earliest[:-1], windows.earliest[0]),
     )
-    order, found = np.argsort(due, kind="stable"), []
-    for start in np.unique(opens) if np.isfinite(needs).all() else ():
-        inside = order[opens[order] >= start]
-        work = np.cumsum(needs[inside])
-        for last in np.flatnonzero(start + work > due[inside] + 1e-9 * np.abs(due[inside]))[:1]:
-            found.append(Overload(inside[: last + 1], work[last], start, due[inside[last]]))
-    return min(found, key=lambda each: len(each.points), default=None)
+    if not np.isfinite(needs).all():
+        return None
+    # A row for each opening time, and a column for each stop in the order in which they are due.
+    order, starts = np.argsort(due, kind="stable"), np.unique(opens)[:, None]
+    is_inside = opens[order] >= starts
+    work = np.cumsum(needs[order] * is_inside, axis=1)
+    rows, lasts = np.nonzero(is_inside & (starts + work > due[order] + 1e-9 * np.abs(due[order])))
+    if not len(rows):
+        return None
+    smallest = np.cumsum(is_inside, axis=1)[rows, lasts].argmin()
+    row, last = rows[smallest], lasts[smallest]
+    return Overload(order[: last + 1][is_inside[row, : last + 1]], work[row, last], starts[row, 0], due[order[last]])
 
 
 def _is_shown_infeasible(course: Course, quickest: Array, points: list[int]) -> bool:

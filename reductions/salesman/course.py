@@ -169,11 +169,19 @@ def _late(windows: Windows, duration: Array) -> Array:
     return np.asarray(windows.earliest[:, None] + duration > windows.latest)
 
 
+@kernel
+def _shorten_by_detours(times: Array) -> None:
+    for via in range(len(times)):
+        for tail in range(len(times)):
+            so_far = times[tail, via]
+            for head in range(len(times) if so_far < np.inf else 0):
+                times[tail, head] = min(times[tail, head], so_far + times[via, head])
+
+
 def quickest_times(windows: Windows, costs: Array) -> Array:
     quickest = np.where(np.isfinite(costs), windows.travel, np.inf)
     np.fill_diagonal(quickest, 0)
-    for via in range(len(costs)):
-        np.minimum(quickest, quickest[:, via, None] + quickest[via], out=quickest)
+    _shorten_by_detours(quickest)
     return quickest
 
 

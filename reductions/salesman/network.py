@@ -96,7 +96,7 @@ class HeldKarpGraph(TwoEndedStateGraph[Array]):
         if windows is not None:
             timing = (windows.travel, windows.quickest, windows.earliest, windows.latest, windows.closures)
         self._rules = _Rules(course.costs, self.arcs.entering, bit_rows(needs), *timing)
-        self._all_cities = bit_rows(np.isin(np.arange(size), (0, size - 1), invert=True)[None])[0]
+        self._all_cities = bit_rows(np.array([[False, *[True] * (size - 2), False]]))[0]
         self.opposite: HeldKarpGraph | None = None
         self.is_backward = False
 

@@ -239,6 +239,8 @@ class RuledImprover:
     def _path_by(self, costs: Array | None, priority: Array) -> Array:
         """Go on to the point of least cost plus priority among those that the precedences allow."""
         size, before = len(priority), self._course.before
+        if costs is None and before is None:
+            return np.concatenate([[0], 1 + np.argsort(priority[1:-1], kind="stable"), [size - 1]])
         waits_for = np.zeros(size) if before is None else before[1:].sum(axis=0).astype(float)
         waits_for[[0, -1]] = np.inf
         path = [0]

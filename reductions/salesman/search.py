@@ -34,11 +34,14 @@ _CITIES_PROVABLE = 350  # beyond this a proof is unlikely, so the tour gets more
 _EFFORT_GROWTH = 8  # rounds that fail then cost a seventh of the one that succeeds
 _BEAM_WIDTH = 4  # at an effort of 1; a beam is only there to find better tours
 _TRIAL_STATES = 400  # at an effort of 1; a proof that needs a wider layer waits for a better tour and bound
+_STATES_WITHOUT_A_BEAM = 40  # in a layer; so narrow a proof costs no more than the beam that would precede it
 _FINAL_EFFORT = 100  # from here the tour and the bound have stopped improving, so the proof is left to run
 _FEWEST_SWEPT, _MOST_SWEPT_NODES = 12, 1200  # below, Held-Karp is instant; above, the cuts take minutes
 _MOST_FOR_HELD_KARP = 101  # points; with more, the sweep nearly always proves first
 _SMALL_SYMMETRIC, _SMALL_ASYMMETRIC = 101, 64  # points; up to here Held-Karp's first round is the quicker proof
 _TURNS_OF_HELD_KARP = 4  # a small course that defeats the first sweep is full of ties, which Held-Karp bears better
+_MOST_FOR_A_FIRST_BEAM = 160  # points; up to here, under many rules, a beam finds a tour sooner than kicks do
+_FEWEST_KICKED = 20  # points; below, that holds under few rules too
 _BYTES_PER_ARC = 40  # the copies of the matrix that bounding makes
 
 
@@ -53,6 +56,8 @@ class _Search:
         self.has_rules = course.before is not None or course.windows is not None
         self.plain = course.without_rules() if self.has_rules else course
         self.improver = Improver(course, self.course)
+        most = _FEWEST_KICKED if self.improver.has_few_rules else _MOST_FOR_A_FIRST_BEAM
+        self.starts_with_beam = self.has_rules and len(course.costs) <= most
         follow(budget, self.best, course.scale)
 
     def target(self) -> float:
@@ -99,10 +104,10 @@ class _Search:
             self.bound_the_start(_FIRST_STRIDE, 1)
             if self.penalties is not None and not self.is_over():
                 self.improver.aim(self.penalties[:size])
-        if not self.is_over() and (self.improver.has_few_rules or best.answer is None):
-            self.improve(effort)
-        elif not self.is_over() and effort > 1:
-            self.improve(math.isqrt(effort) // 2)  # under many rules the beam improves a tour sooner
+        if not self.is_over():
+            self.improve_before_the_beam(effort)
+        if effort == 1 and self.starts_with_beam and best.answer is not None and not self.is_over():
+            search_from_both_ends(self.graph(), best, budget, _STATES_WITHOUT_A_BEAM)
         if (effort > 1 or self.has_rules) and not self.is_over():
             search_from_one_end(self.graph(), best, budget, _BEAM_WIDTH * effort)
         if best.cost < cost or 1 < effort < _FINAL_EFFORT:
@@ -110,6 +115,14 @@ class _Search:
         if best.answer is not None and not self.is_over():
             is_final = is_alone and effort >= _FINAL_EFFORT
             search_from_both_ends(self.graph(), best, budget, math.inf if is_final else _TRIAL_STATES * effort)
+
+    def improve_before_the_beam(self, effort: int) -> None:
+        if effort == 1 and self.starts_with_beam:
+            return
+        if self.improver.has_few_rules or self.best.answer is None:
+            self.improve(effort)
+        elif effort > 1:
+            self.improve(math.isqrt(effort) // 2)  # under many rules the beam improves a tour sooner
 
     def improve(self, effort: int) -> None:
         size = len(self.course.costs)
@@ -137,7 +150,7 @@ class _Search:
         self.budget.examined += 1
         self.budget.graph = HELD_KARP
         self.best.raise_bound(self.course.costs[:-1].min(axis=1).sum() * (1 - 1e-12))
-        self.improver.improve(self.best, self.budget, _KICKS_PER_CITY * size)
+        self.improver.improve(self.best, self.budget, 0 if self.starts_with_beam else _KICKS_PER_CITY * size)
         self.budget.exhausted(_BYTES_PER_ARC * size**2)
         if size > _CITIES_PROVABLE and not self.is_over():
             self.improve(1)
