@@ -90,6 +90,7 @@ class Column(NamedTuple):
     weak: str = ""  # headers that serve only if no other does
     dimension: str | None = None  # a header with a unit of any other kind is something else
     rivals_matter: bool = True  # false where a second candidate is only another name or another weight
+    names_rows: bool = False  # true where a DataFrame's whole index serves, if no column does
 
     @property
     def key(self) -> str:

@@ -47,6 +47,7 @@ class Table:
         self.row_noun, self.ledger = row_noun, ledger or Ledger()
         self.account = Account(name, self.columns)
         self.units_beneath: dict[Hashable, str] = {}
+        self.index_levels: dict[Hashable, Array] = {}  # the named parts of a DataFrame's index
         self.has_working_days = False
 
     @classmethod
@@ -60,22 +61,33 @@ class Table:
         if not frame.columns.is_unique:
             raise InputError(f"{name} has two columns named {frame.columns[frame.columns.duplicated()][0]!r}")
         cells = {header: frame[header].to_numpy() for header in frame.columns}
-        return cls(
-            name, cells, frame.index.tolist(), None, "row", columns if isinstance(columns, Ledger) else Ledger(columns)
-        )
+        ledger = columns if isinstance(columns, Ledger) else Ledger(columns)
+        table = cls(name, cells, frame.index.tolist(), None, "row", ledger)
+        for position, level in enumerate(frame.index.names):
+            if isinstance(level, str) and level not in cells:
+                table.index_levels[level] = frame.index.get_level_values(position).to_numpy()
+        return table
 
     def expect(self, *columns: Column, relevance: Relevance = could_matter) -> None:
         """Open the table's account. Each header then goes to the one of these purposes that it fits best."""
         self.account.expected, self.account.relevance = columns, relevance
         if not any(account is self.account for account in self.ledger.accounts):
             self.ledger.accounts.append(self.account)
+            self._take_index_levels()
             self._take_row_of_units()
+
+    def _take_index_levels(self) -> None:
+        """What `set_index` or `groupby` moved into the index serves a purpose that no column does."""
+        unserved = [column for column in self.account.expected if self.index_levels and not self.candidates(column)]
+        fitting = {column: column.among(self.index_levels) for column in unserved}
+        if any(levels and not column.names_rows for column, levels in fitting.items()):
+            self.columns.update({level: self.index_levels[level] for levels in fitting.values() for level in levels})
 
     def _take_row_of_units(self) -> None:
         if len(self) < 2:
             return
         first = {header: cells[0] for header, cells in self.columns.items() if not _is_blank(cells[0])}
-        said = {header: str(cell).strip("()[] ") for header, cell in first.items() if cell not in (header, "-")}
+        said = {h: str(cell).strip("()[] ") for h, cell in first.items() if str(cell) not in (str(h), "-")}
         units = {header: text for header, text in said.items() if parsed_header(f"x ({text})").unit or ":mm" in text}
         if all(re.fullmatch(r"[(\[].*[)\]]|units?", str(first[header])) for header in said):
             units = said
@@ -131,7 +143,8 @@ class Table:
         return dict(sorted(ranks.items(), key=lambda item: item[1]))
 
     def has(self, *columns: Column) -> bool:
-        return all(self.candidates(column) for column in columns)
+        levels = self.index_levels if len(self.index_levels) > 1 else ()  # one level may only label a matrix's rows
+        return all(self.candidates(column) or column.among(levels) for column in columns)
 
     def use(self, header: Hashable, role: str) -> Hashable:
         self.account.roles[header] = role

@@ -19,6 +19,7 @@ TASK = Column(
     extra=NAMING + " letter work",
     weak="no nr number key code item description",
     rivals_matter=False,
+    names_rows=True,
 )
 DURATION = Column(
     "duration",

@@ -38,6 +38,7 @@ NAME = Column(
     extra=NAMING,
     weak="address",
     rivals_matter=False,
+    names_rows=True,
 )
 _WINDOW = "time date hour window tw delivery deliver arrival arrive visit service"
 EARLIEST = Column(

@@ -47,6 +47,7 @@ NODE = Column(
     also="facility plant warehouse depot",
     extra=NAMING,
     rivals_matter=False,
+    names_rows=True,
 )
 _AMOUNT = "total quantity qty unit amount net"
 SUPPLY = Column(

@@ -41,6 +41,7 @@ ZONE = Column(
     also="district area label",
     extra=NAMING + " zone",
     rivals_matter=False,
+    names_rows=True,
 )
 POPULATION = Column(
     "population", "population pop residents inhabitants people", also="einwohner productions", extra="total no"

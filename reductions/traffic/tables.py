@@ -104,7 +104,7 @@ def as_trips(demand: Any, nodes: Labels, ledger: Ledger | None = None) -> Trips:
         origins, destinations, volumes = ([row[part] for row in rows] for part in range(3))
         if any(len(row) != 3 for row in rows) or isinstance(demand, np.ndarray):
             raise TypeError
-    except (TypeError, IndexError):
+    except (TypeError, KeyError, IndexError):
         raise InputError(
             "demand must be a DataFrame (a list, or a square with zones as its labels), "
             "(origin, destination, trips) triples, or a mapping from (origin, destination) to trips"

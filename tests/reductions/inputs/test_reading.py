@@ -96,6 +96,22 @@ def test_the_command_line_says_what_it_read_and_can_be_strict(cli, saved):
     assert cli("tour", path, "--strict", "--column", "latest=Shuts at").code == 0
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("levels", [["step"], ["release"], ["job", "step"], ["job", "step", "machine"]])
+def test_columns_that_were_moved_into_the_index_still_count(levels):
+    text = "job,step,machine,duration,release\nA,2,saw,3,4\nA,1,drill,2,4\nB,1,saw,4,1\nB,2,drill,1,1\n"
+    table = pd.read_csv(io.StringIO(text))
+    found = nc.JobShop.from_pandas(table.set_index(levels)).solve()
+    assert found.objective == 9
+    assert found.to_frame().equals(nc.JobShop.from_pandas(table).solve().to_frame())
+
+
+def test_a_matrix_may_be_labelled_by_tuples():
+    places = pd.MultiIndex.from_tuples([(0, 0), (0, 1), (1, 1)])
+    matrix = pd.DataFrame([[0, 3, 5], [3, 0, 4], [5, 4, 0]], places, places)
+    assert nc.TravellingSalesman.from_pandas(matrix).solve().objective == 12
+
+
 def test_two_candidates_are_named():
     with pytest.raises(nc.InputError, match="'time', 'hours'"):
         nc.read_job_shop(io.StringIO("job,machine,time,hours\nA,saw,1,2\n"))
