@@ -79,13 +79,22 @@ def test_trees_and_the_papers_methods_agree_with_networkx(graph):
         assert list(published_iterations(graph, 0, target))[-1].least_through == pytest.approx(expected[0, target])
 
 
+def simple_paths(graph, visited, target):
+    """By brute force, since networkx before 3.3 takes a loop at the source for a step of a simple path."""
+    if visited[-1] == target:
+        yield []
+        return
+    for arc in np.flatnonzero((graph.tails == visited[-1]) & (graph.weights < np.inf)).tolist():
+        if graph.heads[arc] not in visited:
+            for rest in simple_paths(graph, [*visited, graph.heads[arc]], target):
+                yield [arc, *rest]
+
+
 @given(graphs(most=5))
 def test_loopless_paths_are_all_the_simple_paths_in_order(graph):
     target = graph.node_count - 1
     found = list(loopless_paths(graph, 0, target))
-    expected = [[key for *_, key in path] for path in nx.all_simple_edge_paths(as_networkx(graph), 0, target)]
-    if target == 0:
-        expected = [[]]  # networkx lists the empty path only from version 3.3
+    expected = list(simple_paths(graph, [0], target))
     assert sorted(path.arcs.tolist() for path in found) == sorted(expected)
     assert [path.distance for path in found] == pytest.approx(sorted(graph.weights[arcs].sum() for arcs in expected))
 
