@@ -37,8 +37,9 @@ from ..reductions.salesman.instance import MOST_CITIES, TourOptions
 from ..reductions.salesman.problem import TravellingSalesman
 from ..reductions.salesman.tables import LATITUDE, LONGITUDE, X, Y
 from ..reductions.sequencing.instance import ShopOptions
+from ..reductions.sequencing.options import with_options
 from ..reductions.sequencing.problem import JobShop
-from ..reductions.sequencing.rule_tables import BREAK_COLUMNS, SETUP_COLUMNS, with_rule_tables
+from ..reductions.sequencing.rule_tables import BREAK_COLUMNS, SETUP_COLUMNS
 from ..reductions.sequencing.tables import JOB, MACHINE
 from ..reductions.shipping.problem import Transshipment
 from ..reductions.shipping.tables import COST, DEMAND, NODE, SUPPLY
@@ -285,7 +286,7 @@ def read_job_shop(
     with naming(file):
         arguments = None if file.suffix in TABLE_SUFFIXES else _shop_benchmark(Lines(file, comments="#"), instance)
         if arguments is not None:
-            return accounted(JobShop(**arguments | with_rule_tables(given, ledger, Clock())), ledger)
+            return accounted(JobShop(**with_options(arguments, given, ledger, Clock())), ledger)
         if instance is not None:
             raise InputError("a table holds one instance, so none can be chosen")
         return JobShop.from_pandas(read_table(file, JOB, MACHINE, DURATION, ledger=ledger), **cast(ShopOptions, given))

@@ -87,14 +87,19 @@ def whole_amount(value: Any, name: str, least: int = 1) -> int:
     return int(number)
 
 
+def is_by_label(values: Any, labels: Labels) -> bool:
+    """Whether values go by name. A Series that merely counts its rows goes by position."""
+    if hasattr(values, "to_numpy") and hasattr(values, "index"):
+        return not list(values.index) == list(range(len(labels))) != list(labels)
+    return isinstance(values, Mapping)
+
+
 def per_label(labels: Labels, values: Any, default: Any, what: str, **allowed: bool) -> Array:
     """A number, or a pair if `default` is one, for each label: from a list in order, or by label."""
     shape, width = (len(labels), *np.shape(default)), np.size(default)
-    if hasattr(values, "to_numpy") and not list(values.index) == list(range(len(labels))) != list(labels):
-        values = dict(zip(values.index, values.to_numpy()))
-    if isinstance(values, Mapping):
-        by_position = dict(zip(labels.positions(values, what).tolist(), values.values()))
-        values = [by_position.get(position, default) for position in range(len(labels))]
+    if is_by_label(values, labels):
+        found = labels.by_label(values, what)
+        values = [found.get(label, default) for label in labels]
     elif values is None or (np.isscalar(values) and width == 1):
         values = [default if values is None else values] * len(labels)
     if np.array(values, object).shape != shape:

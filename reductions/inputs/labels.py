@@ -6,7 +6,7 @@ import itertools
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -135,6 +135,11 @@ class Labels:
             found = [None]
         return np.array([self.position(label, where) for label in values] if None in found else found, np.int64)
 
+    def by_label(self, given: Any, what: str) -> dict[Hashable, Any]:
+        """A mapping, a Series or a DataFrame's rows, with the keys spelled as these labels are."""
+        names, values = (given, given.values()) if isinstance(given, Mapping) else (given.index, given.to_numpy())
+        return one_each(zip(self.take(self.positions(names, what)), values), what)
+
     @functools.cached_property
     def _array(self) -> Array:
         if isinstance(self._labels, range):
@@ -143,6 +148,16 @@ class Labels:
 
     def take(self, positions: Array | Sequence[int]) -> list[Any]:
         return self._array.take(positions).tolist() if len(positions) else []
+
+
+def one_each(pairs: Iterable[tuple[Any, Any]], what: str) -> dict[Hashable, Any]:
+    """Values by name. A Series can repeat a name, and neither of two values may quietly win."""
+    found: dict[Hashable, Any] = {}
+    for name, value in pairs:
+        if name in found and not np.array_equal(found[name], value):
+            raise InputError(f"{what}: {plain(name)!r} is given twice, as {found[name]} and as {value}")
+        found[name] = value
+    return found
 
 
 def warn_of_near_twins(labels: Collection[object], where: str) -> None:

@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ..inputs.amounts import amount, amounts, is_whole, per_label, require_exact, shown
 from ..inputs.frames import as_pandas, is_frame
 from ..inputs.given import Arguments, ByLabel
-from ..inputs.labels import Labels, is_missing
+from ..inputs.labels import Labels, is_missing, one_each
 from ..inputs.precedence import in_order
 from ..inputs.units import Unit
 from .links import Links, Outline, Precedence, links_of
@@ -83,7 +83,7 @@ def _by_label(given: Any, what: str, names: Labels | None = None) -> dict[Hashab
         return dict(zip(names, given))
     if given is not None and not hasattr(given, "items"):
         raise InputError(f"{what} must be a mapping by name, not {type(given).__name__}")
-    return {} if given is None else dict(given.items())
+    return {} if given is None else one_each(given.items(), what)
 
 
 def _windows(outline: Outline, durations: Array, rules: list[Constraint], calendar: Calendar | None) -> list[Array]:

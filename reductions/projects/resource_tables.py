@@ -8,7 +8,7 @@ from ...core.errors import InputError, warn
 from ..inputs.frames import is_frame
 from ..inputs.given import Arguments
 from ..inputs.headers import NAMING, Column, header_key, parsed_header
-from ..inputs.labels import listed
+from ..inputs.labels import listed, one_each
 from ..inputs.reading import Ledger
 from ..inputs.table import Table
 
@@ -47,7 +47,7 @@ def capacities_in(given: object, ledger: Ledger) -> dict[Hashable, Any]:
     if not isinstance(given, Table) and not is_frame(given):
         if not hasattr(given, "items"):
             raise InputError("resources must be True, a mapping of capacities, or a table of resource and capacity")
-        return dict(given.items())
+        return one_each(given.items(), "the capacities")
     table = Table.of(given, "the capacities", ledger)
     table.expect(*CAPACITY_COLUMNS)
     (names,), header = table.labels(table.require(_NAME)), table.require(_CAPACITY)

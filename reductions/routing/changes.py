@@ -10,6 +10,7 @@ from ...core.compiled import Array
 from ...core.errors import InputError
 from ..inputs.amounts import amount, amounts, as_floats, unmasked
 from ..inputs.headers import Column
+from ..inputs.labels import one_each
 from ..inputs.link_tables import CAPACITY
 from ..inputs.links import Links
 
@@ -27,7 +28,7 @@ def per_link(links: Links, values: Any, others: Array | float, what: str) -> Arr
             list(links.ids),
             list(range(len(values))),
         )
-        values = values.to_numpy() if in_order and not _is_reordered(links, values) else dict(values.items())
+        values = values.to_numpy() if in_order and not _is_reordered(links, values) else one_each(values.items(), what)
     if isinstance(values, Mapping):
         numbers = np.broadcast_to(np.asarray(others, float), len(links.ids)).copy()
         for key, value in values.items():

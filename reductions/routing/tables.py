@@ -30,6 +30,7 @@ from ..salesman.tables import (
     Y,
     place_names,
     rules_of_stops,
+    warn_of_replaced_rules,
     without_the_way_home,
 )
 from .locating import Role
@@ -105,6 +106,7 @@ def stops_of(router: Router, given: Any, options: Arguments, ledger: Ledger) -> 
     table = table_of_places(given, "the stops", PLACE_COLUMNS, ledger)[0]
     points, (arguments, clock) = coordinates_in(table, router.links), rules_of_stops(table, True, "windows" in options)
     points = without_the_way_home(points, arguments)
+    warn_of_replaced_rules(arguments, options, table.name)
     has_times = router.links.weight_name == "minutes" or options.keys() & {"speed", "travel_times"}
     if arguments.get("windows") is not None and not has_times:
         raise InputError(f"{table.name} has time windows, so the network's weight must be minutes")

@@ -191,6 +191,14 @@ def rules_of_stops(table: Table, has_speed: bool, has_own_windows: bool) -> tupl
     return arguments, clock
 
 
+def warn_of_replaced_rules(found: Arguments, options: Arguments, where: str) -> None:
+    """An option takes the place of a whole column, which surprises one who named only some stops."""
+    for name in ("windows", "service", "skip_penalties"):
+        own, given = found.get(name), options.get(name)
+        if own is not None and hasattr(given, "keys") and len(options[name]) < len(own) and np.vstack(own).any():
+            warn(f"{where}: {name}= replaces all that the file says of this, also for the stops that it does not name")
+
+
 def tour_of_places(table: Table, geographic: bool | None, options: Arguments) -> Instance:
     table.expect(*PLACE_COLUMNS)
     axes, geographic = _axes(table, geographic)
@@ -203,6 +211,7 @@ def tour_of_places(table: Table, geographic: bool | None, options: Arguments) ->
         geography.require_on_earth(point[0], point[1], table.row(row))
     arguments, clock = rules_of_stops(table, has_speed, options.get("windows") is not None)
     points = without_the_way_home(points, arguments)
+    warn_of_replaced_rules(arguments, options, table.name)
     arguments |= {name: value for name, value in options.items() if value is not None}
     if arguments.get("windows") is not None:
         if clock.unit is not None and not has_speed and not geographic and "travel_times" not in arguments:

@@ -12,7 +12,7 @@ from ...core.compiled import Array
 from ...core.errors import InputError, warn
 from ...core.networks.acyclic import CycleError, topological_order
 from ...core.networks.graph import Graph
-from ..inputs.amounts import amounts, is_whole, per_label, reported_array, require_exact
+from ..inputs.amounts import amounts, is_by_label, is_whole, per_label, reported_array, require_exact
 from ..inputs.given import Arguments, ByLabel, PerLabel
 from ..inputs.labels import Labels, listed
 from ..inputs.quantities import Clock
@@ -155,7 +155,7 @@ def _options_of(operation: Any) -> list[tuple[Any, ...]]:
 def _kinds(names: Labels, family: Any) -> tuple[Labels, Array]:
     if family is None:
         return names, np.arange(len(names))
-    given = dict(family.items()) if hasattr(family, "items") else dict(zip(names, family))
+    given = names.by_label(family, "the family") if is_by_label(family, names) else dict(zip(names, family))
     if len(given) != len(names):
         raise InputError(f"the family must be given for each job, {len(names)} in all")
     kinds, kind = Labels.distinct(given.values(), "family"), np.empty(len(names), np.int64)

@@ -109,7 +109,7 @@ class JobShop(Problem):
         columns : mapping, optional
             The header for any purpose that is not recognised, as in {"duration": "Takes"}.
         **options
-            Those of the class, which win over the table's columns.
+            Those of the class, which win over the table's columns. A mapping changes only the jobs that it names.
 
         Returns
         -------

@@ -46,15 +46,21 @@ def _in_unit(quantity: Quantity, clock: Clock) -> Array:
 def _setups(table: Table, clock: Clock) -> object:
     if is_square(table):
         matrix, names, unit = square_of(table, _CHANGEOVER.key)
-        times = np.nan_to_num(_in_unit(Quantity(matrix, unit, table.name), clock))
+        for row, column in np.argwhere(np.isnan(matrix))[:1]:
+            warn(
+                f"{table.name} has no time from {names[row]!r} to {names[column]!r}; "
+                "a cell that is blank or crossed out means no set-up, and does not forbid that order"
+            )
+        times = _in_unit(Quantity(np.where(np.isnan(matrix), 0, matrix), unit, table.name), clock)
         return dict(zip(itertools.product(names, names), times.ravel().tolist()))
     table.expect(*SETUP_COLUMNS)
     before, (after,) = table.cells(table.require(_BEFORE)), table.labels(table.require(_AFTER))
     before = [int(name) if isinstance(name, float) and name.is_integer() else name for name in before]
     times, machines = _in_unit(table.quantity(table.require(_CHANGEOVER), "time"), clock), table.optional_cells(_ON)
     by_machine: dict[Hashable, dict[tuple[Hashable, Hashable], float]] = defaultdict(dict)
-    for machine, pair, time in zip(machines, zip(before, after), times.tolist()):
-        by_machine[machine][pair] = time
+    for row, (machine, pair, time) in enumerate(zip(machines, zip(before, after), times.tolist())):
+        if by_machine[machine].setdefault(pair, time) != time:
+            raise InputError(f"{table.row(row)}: the set-up from {pair[0]!r} to {pair[1]!r} has a second time")
     if None in by_machine and len(by_machine) > 1:
         raise InputError(f"{table.row(machines.index(None))} names no machine, though other set-ups do")
     return by_machine.get(None) or dict(by_machine)
@@ -74,7 +80,7 @@ def _breaks(table: Table, clock: Clock) -> dict[Hashable, list[tuple[float, floa
 def with_rule_tables(options: Arguments, ledger: Ledger, clock: Clock) -> Arguments:
     """The options, with any table among them turned into plain values in the problem's unit."""
     options = dict(options)
-    for name, read in (("setups", _setups), ("breaks", _breaks)):
+    for name, noun, read in (("setups", "set-ups", _setups), ("breaks", "breaks", _breaks)):
         if isinstance(options.get(name), Table) or is_frame(options.get(name)):
-            options[name] = read(Table.of(options[name], f"the {name}", ledger), clock)
+            options[name] = read(Table.of(options[name], f"the table of {noun}", ledger), clock)
     return options

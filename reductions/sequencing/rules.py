@@ -108,8 +108,9 @@ def changeovers_of(
     by_machine = cast(Mapping[Hashable, Any], given) if _is_by_machine(given, kinds, machines) else {None: given}
     if len(by_machine) * len(kinds) ** 2 > MOST_CHANGEOVERS:
         raise InputError(f"the set-ups would fill over {MOST_CHANGEOVERS:,} cells; group the jobs with family=")
-    for number, name in enumerate(by_machine):
-        table_of[slice(None) if name is None else machines.meant_by(name, "the set-ups")] = number
+    users = [range(len(table_of)) if name is None else machines.meant_by(name, "the set-ups") for name in by_machine]
+    for number in sorted(range(len(users)), key=lambda at: -len(users[at])):  # a member's own win over its pool's
+        table_of[users[number]] = number
     return np.array(
         [_changeover_table(each, kinds, are_families=are_families) for each in by_machine.values()]
     ), table_of

@@ -19,7 +19,7 @@ from ..inputs.relevance import could_matter
 from ..inputs.squares import grid_of, row_names
 from ..inputs.table import Table
 from ..inputs.task_tables import DURATION
-from .rule_tables import with_rule_tables
+from .options import with_options
 from .steps import step_keys
 
 JOB = Column(
@@ -274,9 +274,8 @@ def shop_arguments(table: Table, options: Arguments) -> tuple[Arguments, Clock]:
     if table.has(MACHINE) and not table.has(JOB) and not table.has(DURATION) and len(table.columns) > 2:
         names, found = _machines_down(table)
         (durations,), clock = on_one_clock([found.durations], [])
-        return {"jobs": _jobs_from(table, names, found, np.zeros(len(names)))} | with_rule_tables(
-            options, table.ledger, clock
-        ), clock
+        jobs = _jobs_from(table, names, found, np.zeros(len(names)))
+        return with_options({"jobs": jobs}, options, table.ledger, clock), clock
     names = _jobs(table)
     found, dates = _operations(table, names), (RELEASE, DUE, DEADLINE)
     setups, *moments = (
@@ -300,10 +299,6 @@ def shop_arguments(table: Table, options: Arguments) -> tuple[Arguments, Clock]:
                 f"{moment.where} holds dates with no time of day; "
                 f"each is taken as the midnight at which that day begins"
             )
-    if clock.is_shown and len(arguments["release"]) < len(arguments["jobs"]) and options.get("release") is None:
-        first = min(arguments["release"].values(), default=0)
-        warn(f"{table.name}: jobs with no release time are taken to be ready at {clock.text(first)}")
-        arguments["release"] = dict.fromkeys(arguments["jobs"], first) | arguments["release"]
     arguments["weight"] = _by_name(table, names, table.optional_numbers(JOB_WEIGHT, np.nan).tolist(), "weight")
     if table.has(FAMILY):
         arguments["family"] = _by_name(table, names, table.labels(table.find(FAMILY))[0], "family")
@@ -311,5 +306,9 @@ def shop_arguments(table: Table, options: Arguments) -> tuple[Arguments, Clock]:
         arguments["machines"] = _by_name(
             table, found.machines, table.optional_numbers(POOL, np.nan).tolist(), "count", "machine"
         )
-    given = {name: value for name, value in options.items() if value is not None}
-    return arguments | with_rule_tables(given, table.ledger, clock), clock
+    first = min(arguments["release"].values(), default=0)
+    arguments = with_options(arguments, options, table.ledger, clock)
+    if clock.is_shown and isinstance(arguments["release"], dict) and len(arguments["release"]) < len(arguments["jobs"]):
+        warn(f"{table.name}: jobs with no release time are taken to be ready at {clock.text(first)}")
+        arguments["release"] = dict.fromkeys(arguments["jobs"], first) | arguments["release"]
+    return arguments, clock
