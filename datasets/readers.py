@@ -34,6 +34,7 @@ from ..reductions.projects.resource_tables import CAPACITY_COLUMNS, OPTION, capa
 from ..reductions.routing.problem import Network, network_of
 from ..reductions.routing.tables import network_links
 from ..reductions.salesman.instance import MOST_CITIES, TourOptions
+from ..reductions.salesman.leg_tables import TRAVEL_TIME, Legs, legs_of, with_plain_travel_times
 from ..reductions.salesman.problem import TravellingSalesman
 from ..reductions.salesman.tables import LATITUDE, LONGITUDE, X, Y
 from ..reductions.sequencing.instance import ShopOptions
@@ -205,7 +206,7 @@ def read_tsp(
     encoding : str, optional
         That of a text file; by default it is detected.
     **options
-        Those of `TravellingSalesman`.
+        Those of `TravellingSalesman`. `travel_times` may also be a file with a square, or a row for each pair.
 
     Returns
     -------
@@ -218,22 +219,41 @@ def read_tsp(
     >>> round(nc.read_tsp(nc.datasets.example("cities.csv")).solve().objective)
     1174
     """
-    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    file, ledger, given = Source(path, sheet=sheet, encoding=encoding), Ledger(columns), dict(options)
+    if _is_a_file(given.get("travel_times")):
+        given["travel_times"] = _travel_times(Source(cast(Readable, given["travel_times"]), encoding=encoding), ledger)
     with naming(file):
         if file.suffix not in TABLE_SUFFIXES:
-            lines = Lines(file, comments="#")
+            lines, plain = Lines(file, comments="#"), with_plain_travel_times(given, None)
             if file.suffix in (".tsp", ".atsp", ".sop") or any("DIMENSION" in text.upper() for text in lines.texts):
-                return stated(TravellingSalesman, read_tsplib(lines, dict(options)), ledger)
+                return stated(TravellingSalesman, read_tsplib(lines, plain), ledger)
             if re.fullmatch(r"[\d.]+", lines.texts[0]):
-                return stated(TravellingSalesman, read_time_windows(lines, dict(options)), ledger)
-        return TravellingSalesman.from_pandas(_tour_table(read_sheet(file, ledger)), **options)
+                return stated(TravellingSalesman, read_time_windows(lines, plain), ledger)
+        return TravellingSalesman.from_pandas(_tour_table(read_sheet(file, ledger)), **cast(TourOptions, given))
+
+
+def _is_a_file(given: object) -> bool:
+    return isinstance(given, str | os.PathLike) or hasattr(given, "read")
+
+
+def _travel_times(file: Source, ledger: Ledger) -> Legs:
+    with naming(file):
+        sheet = read_sheet(file, ledger)
+        if sheet.has(FROM, TO):
+            return legs_of(sheet.table(FROM, TO), TRAVEL_TIME, TRAVEL_TIME.purpose)
+        _require_few_cities(sheet)
+        return legs_of(distance_square(sheet, sheet.square()), TRAVEL_TIME, TRAVEL_TIME.purpose)
+
+
+def _require_few_cities(sheet: Sheet) -> None:
+    if len(sheet.rows) > MOST_CITIES + 50:
+        raise InputError(f"there are {len(sheet.rows):,} rows; the limit is {MOST_CITIES:,} cities")
 
 
 def _tour_table(sheet: Sheet) -> Table:
     if sheet.has(FROM, TO, WEIGHT):
         return sheet.table(FROM, TO, WEIGHT)
-    if len(sheet.rows) > MOST_CITIES + 50:
-        raise InputError(f"there are {len(sheet.rows):,} rows; the limit is {MOST_CITIES:,} cities")
+    _require_few_cities(sheet)
     named = sheet.square()
     for wanted in ((LATITUDE, LONGITUDE), (X, Y), (FROM, TO)) if named is None else ():
         if sheet.has(*wanted):
@@ -280,8 +300,8 @@ def read_job_shop(
     """
     file, ledger, given = Source(path, sheet=sheet, encoding=encoding), Ledger(columns), dict(options)
     for name, wanted in (("setups", SETUP_COLUMNS), ("breaks", BREAK_COLUMNS)):
-        if isinstance(other := given.get(name), str | os.PathLike) or hasattr(other, "read"):
-            rules = read_sheet(Source(cast(Readable, other), encoding=encoding), ledger)
+        if _is_a_file(given.get(name)):
+            rules = read_sheet(Source(cast(Readable, given[name]), encoding=encoding), ledger)
             given[name] = (None if rules.has(*wanted[:2]) else rules.square()) or rules.table(*wanted)
     with naming(file):
         arguments = None if file.suffix in TABLE_SUFFIXES else _shop_benchmark(Lines(file, comments="#"), instance)
@@ -393,9 +413,8 @@ def read_project(
     >>> nc.read_project(nc.datasets.example("project.csv")).solve().critical_path[0]
     'design'
     """
-    is_a_file = isinstance(resources, str | os.PathLike) or hasattr(resources, "read")
     (file, second), ledger = (
-        _two_files(path, cast(Readable, resources) if is_a_file else None, sheet, encoding),
+        _two_files(path, cast(Readable, resources) if _is_a_file(resources) else None, sheet, encoding),
         Ledger(columns),
     )
     given = resources if second is None else read_table(second, *CAPACITY_COLUMNS, ledger=ledger)

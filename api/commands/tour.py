@@ -27,12 +27,18 @@ def tour(
     network: Annotated[Path | None, typer.Option(metavar="MAP", help="Drive between the points on this map.")] = None,
     weight: Weight = None,
     mode: Mode = None,
+    travel_times: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="The times by which windows are kept: a square, or pairs.")
+    ] = None,
 ) -> None:
     """Find the shortest tour of all cities. --output also takes a TSPLIB .tour."""
     options: Arguments = {"start": start, "end": end, "speed": speed, "closed": False if is_open else None}
+    options["travel_times"] = travel_times
     options = {name: value for name, value in options.items() if value is not None}
     if network is None and (weight or mode):
         raise InputError("--weight and --mode are for a map; give --network too")
+    if network is not None and travel_times is not None:
+        raise InputError("a map has its own travel times; give --network or --travel-times, not both")
     if network is None:
         found = flags.read(read_tsp, file, **options).solve(time_limit=flags.time_limit, memory_limit=memory_limit)
     else:

@@ -1,4 +1,4 @@
-"""A table of places, of pairs or of distances, turned into a tour's arguments."""
+"""A table of stops and their rules, or one of legs, turned into a tour's arguments."""
 
 import datetime
 import functools
@@ -11,16 +11,17 @@ from typing import Any
 import numpy as np
 
 from ...core.compiled import Array
-from ...core.errors import InputError, warn
+from ...core.errors import warn
 from ..inputs import geography
 from ..inputs.given import Arguments
 from ..inputs.headers import NAMING, Column
-from ..inputs.link_tables import FROM, TO, WEIGHT, table_ends
-from ..inputs.quantities import Clock, Quantity, converted, in_one_unit, on_one_clock
-from ..inputs.squares import empty_triangle, is_square, square_of
+from ..inputs.link_tables import FROM, TO
+from ..inputs.quantities import Clock, Quantity, in_one_unit, on_one_clock
+from ..inputs.squares import is_square
 from ..inputs.table import Table
 from ..inputs.units import KILOMETRES, MINUTES, Unit
-from .instance import MOST_CITIES, Instance, tour_of_points, tour_through
+from .instance import Instance, tour_of_points, tour_through
+from .leg_tables import TRAVEL_TIME, legs_of, travel_times_beside, with_plain_travel_times
 
 _AXIS = "coord coordinate position pos location"
 X = Column("x coordinate", "x x_coord easting", also="east", extra=_AXIS)
@@ -222,59 +223,31 @@ def tour_of_places(table: Table, geographic: bool | None, options: Arguments) ->
         depots = [name for name in arguments["labels"] if re.search(r"(?i)\b(depot|warehouse|base|hq)\b", str(name))]
         if depots and depots[0] != arguments["labels"][0] and "start" not in arguments:
             warn(f"{table.name}: the round starts at the first row; to start at {depots[0]!r}, name it as the start")
-    instance = with_clock_times(functools.partial(tour_of_points, points, geographic), arguments)
+    instance = with_clock_times(functools.partial(tour_of_points, points, geographic), arguments, clock.unit)
     return instance if instance.clock.is_shown else replace(instance, clock=clock)
-
-
-def _matrix_of_pairs(table: Table) -> tuple[Array, list[Hashable], Unit | None]:
-    table.expect(FROM, TO, WEIGHT)
-    cities, tails, heads, _ = table_ends(table)
-    if len(cities) > MOST_CITIES:
-        raise InputError(f"there are {len(cities):,} cities; the limit is {MOST_CITIES:,}")
-    distances = table.quantity(table.require(WEIGHT._replace(rivals_matter=True)), infinite=True)
-    matrix = np.full((len(cities), len(cities)), np.nan)
-    np.fmin.at(matrix, (tails, heads), distances.values)
-    np.fill_diagonal(matrix, 0)
-    has_both_ways = (~np.isnan(matrix) & ~np.isnan(matrix.T)).sum() > len(cities)
-    if not has_both_ways:
-        matrix = np.fmin(matrix, matrix.T)
-    for tail, head in np.argwhere(np.isnan(matrix))[:1]:
-        each_way = "" if has_both_ways else "; each row is taken to hold both ways"
-        warn(
-            f"{table.name} has no distance from {cities[tail]!r} to {cities[head]!r}, "
-            f"so such legs cannot be used{each_way}"
-        )
-    return np.where(np.isnan(matrix), np.inf, matrix), list(cities), distances.unit
-
-
-def _matrix_of_square(table: Table) -> tuple[Array, list[Hashable], Unit | None]:
-    matrix, names, unit = square_of(table, "distance")
-    triangle = empty_triangle(np.isnan(matrix))
-    if triangle is None and len(names) > 2 and (triangle := empty_triangle(matrix == 0)) is not None:
-        warn(f"{table.name}: one triangle of the matrix is all zeros, so each distance is taken to hold both ways")
-    if triangle is not None:  # a mileage chart gives each distance once
-        matrix = np.where(triangle, matrix.T, matrix)
-    for row, column in np.argwhere(np.isnan(matrix)):
-        raise InputError(f"{table.cell(row, names[column])} is empty; write a distance, or inf if there is no way")
-    return matrix, names, unit
 
 
 def tour_of_table(table: Table, options: Arguments) -> Instance:
     """Any of the three layouts."""
     has_places = table.has(X, Y) or table.has(LATITUDE, LONGITUDE)
-    if is_square(table):
-        matrix, names, unit = _matrix_of_square(table)
-    elif table.has(FROM, TO) and not has_places:
-        matrix, names, unit = _matrix_of_pairs(table)
-    else:
+    if not is_square(table) and (has_places or not table.has(FROM, TO)):
         return tour_of_places(table, None, options)
-    if options.get("speed") is not None and unit is not None:
-        matrix = converted(matrix, unit, KILOMETRES, f"{table.name}, which is given a speed,", False)
-    return with_clock_times(functools.partial(tour_through, matrix), {"labels": names, **options})
+    legs, speed = legs_of(table), options.get("speed")
+    if speed is not None and legs.unit is not None:
+        legs = legs._replace(where=f"{table.name}, which is given a speed,").to(KILOMETRES)
+    if options.get("windows") is not None and speed is None and options.get("travel_times") is None:
+        options = options | {"travel_times": travel_times_beside(legs, table)}
+    for header in table.candidates(TRAVEL_TIME).keys() - table.account.roles.keys():
+        table.set_aside(header, "travel times serve only to keep windows, where no speed or other times are given")
+    instance = with_clock_times(functools.partial(tour_through, legs.matrix), {"labels": legs.names, **options})
+    is_untimed = speed is None and options.get("travel_times") is None and legs.unit not in (None, MINUTES)
+    if instance.clock.is_shown and is_untimed:
+        warn(f"{table.name}: with no speed or travel times given, each unit of distance is taken to need one minute")
+    return instance
 
 
-def with_clock_times(make: Callable[..., Instance], options: Arguments) -> Instance:
-    """Make an instance from windows that may be given as ("09:00", "12:00")."""
+def with_clock_times(make: Callable[..., Instance], options: Arguments, unit: Unit | None = None) -> Instance:
+    """Make an instance from windows that may be given as ("09:00", "12:00"). `unit` is that of any others."""
     windows = options.get("windows")
     entries = (
         list(windows.values()) if isinstance(windows, Mapping) else windows if isinstance(windows, list | tuple) else []
@@ -284,10 +257,10 @@ def with_clock_times(make: Callable[..., Instance], options: Arguments) -> Insta
     if any(own.shape[1:] != (2,) for own in cells) or not any(
         isinstance(cell, kinds) for own in cells for cell in own.flat
     ):
-        return make(**options)
+        return make(**with_plain_travel_times(options, unit))
     every = np.vstack(cells)
     table = Table("the windows", {"earliest": every[:, 0], "latest": every[:, 1]}, range(len(every)), None, "entry")
     ends, clock = on_one_clock([], _window_ends(table), MINUTES)
     numbers = np.split(np.vstack(_windows_by_row(ends)), np.cumsum(list(map(len, cells)))[:-1])
     options = options | {"windows": dict(zip(windows, numbers)) if isinstance(windows, Mapping) else numbers}
-    return replace(make(**options), clock=clock if clock.is_shown else Clock())
+    return replace(make(**with_plain_travel_times(options, MINUTES)), clock=clock if clock.is_shown else Clock())

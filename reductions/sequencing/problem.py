@@ -20,7 +20,7 @@ from ..inputs.table import Table
 from .answer import Timetable
 from .instance import Objective, Operation, Operations, ShopOptions, shop_with
 from .listing import corners_of, is_a_plane, listing_of
-from .rule_tables import with_rule_tables
+from .rule_tables import warn_of_single_breaks, with_rule_tables
 from .rules import Breaks, Setups
 from .search import best_order
 from .solution import Schedule
@@ -126,7 +126,9 @@ class JobShop(Problem):
         """
         table = Table.of(operations, columns=columns)
         arguments, clock = shop_arguments(table, dict(options))
-        return stated(cls, replace(shop_with(**arguments), clock=clock), table.ledger)
+        instance = replace(shop_with(**arguments), clock=clock)
+        warn_of_single_breaks(instance)
+        return stated(cls, instance, table.ledger)
 
     @property
     def jobs(self) -> dict[Hashable, list[Operation]]:

@@ -16,6 +16,7 @@ from ..inputs.reading import Ledger
 from ..inputs.squares import is_square, square_of
 from ..inputs.table import Table
 from ..inputs.units import of_date
+from .instance import Instance
 
 _BEFORE = Column("job or family before", "from before previous prev", extra="job family product")
 _AFTER = Column("job or family after", "to after next", extra="job family product")
@@ -25,6 +26,7 @@ _CHANGEOVER = Column(
 _ON = Column("machine", "machine resource", extra=NAMING)
 _BEGINS = Column("start of each break", "start from begin", extra="time break", dimension="time")
 _ENDS = Column("end of each break", "end to until finish", extra="time break", dimension="time")
+_MINUTES_A_DAY = 1440
 SETUP_COLUMNS, BREAK_COLUMNS = (_BEFORE, _AFTER, _CHANGEOVER, _ON), (_BEGINS, _ENDS, _ON)
 
 
@@ -68,13 +70,28 @@ def _setups(table: Table, clock: Clock) -> object:
 
 def _breaks(table: Table, clock: Clock) -> dict[Hashable, list[tuple[float, float]]]:
     table.expect(*BREAK_COLUMNS)
-    begins, ends = (
-        _in_unit(table.quantity(table.require(column), "time"), clock).tolist() for column in (_BEGINS, _ENDS)
-    )
+    times = [table.quantity(table.require(column), "time") for column in (_BEGINS, _ENDS)]
+    begins, ends = (_in_unit(each, clock).tolist() for each in times)
+    has_bare_times = times[0].is_clock and (times[0].is_dated is None or not times[0].is_dated.all())
+    if has_bare_times and not clock.is_shown:
+        warn(
+            f"{times[0].where} holds times of day, and the jobs have none, so work starts at 00:00; give them releases"
+        )
+    elif has_bare_times and clock.first_day is not None:
+        warn(f"{times[0].where} has times with no date; such a break comes once, on {clock.first_day:%Y-%m-%d}")
     breaks = defaultdict(list)
     for machine, span in zip(table.optional_cells(_ON), zip(begins, ends)):
         breaks[machine].append(span)
     return breaks
+
+
+def warn_of_single_breaks(instance: Instance) -> None:
+    """Whoever writes 12:00 to 12:30 may mean every day."""
+    clock = instance.clock
+    if not clock.is_shown or clock.first_day is not None or clock.unit is None or not instance.breaks.size:
+        return
+    if instance.breaks.max() * clock.unit.size <= _MINUTES_A_DAY < instance.horizon * clock.unit.size:
+        warn("the breaks come on the first day only, and the work may last longer; use dates to list every day's")
 
 
 def with_rule_tables(options: Arguments, ledger: Ledger, clock: Clock) -> Arguments:

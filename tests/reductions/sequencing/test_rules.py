@@ -237,3 +237,17 @@ def test_set_ups_of_absent_jobs_are_left_out_with_a_warning():
         nc.JobShop(jobs, setups={("x", "y"): 2})
     with pytest.raises(nc.InputError, match="unknown machine"):
         nc.JobShop(jobs, setups={"Saw 9": {("a", "b"): 2}})
+
+
+@pytest.mark.parametrize(
+    ("releases", "warning"),
+    [
+        (("2026-03-02 08:00", "2026-03-03 11:00"), "comes once, on 2026-03-02"),
+        (("08:00", "11:00"), "first day only"),
+        ((0, 0), "work starts at 00:00"),
+    ],
+)
+def test_a_break_that_may_be_meant_for_every_day_is_warned_of(releases, warning):
+    jobs = pd.DataFrame({"job": ["A", "B"], "machine": "saw", "hours": [9, 8], "release": releases})
+    with pytest.warns(nc.InputWarning, match=warning):
+        nc.JobShop.from_pandas(jobs, breaks=pd.DataFrame({"start": ["12:00"], "end": ["12:30"]}))
