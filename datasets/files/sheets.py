@@ -108,7 +108,9 @@ class Sheet(NamedTuple):
                 headers = [cell if cell in names else spelt.get(cell.casefold(), cell) for cell in others]
                 if 2 * len(names.intersection(headers)) > len(set(headers) - {""}):
                     rows = [(number, row[at : at + 1] + row[:at] + row[at + 1 :]) for number, row in below]
-                    return _without_margins(self._table((line, [CORNER, *headers]), rows))
+                    table = _without_margins(self._table((line, [CORNER, *headers]), rows))
+                    table.corner = corner
+                    return table
         return None
 
     def bare_square(self) -> Table | None:

@@ -48,6 +48,7 @@ class Table:
         self.account = Account(name, self.columns)
         self.units_beneath: dict[Hashable, str] = {}
         self.index_levels: dict[Hashable, Array] = {}  # the named parts of a DataFrame's index
+        self.corner = ""  # what a file has in the top left cell of a square
         self.has_working_days = False
 
     @classmethod

@@ -186,7 +186,10 @@ def rules_of_stops(table: Table, has_speed: bool, has_own_windows: bool) -> tupl
     arguments, clock = _timing(table, has_speed, has_own_windows)
     arguments["labels"], table.ledger.unit = place_names(table), clock.unit and clock.unit.name
     if table.has(PENALTY):
-        arguments["skip_penalties"] = table.optional_numbers(PENALTY, np.inf, infinite=True)
+        penalties = table.quantity(table.find(PENALTY), blanks=True, infinite=True)
+        arguments["skip_penalties"], unit = penalties.filled(np.inf), penalties.unit
+        if unit is not None and unit.dimension in ("time", "length") and not (has_speed and unit == MINUTES):
+            warn(f"{penalties.where} is in {unit.name}, and is added to the length of the tour without converting")
     for header in table.candidates(LOAD):
         table.set_aside(header, "there is one vehicle here, and no limit on its load")
     return arguments, clock
@@ -233,8 +236,10 @@ def tour_of_table(table: Table, options: Arguments) -> Instance:
     if not is_square(table) and (has_places or not table.has(FROM, TO)):
         return tour_of_places(table, None, options)
     legs, speed = legs_of(table), options.get("speed")
-    if speed is not None and legs.unit is not None:
-        legs = legs._replace(where=f"{table.name}, which is given a speed,").to(KILOMETRES)
+    if speed is not None and legs.unit is not None and legs.unit.dimension == "length":
+        legs = legs.to(KILOMETRES)
+    elif speed is not None and legs.unit is not None:
+        warn(f"{legs.where} is in {legs.unit.name}, yet a speed is given, so its numbers are taken as distances")
     if options.get("windows") is not None and speed is None and options.get("travel_times") is None:
         options = options | {"travel_times": travel_times_beside(legs, table)}
     for header in table.candidates(TRAVEL_TIME).keys() - table.account.roles.keys():

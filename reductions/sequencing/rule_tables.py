@@ -47,7 +47,8 @@ def _in_unit(quantity: Quantity, clock: Clock) -> Array:
 
 def _setups(table: Table, clock: Clock) -> object:
     if is_square(table):
-        matrix, names, unit = square_of(table, _CHANGEOVER.key)
+        matrix, names, unit = square_of(table, _CHANGEOVER.key, has_diagonal=True)
+        np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=0))
         for row, column in np.argwhere(np.isnan(matrix))[:1]:
             warn(
                 f"{table.name} has no time from {names[row]!r} to {names[column]!r}; "

@@ -148,6 +148,8 @@ def _row_order(table: Table, jobs: list[Hashable], machines: list[Hashable]) -> 
 
 def _machines_in(cell: Hashable, known: Collection[Hashable], table: Table) -> list[Hashable]:
     """A bar or "or" makes a choice. Other marks do so only between names that stand alone elsewhere."""
+    if str(cell).casefold() in ("any", "either", "all"):
+        warn(f"{table.name}: {cell!r} is taken as a machine's name; for a choice of machines, put | between them")
     if not isinstance(cell, str) or not re.search(r"[|;,/]| or ", cell):
         return [cell]
     parts = [part.strip() for part in re.split(r"[|;,/]| or ", cell) if part.strip()]
@@ -290,6 +292,8 @@ def shop_arguments(table: Table, options: Arguments) -> tuple[Arguments, Clock]:
             table, names, moment.values.tolist() if moment.largest or column != RELEASE else (), column.purpose
         )
     for moment in moments[1:]:
+        if moment.is_clock and clock.first_day is None and (moment.values < moments[0].values).any():
+            warn(f"{moment.where} has a time of day before the job's release; if it is on the next day, write dates")
         if (
             moment.is_dated is not None
             and clock.unit is not None

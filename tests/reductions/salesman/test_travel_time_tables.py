@@ -58,3 +58,23 @@ def test_a_file_of_travel_times_beside_the_stops(times, saved, cli):
 def test_travel_times_with_no_windows_are_warned_of():
     with pytest.warns(nc.InputWarning, match="serve only to keep windows"):
         assert nc.read_tsp(io.StringIO(pairs(km=KM, travel_time=MINUTES))).solve().objective == 80
+
+
+def test_the_corner_of_a_square_gives_its_unit_of_time():
+    table = io.StringIO((60 * MINUTES).rename_axis("seconds").to_csv())
+    assert nc.read_tsp(table, windows=HALF_AN_HOUR).solve().objective == 24 * 60
+
+
+def test_a_square_that_may_read_the_other_way_is_warned_of():
+    with pytest.warns(nc.InputWarning, match="each row is read as from"):
+        nc.read_tsp(io.StringIO(MINUTES.rename_axis("To \\ From").to_csv()))
+
+
+def test_a_penalty_in_another_unit_is_warned_of():
+    with pytest.warns(nc.InputWarning, match="in hours, and is added"):
+        nc.read_tsp(io.StringIO("name,x,y,penalty (h)\nD,0,0,\nA,0,10,1\nB,1,0,\n"), speed=40)
+
+
+def test_a_speed_beside_times_is_warned_of():
+    with pytest.warns(nc.InputWarning, match="in minutes, yet a speed is given"):
+        assert nc.read_tsp(io.StringIO(MINUTES.rename_axis("minutes").to_csv()), speed=30).solve().objective == 48

@@ -251,3 +251,27 @@ def test_a_break_that_may_be_meant_for_every_day_is_warned_of(releases, warning)
     jobs = pd.DataFrame({"job": ["A", "B"], "machine": "saw", "hours": [9, 8], "release": releases})
     with pytest.warns(nc.InputWarning, match=warning):
         nc.JobShop.from_pandas(jobs, breaks=pd.DataFrame({"start": ["12:00"], "end": ["12:30"]}))
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+@pytest.mark.parametrize(
+    ("square", "makespan"),
+    [(",x,y\nx,5,9\ny,9,5\n", 4 + 5), (",x,y\nx,-,9\ny,9,inf\n", 4), ("Set-up (h),x,y\nx,0.5,9\ny,9,\n", 4 + 30)],
+)
+def test_a_square_of_set_ups_has_a_diagonal_and_a_unit(square, makespan, as_frame, saved):
+    jobs = saved("jobs.csv", "job,machine,minutes,family\nA,saw,3,x\nB,saw,1,x\nC,drill,1,y\n")
+    setups = saved("setups.csv", square)
+    shop = nc.read_job_shop(jobs, setups=pd.read_csv(setups, index_col=0) if as_frame else setups)
+    assert shop.solve().objective == makespan
+
+
+@pytest.mark.parametrize(
+    ("jobs", "warning"),
+    [
+        ("job,machine,hours,release,due\nA,saw,3,22:00,02:00\n", "on the next day"),
+        ("job,machine,hours,due\nA,any,3,1\nB,saw,1,1\n", "'any' is taken as a machine's name"),
+    ],
+)
+def test_a_cell_that_may_mean_more_is_warned_of(jobs, warning, saved):
+    with pytest.warns(nc.InputWarning, match=warning):
+        nc.read_job_shop(saved("jobs.csv", jobs), objective="weighted_tardiness")
