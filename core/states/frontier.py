@@ -88,6 +88,13 @@ class Side(Generic[Answer]):
             position = parents[position]
         return np.array(route[::-1])
 
+    def can_win(self) -> bool:
+        """Whether the frontier may lead to a better route. If not, even at the start, the bound rises to say so."""
+        if (self.frontier.bounds <= self.best.cutoff).any():
+            return True
+        self.best.raise_bound(self.left_out)
+        return False
+
     def advance(self, width: float = math.inf) -> bool:
         """Replace the frontier by the next layer. False if a limit came first."""
         parts = self._successors()

@@ -24,7 +24,7 @@ def search_from_one_end(
     Returns the rows of each layer.
     """
     side = Side(graph, best, budget, width >= STATES_WORTH_TWO_TABLES)
-    while not best.proved and side.depth < most_layers and (side.frontier.bounds <= best.cutoff).any():
+    while not best.proved and side.depth < most_layers and side.can_win():
         if not side.advance(width):
             break
     side.report()
@@ -39,7 +39,7 @@ def search_from_the_cheaper_end(
     while True:
         side = min(sides, key=lambda each: (each.left_out < math.inf, each.size, -each.depth))
         side.bytes_elsewhere = sum(other.bytes_held() for other in sides if other is not side)
-        if best.proved or not (side.frontier.bounds <= best.cutoff).any() or not side.advance(width):
+        if best.proved or not side.can_win() or not side.advance(width):
             break
     side.report()
 

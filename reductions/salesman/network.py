@@ -4,7 +4,7 @@ A row holds the visited cities as bits, and the last city in a word of its own.
 """
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from ..inputs.amounts import reported
 from ..inputs.labels import Labels
 from .bounds import Ascent, arcs_of, make_work, raise_bounds
 from .course import Course, start_of_service
-
-if TYPE_CHECKING:
-    pass
 
 
 class _Rules(NamedTuple):

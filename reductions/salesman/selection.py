@@ -5,7 +5,7 @@ A stop is skipped as soon as it can no longer be reached in time, so that more s
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +19,6 @@ from ..answers.progress import follow
 from ..inputs.labels import Labels
 from .course import Course, Windows, quickest_times, start_of_service, tightened
 from .improving import Improver
-
-if TYPE_CHECKING:
-    pass
 
 SELECTION = "optional stops"
 
@@ -267,8 +264,6 @@ def best_selection(course: Course, budget: Budget) -> Incumbent[Array]:
     follow(budget, best, course.scale)
     for points in (np.flatnonzero(np.isinf(graph.choice.penalties)), np.arange(len(course.costs))):
         _polish(course, graph.choice, _reordered(course, points, budget), best, budget)
-    if graph.start().costs[0] == np.inf:
-        best.raise_bound(np.inf)
     while not best.proved and not budget.exhausted():
         cost = best.cost
         search_from_one_end(graph, best, budget, width)

@@ -175,3 +175,10 @@ def test_pictures_share_a_label_and_cross_the_date_line():
     places = {"Suva": (-18.1, 178.4), "Apia": (-13.8, -171.8), "Shop": (-21.1, -175.2), "Bank": (-21.1, -175.2)}
     ax = nc.TravellingSalesman.from_coordinates(places, geographic=True).solve().plot()
     assert "Shop, Bank" in [text.get_text() for text in ax.texts] and np.ptp(ax.lines[0].get_xdata()) < 15
+
+
+@pytest.mark.parametrize(("penalties", "objective"), [({1: 0.1}, 0.1), ({1: 5, 2: 0}, 5), ({2: 1}, None)])
+def test_a_round_is_proved_when_its_first_state_cannot_win(penalties, objective):
+    distances = np.zeros((3, 3))
+    tour = nc.TravellingSalesman(distances, skip_penalties=penalties, precedences=[(1, 0)]).solve(time_limit=20)
+    assert (tour.status, tour.objective) == ("optimal" if objective else "infeasible", objective)
