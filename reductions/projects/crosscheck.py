@@ -51,14 +51,18 @@ def reference(instance: Instance, time_limit: float, workers: int = 0) -> Refere
         model.new_int_var(0, horizon, ""),
     )
     ends = [start + duration for start, duration in zip(starts, takes)]
-    for first, second, lag, kind in zip(links.earlier.tolist(), links.later.tolist(), scale(links.lags), links.kinds):
+    # Rounding must not spoil an exact fit: to a deadline, or of a later activity before an earlier.
+    grace = 2 * len(takes) * (scale.error > 0)
+    may_overtake = (links.gaps(durations) < 0) & (instance.resources is not None)
+    lags = (np.array(scale(links.lags), np.int64) - grace * may_overtake).tolist()
+    for first, second, lag, kind in zip(links.earlier.tolist(), links.later.tolist(), lags, links.kinds):
         model.add(
             (ends if kind & TO_FINISH else starts)[second] >= (starts if kind & FROM_START else ends)[first] + lag
         )
     for end, latest in zip(ends, deadline.tolist()):
         model.add(finish >= end)
         if latest < instance.span:
-            model.add(end <= scale(latest) + 2 * len(takes) * (scale.error > 0))
+            model.add(end <= scale(latest) + grace)
     if instance.resources is not None:
         runs = [model.new_fixed_size_interval_var(start, duration, "") for start, duration in zip(starts, takes)]
         for capacity, needs in zip(instance.resources.capacity, instance.resources.needs.T):
@@ -67,4 +71,5 @@ def reference(instance: Instance, time_limit: float, workers: int = 0) -> Refere
                 allowed = units(capacity) + len(users) * (units.error > 0)
                 model.add_cumulative([runs[user] for user in users], units(needs[users]), allowed)
     model.minimize(finish)
-    return solve_with_cp_sat(model, time_limit, scale, 2 * len(takes), workers if instance.resources else 1)
+    terms = 2 * (len(takes) + grace * int(may_overtake.sum()))
+    return solve_with_cp_sat(model, time_limit, scale, terms, workers if instance.resources else 1)

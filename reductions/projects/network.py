@@ -35,7 +35,13 @@ def _tree(graph: Graph, order: Array, starts: Array | None, *, is_forward: bool)
     return tree._replace(distance=tree.distance + (starts[root] - starts) * (1 if is_forward else -1))
 
 
-def timing_of(activities: Activities, starts: Array | None = None, handovers: Handovers = NO_HANDOVERS) -> Timing:
+def timing_of(
+    activities: Activities,
+    starts: Array | None = None,
+    handovers: Handovers = NO_HANDOVERS,
+    *,
+    is_rounded: bool = False,
+) -> Timing:
     """`starts` are those of a plan with these handovers. A missed deadline shows as negative slack."""
     graph, size = activity_graph(activities, handovers), len(activities.durations)
     order = np.concatenate([[size], activities.order, [size + 1]])
@@ -52,8 +58,8 @@ def timing_of(activities: Activities, starts: Array | None = None, handovers: Ha
     previous, path = graph.tails[ahead.via_arc].tolist(), [size + 1]
     while path[-1] != size:
         path.append(previous[path[-1]])
-    # Sums of floats leave crumbs of slack on activities that have none.
-    crumb = 0 if (graph.weights % 1 == 0).all() else 1e-12 * earliest[-1]
+    # Sums of floats, or of rounded times, leave crumbs of slack on activities that have none.
+    crumb = 0 if not is_rounded and (graph.weights % 1 == 0).all() else 1e-12 * earliest[-1]
     is_tight = slacks[: -2 * size] <= crumb
     return Timing(
         earliest[:size],

@@ -17,14 +17,18 @@ from .resources.search import best_starts
 from .resources.works import works_of
 
 _FINE_STEPS = 2.0**48  # in the longest plan, where times are no short decimals; sums of such steps are exact
+_MOST_GRACE_A_LINK = 1000  # steps; well within what the check of a plan allows
 
 
 def _scaled(activities: Activities, scale: float, grace: float) -> Activities:
+    """`grace` keeps rounding from spoiling an exact fit: to a deadline, or of a later activity before an earlier."""
     durations, links, order, release, deadline = activities
-    links = links._replace(lags=np.rint(links.lags * scale))
-    return Activities(
-        np.rint(durations * scale), links, order, np.rint(release * scale), np.rint(deadline * scale) + grace
-    )
+    durations, links = np.rint(durations * scale), links._replace(lags=np.rint(links.lags * scale))
+    between_starts = links.gaps(durations)
+    between_finishes = between_starts + durations[links.later] - durations[links.earlier]
+    if (between_finishes < 0).any():  # otherwise no handover can close a cycle
+        links = links._replace(lags=links.lags - min(grace, _MOST_GRACE_A_LINK) * (between_starts < 0))
+    return Activities(durations, links, order, np.rint(release * scale), np.rint(deadline * scale) + grace)
 
 
 def _unscaled(timing: Timing, scale: float) -> Timing:
@@ -38,7 +42,7 @@ def best_plan(instance: Instance, budget: Budget) -> tuple[Incumbent[Timing], fl
     scale = exact or (2.0 ** math.floor(math.log2(_FINE_STEPS / (instance.span or 1))) if instance.resources else 1)
     if exact or instance.resources:
         activities = _scaled(activities, scale, 0 if exact else 2 * len(instance.names))
-    timing, best = timing_of(activities), Incumbent[Timing](whole=exact is not None)
+    timing, best = timing_of(activities, is_rounded=not exact), Incumbent[Timing](whole=exact is not None)
     unhindered, budget.examined = _unscaled(timing, scale), len(instance.names)
     length = float((timing.earliest + activities.durations).max())
     if (timing.latest < timing.earliest).any():
@@ -54,7 +58,9 @@ def best_plan(instance: Instance, budget: Budget) -> tuple[Incumbent[Timing], fl
     best_starts(works, found, budget)
     if found.answer is not None:
         starts = found.answer[np.argsort(activities.order)]
-        timing = timing_of(activities, starts, handovers_in(works, found.answer, activities.order))
+        timing = timing_of(
+            activities, starts, handovers_in(works, found.answer, activities.order), is_rounded=not exact
+        )
         best.offer(float((timing.earliest + activities.durations).max()), _unscaled(timing, scale))
     best.raise_bound(math.inf if found.proved else found.lower_bound)
     return best, scale, unhindered

@@ -162,3 +162,20 @@ def test_the_chart_names_a_hundred_rows_and_the_resources():
     labels = [label.get_text() for label in plan.plot().get_yticklabels()]
     assert sorted(labels) == sorted([*map(str, range(100)), "crew (3)", "crane (1)"])
     assert any("–" in text.get_text() for text in nc.Project({"dig": 3}).solve().plot_network().texts)
+
+
+@pytest.mark.parametrize("unit", [np.pi, 1 / 3, 1 / 7, 2**0.5, np.e, 1e5 / 3])
+@pytest.mark.parametrize(("seed", "size", "length"), [(93629, 4, 6), (37351, 9, 5)])
+def test_rounding_does_not_spoil_an_exact_fit_before_a_predecessor(seed, size, length, unit):
+    project = random_project(seed, size, ("FS", "SS"))
+    plan, in_whole_units = in_units(project, unit).solve(), in_units(project, 1).solve()
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(length * unit, rel=1e-10))
+    assert plan.cross_check().status == in_whole_units.cross_check().status == "agrees"
+    assert in_whole_units.objective == length
+
+
+@pytest.mark.parametrize("unit", [np.pi, 1 / 3, 1 / 7, 2**0.5])
+def test_rounding_leaves_no_slack_on_tied_paths(unit):
+    needs = {"resources": {"crane": 1}, "needs": {"long": {"crane": 1}}}
+    durations = {"long": 3 * unit, "a": unit, "b": unit, "c": unit}
+    assert nc.Project(durations, [("a", "b"), ("b", "c")], **needs).solve().to_frame().critical.all()
