@@ -6,6 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import matplotlib
+import networkx as nx
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -48,6 +49,18 @@ def published(data):
             return list(csv.DictReader(file))
 
     return rows
+
+
+@pytest.fixture(scope="session")
+def listed_optimum():
+    """What networkx finds in a problem's reduced network; None if there is no route."""
+
+    def shortest(problem):
+        graph = problem.to_networkx()
+        ends = graph.graph["source"], graph.graph["target"]
+        return pytest.approx(nx.bellman_ford_path_length(graph, *ends), abs=1e-9) if nx.has_path(graph, *ends) else None
+
+    return shortest
 
 
 @pytest.fixture

@@ -36,23 +36,34 @@ class Listing(NamedTuple):
         import networkx as nx
 
         graph, start = self.graph, self.graph.start()
-        network = nx.DiGraph(source=self.name(start.rows[0], start.resources[0]), target="end")
-        network.add_nodes_from([network.graph["source"], "end"])
-        waiting, arcs = deque([(network.graph["source"], start)]), 0
+        source = self.name(start.rows[0], start.resources[0])
+        network = nx.DiGraph(source=source, target="end")
+        network.add_nodes_from([source, "end"])
+        # An arc's cost may depend on the cost so far, as a makespan's does, so it is that of the cheapest arrival.
+        waiting, cheapest, arcs = deque([source]), {source: start}, 0
         while waiting:
-            tail, state = waiting.popleft()
+            tail = waiting.popleft()
+            state = cheapest.pop(tail)
+            so_far = 0.0 if tail == source else state.costs[0]
             if graph.is_goal(state)[0]:
                 if tail != "end":
-                    network.add_edge(tail, "end", weight=0)
+                    network.add_edge(tail, "end", weight=self.weight(state.costs[0] - so_far))
                 continue
             successors, left_out = graph.expand(state, graph.start_notes(), 1e300)
             arcs += len(successors.costs) if left_out == np.inf else 100 * MOST_LISTED
             require_listable(len(network), arcs, most)
             for index, cost in enumerate(successors.costs):
-                head = self.name(successors.rows[index], successors.resources[index])
-                if head not in network:
-                    waiting.append((head, select(successors, np.array([index]))))
-                network.add_edge(tail, head, weight=self.weight(cost - state.costs[0]))
+                head, weight = (
+                    self.name(successors.rows[index], successors.resources[index]),
+                    self.weight(cost - so_far),
+                )
+                is_new = head not in network
+                if is_new:
+                    waiting.append(head)
+                if is_new or (head in cheapest and cost < cheapest[head].costs[0]):
+                    cheapest[head] = select(successors, np.array([index]))
+                if not network.has_edge(tail, head) or weight < network[tail][head]["weight"]:
+                    network.add_edge(tail, head, weight=weight)
         return network
 
     def survivors(self, objective: float) -> set[Hashable]:

@@ -19,6 +19,7 @@ from ..inputs.given import Arguments
 from . import plotting
 from .labelling import label_arc, on_curve
 from .listing import Listing
+from .solution import Stats
 
 MOST_DRAWN = 150
 _MOST_NAMED_IN_A_LAYER, _MOST_NAMED_LAYERS, MOST_TAGGED_ARCS = 18, 20, 40
@@ -183,15 +184,19 @@ def draw_graph(
     )
 
 
-def draw_layers(ax: Axes, layers: Sequence[tuple[int, int]], size: str) -> None:
-    """`layers` has the states made and the states kept."""
-    if len(layers) < 2:
-        plotting.say(
-            ax,
-            f"The network has {size}, too many to draw. No layer was searched, "
-            f"since the first answer met the bound at the start.",
-        )
+def draw_summary(ax: Axes, stats: Stats, draw_answer: Callable[[Axes], None]) -> None:
+    """In place of a state graph that is too large: its layers, or the answer if none was searched."""
+    size = f"over {MOST_DRAWN} states"
+    if len(stats.layers) > 1:
+        _draw_layers(ax, stats.layers, size)
         return
+    draw_answer(ax)
+    cause = f"The {stats.stopped_by} came" if stats.stopped_by else "The bounds settled it"
+    _add_to_title(ax, f"The network has {size}, too many to draw. {cause} before any layer was searched.")
+
+
+def _draw_layers(ax: Axes, layers: Sequence[tuple[int, int]], size: str) -> None:
+    """`layers` has the states made and the states kept."""
     (made, kept), edges = np.array(layers).T, np.arange(len(layers) + 1) - 0.5
     ax.stairs(made, edges, baseline=0, fill=True, color="#DDDDDD", label="reached, then pruned")
     ax.stairs(kept, edges, baseline=0, fill=True, color=plotting.BLUE, label="searched")
@@ -210,7 +215,8 @@ def draw_state_graph(
     ax: Axes,
     listing: Listing | None,
     objective: float | None,
-    layers: Sequence[tuple[int, int]],
+    stats: Stats,
+    draw_answer: Callable[[Axes], None],
     name: Callable[[Any], str],
     key: str,
     is_in_answer: Callable[[Any], bool] = bool,
@@ -223,7 +229,7 @@ def draw_state_graph(
     except InputError:
         network = None
     if listing is None or network is None:
-        draw_layers(ax, layers, f"over {MOST_DRAWN} states")
+        draw_summary(ax, stats, draw_answer)
         return
     arcs, route, pruned = list(network.edges(data="weight")), [], set()
     if objective is not None and nx.has_path(network, network.graph["source"], "end"):
@@ -248,8 +254,8 @@ def draw_state_graph(
 
 def say_too_large(ax: Axes, size: str) -> None:
     """Beneath the title of a picture that stands in for the network."""
-    ax.set_title(
-        f"{ax.get_title('left')}\nThe network has {size}, too many to label; this is a summary.",
-        fontsize=11,
-        loc="left",
-    )
+    _add_to_title(ax, f"The network has {size}, too many to label; this is a summary.")
+
+
+def _add_to_title(ax: Axes, remark: str) -> None:
+    ax.set_title(f"{ax.get_title('left')}\n{plotting.as_title(ax, remark)}", fontsize=11, loc="left")

@@ -39,14 +39,17 @@ def size_in_inches(ax: Axes) -> Array:
     return np.array(ax.get_position().size) * ax.figure.bbox.size / float(ax.figure.dpi)
 
 
+def as_title(ax: Axes, text: str) -> str:
+    return textwrap.fill(text, max(30, int(size_in_inches(ax)[0] * 12)))
+
+
 def titled_axes(ax: Axes | None, title: str) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 
         _, ax = plt.subplots(figsize=FIGURE_SIZE, layout="constrained")
         ax.figure.set_gid(OWN_FIGURE)
-    width = max(30, int(size_in_inches(ax)[0] * 12))
-    ax.set_title(textwrap.fill(literal(title, 200), width), fontsize=11, loc="left")
+    ax.set_title(as_title(ax, literal(title, 200)), fontsize=11, loc="left")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 

@@ -179,4 +179,4 @@ class Balance(Solution):
             return f"{len(state)} done" + "\nup to " * bool(state) + ", ".join(sorted(map(str, state - followed)))
 
         key = "a state is the set of tasks done, and an arc is one station"
-        draw_state_graph(ax, listing, len(self.stations), self.stats.layers, name, key, done.__contains__)
+        draw_state_graph(ax, listing, len(self.stations), self.stats, self._draw, name, key, done.__contains__)

@@ -133,4 +133,4 @@ class StateRoute(Solution):
     def _draw(self, ax: "Axes") -> None:
         from .plot import draw_states
 
-        draw_states(ax, self._instance, self.states, self.stats.layers)
+        draw_states(ax, self._instance, self.states, self.stats)

@@ -3,16 +3,12 @@
 A row holds the visited cities as bits, and the last city in a word of its own.
 """
 
-from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.compiled import Array, int64, kernel
-from ...core.states.graph import States, TwoEndedStateGraph, bit_rows, blank_states, collect, set_bits
-from ..answers.listing import Listing
-from ..inputs.amounts import reported
-from ..inputs.labels import Labels
+from ...core.states.graph import States, TwoEndedStateGraph, bit_rows, blank_states, collect
 from .bounds import Ascent, arcs_of, make_work, raise_bounds
 from .course import Course, start_of_service
 
@@ -137,17 +133,3 @@ class HeldKarpGraph(TwoEndedStateGraph[Array]):
         facing[:, :-1] ^= self._all_cities
         facing[np.arange(len(rows)), last >> 6] |= np.uint64(1) << (last & 63).astype(np.uint64)
         return facing
-
-
-def tour_listing(course: Course, cities: Labels, whole: bool) -> Listing:
-    """With time windows a node also holds the time at which service starts."""
-
-    def name(row: Array, resources: Array) -> Hashable:
-        if row[-1] == len(course.cities) - 1:
-            return "end"
-        visited = [city for city in course.cities[[0, *set_bits(row[:-1])]] if city >= 0]
-        last = cities[course.cities[row[-1]]] if course.cities[row[-1]] >= 0 else None
-        return (frozenset(cities.take(visited)), last, *resources.tolist())
-
-    graph = HeldKarpGraph(course, Ascent(1, 0.0, 0.0, 0.0))
-    return Listing(graph, name, lambda cost: reported(cost / course.scale, whole))

@@ -257,7 +257,7 @@ class TravellingSalesman(Problem):
         Returns
         -------
         networkx.DiGraph
-            Nodes are (set of cities visited, last city), and the goal is "end".
+            Nodes are (set of cities visited, last city), and the goal is "end". A fixed edge counts as a city.
 
         Examples
         --------

@@ -3,7 +3,6 @@
 A stop is skipped as soon as it can no longer be reached in time, so that more states merge. Going home skips the rest.
 """
 
-from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,11 +11,9 @@ import numpy as np
 from ...core.budget import Budget
 from ...core.compiled import Array, int64, kernel
 from ...core.incumbent import Incumbent
-from ...core.states.graph import StateGraph, States, bit_rows, blank_states, collect, set_bits
+from ...core.states.graph import StateGraph, States, bit_rows, blank_states, collect
 from ...core.states.layered_search import search_from_one_end
-from ..answers.listing import Listing
 from ..answers.progress import follow
-from ..inputs.labels import Labels
 from .course import Course, Windows, quickest_times, start_of_service, tightened
 from .improving import Improver
 
@@ -271,14 +268,3 @@ def best_selection(course: Course, budget: Budget) -> Incumbent[Array]:
             _polish(course, graph.choice, best.answer, best, budget)
         width *= _WIDTH_GROWTH
     return best
-
-
-def selection_listing(course: Course, cities: Labels) -> Listing:
-    def name(row: Array, resources: Array) -> Hashable:
-        if row[-1] == len(course.cities) - 1:
-            return "end"
-        settled, last = course.cities[[0, *set_bits(row[:-1])]], course.cities[row[-1]]
-        time = () if course.windows is None else resources.tolist()
-        return (frozenset(cities.take(settled[settled >= 0])), cities[last] if last >= 0 else None, *time)
-
-    return Listing(SelectionGraph(course), name, lambda cost: cost / course.scale)

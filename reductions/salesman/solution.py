@@ -167,6 +167,9 @@ class Tour(Solution):
 
         visited = {frozenset(self.tour[: step + 1]): city for step, city in enumerate(self.tour)}
 
+        def is_in_answer(state: Any) -> bool:
+            return bool(visited.get(state[0].intersection(self.tour)) == state[1])
+
         def name(state: Any) -> str:
             cities = sorted(map(str, state[0]))
             time = f", time {shown(state[2], 4)}" if len(state) > 2 else ""
@@ -177,6 +180,6 @@ class Tour(Solution):
 
         listing = listing_of(self._instance) if len(self._instance.cities) <= _MOST_LISTED_CITIES else None
         key = "a state is the cities visited, and the last of them"
-        draw_state_graph(
-            ax, listing, self.objective, self.stats.layers, name, key, lambda state: visited.get(state[0]) == state[1]
-        )
+        if self._instance.penalties is not None:
+            key = "a state is the cities visited or skipped, and the last one visited"
+        draw_state_graph(ax, listing, self.objective, self.stats, self._draw, name, key, is_in_answer)

@@ -215,7 +215,8 @@ class JobShop(Problem):
         Returns
         -------
         networkx.DiGraph
-            For two jobs, the corners of their plane, each named by its (x, y). For more, the state graph.
+            For two jobs, the corners of their plane, each named by its (x, y). For more, or with other rules, the
+            state graph. A lateness can be negative, and so can the arcs that leave the source.
 
         Examples
         --------

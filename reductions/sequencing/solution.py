@@ -214,7 +214,8 @@ class Schedule(Solution):
             ax,
             listing,
             self.objective,
-            self.stats.layers,
+            self.stats,
+            self._draw,
             lambda state: f"{state_text(state[0])}\nfree {state_text(state[1][jobs:])}",
             key,
         )

@@ -3,6 +3,7 @@
 import itertools
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from matplotlib.text import Text
 
@@ -80,3 +81,11 @@ def test_a_small_tour_shows_what_the_bound_rules_out_and_a_large_one_its_layers(
     small, large = (SOLUTIONS[name]().plot_network() for name in ("small tour", "capitals"))
     assert "ruled out by the bound" in [text.get_text() for text in small.get_legend().texts]
     assert "too many to draw" in large.get_xlabel()
+
+
+@pytest.mark.parametrize(("cities", "limit", "cause"), [(8, None, "The bounds settled it"), (900, 0.01, "time limit")])
+def test_without_layers_the_answer_stands_in_and_the_title_says_why(cities, limit, cause):
+    angles = np.arange(cities) * 2 * np.pi / cities
+    points = np.column_stack([np.cos(angles), np.sin(angles * (1 if limit is None else 37))])
+    ax = nc.TravellingSalesman.from_coordinates(points).solve(time_limit=limit).plot_network()
+    assert cause in ax.get_title("left").replace("\n", " ") and len(ax.lines[0].get_xdata()) == cities + 1

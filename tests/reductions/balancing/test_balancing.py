@@ -39,6 +39,14 @@ def test_the_fewest_stations_agree_with_plain_dynamic_programming_and_cp_sat(lin
     assert balance.cross_check().status == "agrees"
 
 
+@given(lines())
+def test_the_listed_network_has_the_same_optimum(listed_optimum, line):
+    units, pairs, cycle, divisor = line
+    pairs = [pair for pair in pairs if max(pair) < 8]
+    problem = nc.AssemblyLine([unit / divisor for unit in units[:8]], pairs, cycle_time=cycle / divisor)
+    assert problem.solve().objective == listed_optimum(problem)
+
+
 @given(lines(), st.integers(1, 5))
 def test_the_shortest_cycle_agrees_with_cp_sat(line, stations):
     units, pairs, _, divisor = line

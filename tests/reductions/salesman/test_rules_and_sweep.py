@@ -104,7 +104,9 @@ def test_the_sweep_with_combs_agrees_with_held_karp(seed, size, skew, ends):
     st.integers(0, 10**6), st.integers(2, 6), KINDS, st.booleans(), ENDS, st.sets(st.sampled_from("wtfsp"), min_size=1)
 )
 @pytest.mark.filterwarnings("ignore::nicholson.InputWarning")
-def test_every_mix_of_rules_agrees_with_brute_force_and_cp_sat(seed, size, kind, symmetric, ends, wanted):
+def test_every_mix_of_rules_agrees_with_brute_force_and_cp_sat(
+    listed_optimum, seed, size, kind, symmetric, ends, wanted
+):
     random, rules = np.random.default_rng(seed), {}
     distances = random_distances(random, size, kind, symmetric)
     scale = distances[np.isfinite(distances)].mean() * size + 1 if np.isfinite(distances).any() else 1
@@ -130,6 +132,7 @@ def test_every_mix_of_rules_agrees_with_brute_force_and_cp_sat(seed, size, kind,
     right, tour = brute_force(distances, **ends, **rules), nc.TravellingSalesman(distances, **ends, **rules).solve()
     assert tour.objective == (pytest.approx(right, rel=1e-9) if right < math.inf else None)
     assert tour.cross_check().status == "agrees" and (tour.reason is None) == (right < math.inf)
+    assert tour.objective == listed_optimum(tour.problem)
 
 
 @pytest.mark.parametrize("name", ["tsplib/pr152.tsp", "tsplib/a280.tsp", "tsplib/lin318.tsp", "streets/krems100.csv"])

@@ -114,6 +114,13 @@ def test_every_mix_of_rules_agrees_with_brute_force_and_cp_sat(has_local_search,
     assert schedule.cross_check().status == "agrees"
 
 
+@given(st.integers(0, 10**6), st.sets(st.sampled_from(RULES)), st.sampled_from(OBJECTIVES), st.integers(1, 3))
+def test_the_listed_network_has_the_same_optimum_under_every_rule(listed_optimum, seed, wanted, objective, jobs):
+    routes, options = random_shop(seed, wanted, objective, np.pi / 7, jobs)
+    shop = nc.JobShop(routes, **options)
+    assert shop.solve().objective == listed_optimum(shop)
+
+
 @given(
     st.integers(0, 10**6),
     st.sampled_from(["weighted_tardiness", "late_jobs", "weighted_completion"]),
