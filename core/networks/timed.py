@@ -56,10 +56,15 @@ def _search(
     return examined
 
 
-def quickest_path(graph: Graph, profiles: Profiles, source: int, target: int, depart: float) -> Path:
+def quickest_tree(graph: Graph, profiles: Profiles, source: int, target: int, depart: float) -> tuple[Tree, int]:
+    """The tree as far as the target, and how many nodes were examined."""
     tree, heap = make_tree(graph.forward)
     tree.distance[:], tree.via_arc[:] = np.inf, -1
-    examined = _search(graph.forward, profiles, source, target, depart, tree, heap)
+    return tree, _search(graph.forward, profiles, source, target, depart, tree, heap)
+
+
+def quickest_path(graph: Graph, profiles: Profiles, source: int, target: int, depart: float) -> Path:
+    tree, examined = quickest_tree(graph, profiles, source, target, depart)
     arcs, node = [], target
     while tree.via_arc[node] >= 0:
         arcs.append(tree.via_arc[node])

@@ -11,6 +11,22 @@ from .network import reduce_to_graph
 _MOST_STEPS_SHOWN, _MOST_NODES_TRACED = 24, 40
 
 
+def least_by_node(distances: Array, node_of: Array, count: int) -> Array:
+    """Turn rules give a node several copies."""
+    least = np.full(count, np.inf)
+    np.minimum.at(least, node_of, distances)
+    return least
+
+
+def frontiers_from_one_end(taken: Array, length: float | None) -> list[Frontiers]:
+    """The moments of a search that runs forward only, from the distances that it found."""
+    found = np.inf if length is None else length
+    radii = np.unique(taken[np.isfinite(taken) & (taken <= found)])
+    radii = radii[np.unique(np.linspace(len(radii) - 1, 0, _MOST_STEPS_SHOWN).astype(int))].tolist()
+    unknown = np.full(len(taken), np.inf)
+    return [Frontiers(np.where(taken <= radius, taken, np.inf), unknown, radius, 0, found, radius) for radius in radii]
+
+
 def frontiers_of(journey: Journey) -> tuple[list[Frontiers], bool]:
     """The moments up to where it stops; and whether they are every iteration, as they are on a small network."""
     graph, reduction = reduce_to_graph(journey.links)
@@ -18,9 +34,7 @@ def frontiers_of(journey: Journey) -> tuple[list[Frontiers], bool]:
     end = start if start == journey.target else int(reduction.arrival[journey.target])
 
     def by_node(distances: Array) -> Array:
-        least = np.full(count, np.inf)
-        np.minimum.at(least, reduction.node_of, distances)
-        return least
+        return least_by_node(distances, reduction.node_of, count)
 
     if graph.node_count <= _MOST_NODES_TRACED:
         return [

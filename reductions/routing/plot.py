@@ -112,8 +112,10 @@ def draw_matrix(ax: Axes, frame: "pd.DataFrame", weight_name: str) -> None:
 def _draw_lengths(ax: Axes, links: Links, points: Array) -> None:
     """One label for the links between two nodes, with each distinct length."""
     lengths: dict[tuple[int, int], list[str]] = {}
-    for tail, head, weight in zip(links.tails.tolist(), links.heads.tolist(), links.weights.tolist()):
-        lengths.setdefault((min(tail, head), max(tail, head)), []).append(shown(weight, 3))
+    for tail, head, weight in zip(links.lane_tails.tolist(), links.lane_heads.tolist(), links.lane_weights.tolist()):
+        lengths.setdefault((min(tail, head), max(tail, head)), []).append(
+            "shut" if weight == np.inf else shown(weight, 3)
+        )
     for (tail, head), texts in lengths.items():
         label_arc(ax, points[tail], points[head], "/".join(dict.fromkeys(texts)))
 
@@ -139,13 +141,14 @@ def draw_frontiers(ax: Axes, route: Journey, now: Frontiers, *, is_last: bool, f
         (now.from_source <= now.x, plotting.SKY, "source"),
         (now.to_target <= now.y, plotting.ORANGE, "target"),
     ):
-        plotting.draw_points(
-            ax, points[is_extended], s=size, color=colour, lw=0, zorder=3.5, label=f"extended from the {end}"
-        )
+        if is_extended.any():
+            plotting.draw_points(
+                ax, points[is_extended], s=size, color=colour, lw=0, zorder=3.5, label=f"extended from the {end}"
+            )
     if is_last and route.length is not None:
         line = route.points() if links.points is not None else points[[route.source, *links.lane_heads[route.lanes]]]
         ax.plot(*line.T, color="black", lw=2, zorder=2.5 if is_small else 4)
-    ax.plot([], [], color="black", lw=2, label="shortest route")
+    ax.plot([], [], color="black", lw=2, label="route")
     plotting.draw_points(ax, points[[route.source, route.target]], s=110, facecolor="none", edgecolor="black", zorder=5)
     last = frame or now
     zoom_to(ax, points[(last.from_source <= last.x) | (last.to_target <= last.y)], points)
@@ -173,5 +176,10 @@ def caption(number: int, now: Frontiers, *, is_last: bool, is_each_step: bool) -
         test = f"Shortest found: {found}. Any other is at least {shown(now.least_possible, 4)}."
         return f"Iteration {number}: x = {shown(now.x, 4)}, y = {shown(now.y, 4)}\n{test}" + " Stop." * is_last
     extended = int((now.from_source <= now.x).sum() + (now.to_target <= now.y).sum())
+    if np.isinf(now.to_target).all():
+        return (
+            f"From the source alone, as the arrival time is unknown\n{shown(now.x, 3)} covered; "
+            f"{extended:,} nodes reached"
+        )
     one_end = f"; from one end, {int((now.from_source <= now.shortest_found).sum()):,}" * is_last
     return f"Each end has covered {shown(now.x, 3)}\n{extended:,} nodes extended{one_end}"

@@ -15,7 +15,7 @@ from ..answers.solution import Solution, Stats, Status
 from ..inputs.amounts import reported_array, reported_sums
 from ..inputs.labels import listed
 from .animation import Animation
-from .answer import Journey
+from .answer import Frontiers, Journey
 from .frontiers import frontiers_of
 
 if TYPE_CHECKING:
@@ -158,8 +158,12 @@ class Route(Solution):
         >>> nc.read_network(nc.datasets.example("paper.csv"), undirected=True).route(1, 9).animate()
         Animation of 4 frames
         """
-        steps, is_each_step = frontiers_of(self.journey)
-        return Animation(self.journey, steps, is_each_step=is_each_step)
+        journey, steps, is_each_step = self._replay()
+        return Animation(journey, steps, is_each_step=is_each_step)
+
+    def _replay(self) -> tuple[Journey, list[Frontiers], bool]:
+        """The journey to draw, the moments of its search, and whether these are the published method's iterations."""
+        return self.journey, *frontiers_of(self.journey)
 
     def _columns(self) -> Columns:
         journey, links, lanes = self.journey, self.journey.links, self.journey.lanes.tolist()
@@ -201,7 +205,8 @@ class Route(Solution):
     def _draw_network(self, ax: "Axes") -> None:
         from .plot import draw_frontiers
 
-        draw_frontiers(ax, self.journey, frontiers_of(self.journey)[0][-1], is_last=True)
+        journey, steps, _ = self._replay()
+        draw_frontiers(ax, journey, steps[-1], is_last=True)
 
 
 def route_of(journey: Journey, stats: Stats) -> Route:

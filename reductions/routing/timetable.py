@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.compiled import Array, working_clock
 from ...core.errors import InputError
-from ...core.networks.timed import Profiles, quickest_path
+from ...core.networks.timed import Profiles, quickest_path, quickest_tree
 from ..answers import route_check
 from ..answers.checking import Reference
 from ..answers.shapes import Columns, Json
@@ -20,6 +20,8 @@ from ..inputs.amounts import amount, amounts, reported_sum, shown, tidied
 from ..inputs.given import ByLabel
 from ..inputs.links import Links
 from ..inputs.problem import Problem
+from .answer import Frontiers, Journey
+from .frontiers import frontiers_from_one_end, least_by_node
 from .search import Router
 from .solution import Route, route_of
 
@@ -171,6 +173,19 @@ class TimedRoute(Route):
     def _describe(self) -> tuple[str, list[str]]:
         title, lines = super()._describe()
         return f"{title}, leaving at {shown(self.departure)}", [*lines, f"arrival: {shown(self.arrival)}"]
+
+    def _replay(self) -> tuple[Journey, list[Frontiers], bool]:
+        """The search runs forward only. Each link is shown with the time that it takes when it is first reached."""
+        journey, timed, router = self.journey, self._timed, self._timed.router
+        end = journey.source if journey.source == journey.target else int(router.reduction.arrival[journey.target])
+        tree, _ = quickest_tree(timed.graph, timed.profiles, journey.source, end, self.departure)
+        taken = least_by_node(tree.distance, router.reduction.node_of, len(router.links.nodes))
+        last = np.nan_to_num(tree.distance[end], posinf=0.0)
+        entries = self.departure + np.where(np.isfinite(taken), taken, last)[router.links.lane_tails]
+        weights = timed.frozen_at(dict(enumerate(entries.tolist()))).lane_weights
+        weights[journey.lanes] = journey.links.lane_weights[journey.lanes]
+        steps = frontiers_from_one_end(taken, None if self.objective is None else float(last))
+        return journey._replace(links=replace(journey.links, timed_weights=weights)), steps, False
 
     def _reference(self, time_limit: float) -> Reference:
         """Find each lane's earliest entry by plain repetition, and let OR-Tools route on the times that hold then."""

@@ -89,3 +89,12 @@ def test_without_layers_the_answer_stands_in_and_the_title_says_why(cities, limi
     points = np.column_stack([np.cos(angles), np.sin(angles * (1 if limit is None else 37))])
     ax = nc.TravellingSalesman.from_coordinates(points).solve(time_limit=limit).plot_network()
     assert cause in ax.get_title("left").replace("\n", " ") and len(ax.lines[0].get_xdata()) == cities + 1
+
+
+def test_a_timed_route_shows_the_times_that_held_and_one_frontier(monkeypatch):
+    roads = nc.read_network(example("roads.csv"), weight="minutes")
+    jammed = roads.with_profiles({("Bridge", "Harbour"): [(420, 5), (480, 25), (540, 5)]})
+    route = jammed.route("Depot", "Harbour", depart=469)
+    texts = {text.get_text() for text in drawn_labels(route.plot_network(), monkeypatch)}
+    assert {"Bridge: S=11", "25/5", "Harbour: S=19"} <= texts and "extended from the target" not in texts
+    assert repr(route.animate()) == "Animation of 5 frames"
