@@ -1,6 +1,7 @@
 """Comparing an answer with OR-Tools'. The models themselves are in each application's `crosscheck`."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from enum import StrEnum
@@ -82,6 +83,7 @@ class Reference(NamedTuple):
     tolerance: float = 0.0
     proves: str | None = None  # "infeasible" or "unbounded"
     note: str = "OR-Tools did not finish within its time limit"
+    without_presolve: "Callable[[], Reference] | None" = None  # solves the same model again, in the time that is left
 
 
 class Scale(NamedTuple):
@@ -119,10 +121,19 @@ def differs(claimed: float, added: float) -> bool:
 
 
 def solve_with_cp_sat(model: Any, time_limit: float, scale: Scale, terms: float, workers: int = 0) -> Reference:
+    deadline = time.monotonic() + time_limit
+
+    def again() -> Reference:
+        return _solved(model, max(0.0, deadline - time.monotonic()), scale, terms, workers, presolve=False)
+
+    return _solved(model, time_limit, scale, terms, workers, presolve=True)._replace(without_presolve=again)
+
+
+def _solved(model: Any, time_limit: float, scale: Scale, terms: float, workers: int, *, presolve: bool) -> Reference:
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = time_limit
+    solver.parameters.max_time_in_seconds, solver.parameters.cp_model_presolve = time_limit, presolve
     # Eight workers switch on CP-SAT's whole portfolio, which pays even on fewer cores.
     solver.parameters.num_workers = workers or max(8, WORKERS)
     status = solver.solve(model)
@@ -141,9 +152,18 @@ def judge(
 ) -> CrossCheck:
     if fault is not None:
         return CrossCheck(Verdict.DISAGREES, objective, None, 0.0, f"the answer is not valid: {fault}")
-    reference = solve()
+    reference = _confirmed(solve(), objective)
     verdict, detail = _compare(status, objective, lower_bound, reference)
     return CrossCheck(verdict, objective, reference.objective, reference.tolerance, detail)
+
+
+def _confirmed(first: Reference, ours: float | None) -> Reference:
+    """CP-SAT's presolve can lose the optimum. A bound that denies a valid answer falls if CP-SAT itself beats it."""
+    bound = math.inf if first.proves == "infeasible" else first.bound - first.tolerance
+    if ours is None or ours >= bound or first.without_presolve is None:
+        return first
+    second = first.without_presolve()
+    return second if second.objective is not None and second.objective < bound else first
 
 
 def _compare(status: str, ours: float | None, floor: float | None, reference: Reference) -> tuple[Verdict, str]:

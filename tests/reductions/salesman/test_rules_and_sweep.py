@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import nicholson as nc
@@ -103,6 +103,7 @@ def test_the_sweep_with_combs_agrees_with_held_karp(seed, size, skew, ends):
 @given(
     st.integers(0, 10**6), st.integers(2, 6), KINDS, st.booleans(), ENDS, st.sets(st.sampled_from("wtfsp"), min_size=1)
 )
+@example(2207, 6, "floats", True, {}, set("stfw"))  # the presolve of OR-Tools 9.15 loses this optimum
 @pytest.mark.filterwarnings("ignore::nicholson.InputWarning")
 def test_every_mix_of_rules_agrees_with_brute_force_and_cp_sat(
     listed_optimum, seed, size, kind, symmetric, ends, wanted
