@@ -37,9 +37,18 @@ class _Model:
         )
         self.steepest = _STEEPEST / (self.above_least.max() or 1)
 
+    def weights(self, beta: float) -> Array:
+        return np.asarray(np.exp(-beta * self.above_least) * self.is_open)
+
+    def trips_by_origin(self, beta: float) -> Array:
+        """Only the rows are scaled, so what a zone should receive merely attracts."""
+        pull = self.weights(beta) * self.received
+        push = self.sent / np.maximum(pull.sum(axis=1), 1e-300)
+        return np.asarray(push[:, None] * pull)
+
     def trips(self, beta: float) -> Array:
         """Furness's method: scale the rows and the columns in turn."""
-        weights, pull = np.exp(-beta * self.above_least) * self.is_open, np.ones(len(self.received))
+        weights, pull = self.weights(beta), np.ones(len(self.received))
         with np.errstate(all="ignore"):
             for _ in range(_MOST_SWEEPS):
                 push = self.sent / np.maximum(weights @ pull, 1e-300)
@@ -110,6 +119,20 @@ def gravity(
     >>> trips.sum(axis=1).round().tolist()
     [60.0, 50.0, 40.0]
     """
+    return spread_trips(costs, productions, attractions, beta, mean_cost, intrazonal=intrazonal)
+
+
+def spread_trips(
+    costs: TableLike | ArrayLike,
+    productions: PerLabel,
+    attractions: PerLabel,
+    beta: float | None,
+    mean_cost: float | None,
+    *,
+    intrazonal: bool = False,
+    by_origin: bool = False,
+) -> "pd.DataFrame":
+    """As `gravity`. `by_origin` meets the productions alone, which can always be done."""
     import pandas as pd
 
     if (beta is None) == (mean_cost is None):
@@ -135,6 +158,6 @@ def gravity(
     beta = model.calibrated(amount(mean_cost, "mean_cost")) if beta is None else amount(beta, "beta")
     if beta > model.steepest:
         raise InputError(f"a beta of {beta:g} is too steep for these costs; is it meant for another unit?")
-    trips = pd.DataFrame(model.trips(beta), frame.index, frame.columns)
+    trips = pd.DataFrame(model.trips_by_origin(beta) if by_origin else model.trips(beta), frame.index, frame.columns)
     trips.attrs.update(beta=beta, mean_cost=float((trips.to_numpy() * model.costs).sum() / sent.sum()))
     return trips

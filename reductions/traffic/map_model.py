@@ -1,5 +1,6 @@
 """A traffic problem from a map and a table of zones, with each assumption written down."""
 
+import functools
 import re
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
@@ -23,8 +24,8 @@ from ..routing.problem import network_of
 from ..routing.tables import POINT_COLUMNS, coordinates_in, table_of_places
 from .connectors import CONNECTOR_KMH, with_zones_joined
 from .demand import VehicleClass
-from .gravity import NoFitError, gravity
-from .instance import Instance, paid
+from .gravity import NoFitError, spread_trips
+from .instance import Instance
 from .tables import as_classes, as_trips, traffic_instance
 
 # Vehicles an hour on one lane. MATSim's defaults for OpenStreetMap; the last three, which it lacks, are our own.
@@ -111,43 +112,28 @@ def _capacities(links: Links, classes: Array, given: Mapping[str, float] | None)
     return capacity, f"Capacities in vehicles an hour a lane, after {source}: {used}. {lanes_said}."
 
 
-def _by_origin_alone(costs: Any, sent: Array, jobs: Array, beta: float) -> Any:
-    """For a few zones, or one that has most of the jobs."""
-    pull = (
-        jobs
-        * np.exp(-beta * costs.where(np.isfinite(costs), 0))
-        * (np.isfinite(costs) & ~np.eye(len(jobs), dtype=bool))
-    )
-    trips = pull.mul(sent / np.maximum(pull.sum(axis=1), 1e-300), axis=0)
-    trips.attrs["beta"] = beta
-    return trips
-
-
 def _spread(links: Links, table: Table, zones: dict[Hashable, Hashable], choices: Choices) -> tuple[Any, str]:
     if choices.trip_rate is None:
         raise InputError("give trip_rate=, the trips by car that a resident makes in the hour; or give demand=")
     people, jobs = (table.numbers(table.require(column), blank=0) for column in (POPULATION, JOBS))
     rate, costs = amount(choices.trip_rate, "the trip rate"), network_of(links).matrix(list(zones.values()))
     beta = USUAL_DECAY if choices.beta is None and choices.mean_cost is None else choices.beta
+    spread = functools.partial(spread_trips, costs, people * rate, jobs, beta, choices.mean_cost)
     try:
-        trips, model = (
-            gravity(costs, people * rate, jobs, beta=beta, mean_cost=choices.mean_cost),
-            "a doubly constrained",
-        )
+        trips, model = spread(), "a doubly constrained"
     except NoFitError:
         if beta is None:
             raise
         warn(
             f"{table.name}: trips between zones cannot match every zone's share of the jobs, so jobs only attract them"
         )
-        trips, model = _by_origin_alone(costs, people * rate, jobs, beta), "an origin-constrained"
+        trips, model = spread(by_origin=True), "an origin-constrained"
     how = "calibrated" if beta is None else "an uncalibrated default" if choices.beta is None else "as given"
-    mean = paid(trips.to_numpy(), costs.to_numpy()) / (people.sum() * rate)
     return trips, (
         f"Each resident makes {rate:g} trips by car in the hour, {people.sum() * rate:,.0f} in all. "
         f"They are spread over "
         f"the jobs of the other zones by {model} gravity model on free-flow minutes, with beta "
-        f"{trips.attrs['beta']:.4g} ({how}); the mean trip takes {mean:.1f} minutes. "
+        f"{trips.attrs['beta']:.4g} ({how}); the mean trip takes {trips.attrs['mean_cost']:.1f} minutes. "
         "No traffic comes from outside the zones."
     )
 

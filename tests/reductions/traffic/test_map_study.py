@@ -157,10 +157,11 @@ def test_bad_zones_are_named(change, options, complaint):
         nc.Traffic.from_map(nc.read_network(TOWN), pd.read_csv(ZONES).rename(columns=change), **options)
 
 
-def test_two_zones_and_a_penalty_at_every_junction():
+@pytest.mark.parametrize("beta", [None, 500])
+def test_two_zones_and_a_penalty_at_every_junction(beta):
     with pytest.warns(nc.InputWarning, match="only attract"):
         traffic = nc.Traffic.from_map(
-            nc.read_network(TOWN).with_turns(u_turn=1), pd.read_csv(ZONES)[2:4], trip_rate=0.1
+            nc.read_network(TOWN).with_turns(u_turn=1), pd.read_csv(ZONES)[2:4], trip_rate=0.1, beta=beta
         )
     found = traffic.solve()
     assert found.to_frame().groupby("target").flow.sum()[["Market", "Orchard"]].tolist() == pytest.approx([400, 200])
