@@ -167,10 +167,14 @@ class Balance(Solution):
         draw_stations(ax, self._columns(), np.array(self.loads, float), self.cycle_time, self.efficiency)
 
     def _draw_network(self, ax: "Axes") -> None:
-        from ..answers.network_plot import MOST_DRAWN, draw_state_graph
+        from ..answers.network_plot import MOST_DRAWN, draw_state_graph, draw_summary
 
-        instance, done = self._instance, set(map(frozenset, itertools.accumulate(self.stations)))
-        listing = listing_of(instance, self.cycle_time, MOST_DRAWN) if len(instance.tasks) <= MOST_DRAWN else None
+        instance = self._instance
+        if len(instance.tasks) > MOST_DRAWN:
+            draw_summary(ax, self.stats, self._draw)
+            return
+        listing = listing_of(instance, self.cycle_time, MOST_DRAWN)
+        done = set(map(frozenset, itertools.accumulate(self.stations)))
 
         def name(state: frozenset[Hashable]) -> str:
             followed = {

@@ -165,18 +165,18 @@ class Tour(Solution):
     def _draw_network(self, ax: "Axes") -> None:
         from ..answers.network_plot import draw_state_graph
 
-        visited = {frozenset(self.tour[: step + 1]): city for step, city in enumerate(self.tour)}
+        tour = self.tour
 
         def is_in_answer(state: Any) -> bool:
-            return bool(visited.get(state[0].intersection(self.tour)) == state[1])
+            visited = state[0].intersection(tour)
+            beginning = tour[: len(visited)]
+            return bool(visited == set(beginning) and beginning[-1:] == [state[1]])
 
         def name(state: Any) -> str:
             cities = sorted(map(str, state[0]))
+            gap = "" if all(len(city) == 1 for city in cities) else " "
             time = f", time {shown(state[2], 4)}" if len(state) > 2 else ""
-            return (
-                f"{('' if all(len(city) == 1 for city in cities) else ' ').join(cities) or 'start'}\nat "
-                f"{state[1]}{time}"
-            )
+            return f"{gap.join(cities) or 'start'}\nat {state[1]}{time}"
 
         listing = listing_of(self._instance) if len(self._instance.cities) <= _MOST_LISTED_CITIES else None
         key = "a state is the cities visited, and the last of them"
