@@ -1,6 +1,7 @@
 import itertools
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
@@ -88,10 +89,12 @@ def test_two_long_jobs(machines, operations):
 
 
 @pytest.mark.parametrize("jobs", [2, 3])
-def test_the_listed_network_has_the_same_shortest_route(jobs, listed_optimum):
+def test_the_listed_network_has_the_same_shortest_route(jobs):
     for seed in range(30):
         shop = nc.datasets.random_job_shop(jobs, 3, seed=seed)
-        assert shop.solve().objective == listed_optimum(shop)
+        graph = shop.to_networkx()
+        shortest = nx.shortest_path_length(graph, graph.graph["source"], graph.graph["target"], "weight")
+        assert shortest == shop.solve().objective
 
 
 def test_a_limit_leaves_a_valid_schedule():
