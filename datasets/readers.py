@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import io
-import os
 import re
 import tokenize
 from collections.abc import Hashable, Mapping, Sequence
@@ -16,7 +15,7 @@ import numpy as np
 from ..core.errors import InputError, warn
 from ..reductions.balancing.problem import AssemblyLine
 from ..reductions.inputs.amounts import amounts
-from ..reductions.inputs.files import FilePath, Files, provide
+from ..reductions.inputs.files import FilePath, Files, is_a_file, provide
 from ..reductions.inputs.gis import links_of_lines
 from ..reductions.inputs.given import Arguments, ByLabel, TableLike
 from ..reductions.inputs.headers import Column
@@ -220,7 +219,7 @@ def read_tsp(
     1174
     """
     file, ledger, given = Source(path, sheet=sheet, encoding=encoding), Ledger(columns), dict(options)
-    if _is_a_file(given.get("travel_times")):
+    if is_a_file(given.get("travel_times")):
         given["travel_times"] = _travel_times(Source(cast(Readable, given["travel_times"]), encoding=encoding), ledger)
     with naming(file):
         if file.suffix not in TABLE_SUFFIXES:
@@ -230,10 +229,6 @@ def read_tsp(
             if re.fullmatch(r"[\d.]+", lines.texts[0]):
                 return stated(TravellingSalesman, read_time_windows(lines, plain), ledger)
         return TravellingSalesman.from_pandas(_tour_table(read_sheet(file, ledger)), **cast(TourOptions, given))
-
-
-def _is_a_file(given: object) -> bool:
-    return isinstance(given, str | os.PathLike) or hasattr(given, "read")
 
 
 def _travel_times(file: Source, ledger: Ledger) -> Legs:
@@ -300,7 +295,7 @@ def read_job_shop(
     """
     file, ledger, given = Source(path, sheet=sheet, encoding=encoding), Ledger(columns), dict(options)
     for name, wanted in (("setups", SETUP_COLUMNS), ("breaks", BREAK_COLUMNS)):
-        if _is_a_file(given.get(name)):
+        if is_a_file(given.get(name)):
             rules = read_sheet(Source(cast(Readable, given[name]), encoding=encoding), ledger)
             given[name] = (None if rules.has(*wanted[:2]) else rules.square()) or rules.table(*wanted)
     with naming(file):
@@ -414,7 +409,7 @@ def read_project(
     'design'
     """
     (file, second), ledger = (
-        _two_files(path, cast(Readable, resources) if _is_a_file(resources) else None, sheet, encoding),
+        _two_files(path, cast(Readable, resources) if is_a_file(resources) else None, sheet, encoding),
         Ledger(columns),
     )
     given = resources if second is None else read_table(second, *CAPACITY_COLUMNS, ledger=ledger)

@@ -20,7 +20,7 @@ def require_listable(states: int, arcs: int, most: int = MOST_LISTED) -> None:
     if states > most or arcs > 10 * most:
         raise InputError(
             f"the network has over {most:,} nodes or {10 * most:,} arcs, too many to list; "
-            f"solve() does not need it listed"
+            "solve() does not need it listed"
         )
 
 
@@ -53,11 +53,8 @@ class Listing(NamedTuple):
             arcs += len(successors.costs) if left_out == np.inf else 100 * MOST_LISTED
             require_listable(len(network), arcs, most)
             for index, cost in enumerate(successors.costs):
-                head, weight = (
-                    self.name(successors.rows[index], successors.resources[index]),
-                    self.weight(cost - so_far),
-                )
-                is_new = head not in network
+                head = self.name(successors.rows[index], successors.resources[index])
+                weight, is_new = self.weight(cost - so_far), head not in network
                 if is_new:
                     waiting.append(head)
                 if is_new or (head in cheapest and cost < cheapest[head].costs[0]):
@@ -76,7 +73,8 @@ class Listing(NamedTuple):
                 names[at]: at for at in np.argsort(-layer.costs) if bounds[at] <= objective + 1e-9 * abs(objective)
             }
             kept |= cheapest.keys()
-            chosen = np.array([at for at in cheapest.values() if not self.graph.is_goal(layer)[at]], np.int64)
+            is_goal = self.graph.is_goal(layer)
+            chosen = np.array([at for at in cheapest.values() if not is_goal[at]], np.int64)
             if not len(chosen):
                 break
             layer = self.graph.expand(select(layer, chosen), notes[chosen], 1e300)[0]

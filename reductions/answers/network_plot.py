@@ -67,7 +67,8 @@ def layered_positions(nodes: Sequence[Hashable], arcs: Sequence[Arc]) -> Places:
 
 def _bend(start: Array, end: Array, others: Array, *, must_bend: bool) -> float:
     """The least that keeps an arc clear of other nodes, or failing that the one that keeps it clearest."""
-    bends, shares = [0.0, 0.15, -0.15, 0.28, -0.28][must_bend :: 1 + must_bend], np.linspace(0, 1, 25)[:, None, None]
+    bends = [0.15, 0.28] if must_bend else [0.0, 0.15, -0.15, 0.28, -0.28]
+    shares = np.linspace(0, 1, 25)[:, None, None]
     room = [
         np.linalg.norm(on_curve(start, end, bend, shares) - others, axis=2).min(initial=_CLEARANCE) for bend in bends
     ]

@@ -90,7 +90,8 @@ def whole_amount(value: Any, name: str, least: int = 1) -> int:
 def is_by_label(values: Any, labels: Labels) -> bool:
     """Whether values go by name. A Series that merely counts its rows goes by position."""
     if hasattr(values, "to_numpy") and hasattr(values, "index"):
-        return not list(values.index) == list(range(len(labels))) != list(labels)
+        counting = list(range(len(labels)))
+        return list(values.index) != counting or list(labels) == counting
     return isinstance(values, Mapping)
 
 

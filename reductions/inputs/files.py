@@ -33,4 +33,6 @@ def files() -> Files:
 
 def is_a_file(given: object) -> bool:
     """A path, an open file, or a reader's own `Source`."""
-    return isinstance(given, str | os.PathLike) or hasattr(type(given), "read") or hasattr(type(given), "suffix")
+    return (
+        isinstance(given, str | os.PathLike) or callable(getattr(given, "read", None)) or hasattr(type(given), "suffix")
+    )

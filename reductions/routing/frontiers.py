@@ -31,7 +31,7 @@ def frontiers_of(journey: Journey) -> tuple[list[Frontiers], bool]:
     """The moments up to where it stops; and whether they are every iteration, as they are on a small network."""
     graph, reduction = reduce_to_graph(journey.links)
     start, count = journey.source, len(journey.links.nodes)
-    end = start if start == journey.target else int(reduction.arrival[journey.target])
+    end = reduction.end_of(start, journey.target)
 
     def by_node(distances: Array) -> Array:
         return least_by_node(distances, reduction.node_of, count)

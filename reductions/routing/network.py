@@ -24,6 +24,10 @@ class Reduction(NamedTuple):
     lane_of: Array  # the lane that each arc travels, or -1
     turn_cost: Array  # what each arc costs beyond its lane
 
+    def end_of(self, source: int, target: int) -> int:
+        """The graph node at which a route between two nodes ends."""
+        return source if source == target else self.arrival.item(target)
+
     def arc_weights(self, links: Links) -> Array:
         return np.asarray(np.append(links.lane_weights, 0.0)[self.lane_of] + self.turn_cost)
 

@@ -145,7 +145,7 @@ class Router:
     def ends(self, source: Place, target: Place) -> tuple[int, int]:
         """The graph nodes between which to search."""
         start, end = self.position(source), self.position(target)
-        return start, start if start == end else self.reduction.arrival.item(end)
+        return start, self.reduction.end_of(start, end)
 
     def tidied(self, distances: Array) -> Array:
         return tidied(distances) if self.links.has_decimals else distances

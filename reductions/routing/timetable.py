@@ -177,7 +177,7 @@ class TimedRoute(Route):
     def _replay(self) -> tuple[Journey, list[Frontiers], bool]:
         """The search runs forward only. Each link is shown with the time that it takes when it is first reached."""
         journey, timed, router = self.journey, self._timed, self._timed.router
-        end = journey.source if journey.source == journey.target else int(router.reduction.arrival[journey.target])
+        end = router.reduction.end_of(journey.source, journey.target)
         tree, _ = quickest_tree(timed.graph, timed.profiles, journey.source, end, self.departure)
         taken = least_by_node(tree.distance, router.reduction.node_of, len(router.links.nodes))
         last = np.nan_to_num(tree.distance[end], posinf=0.0)

@@ -67,7 +67,8 @@ class Frontage:
         graph, reduction = reduce_to_graph(links)
         is_connected = np.bincount(reduction.node_of[well_connected(graph)], minlength=size) > 0
         has_rules = reduction.arrival != np.arange(size)
-        usable = np.where(is_connected, self._penalty + _POOR_M * (has_rules & ~has_rules.all()), np.inf)
+        for_rules = 0 if has_rules.all() else _POOR_M * has_rules
+        usable = np.where(is_connected, self._penalty + for_rules, np.inf)
         self._unfitness = usable if np.isfinite(usable).any() else np.where(is_connected, 0, _FARTHEST_M)
 
     def _distances(self, point: Array) -> Array:
