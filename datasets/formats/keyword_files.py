@@ -5,10 +5,13 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...core.runtime.compiled import Array
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.values.amounts import amounts
+
+_REMARKS = ("NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "BEST_SOLUTION", "OPTIMUM")
+_OF_EVERY_FILE = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 
 
 class KeywordFile:
@@ -23,7 +26,12 @@ class KeywordFile:
             keyword = re.match(r"(?!(?:inf|nan)\b)([a-z_]+)\s*:?\s*(.*)", text, re.IGNORECASE)
             name = keyword[1].upper() if keyword else ""
             if name == "EOF":
+                if any(re.match(r"(?i)\w+_SECTION|\w+\s*:", later) for later in lines.texts[index + 1 :]):
+                    warn(f"{lines.place(index)}: the keywords and sections after EOF are not used")
                 break
+            is_changed = keyword and name in self.keys and self.keys[name][1] != keyword[2] and name not in _REMARKS
+            if is_changed or name in self.sections:
+                warn(f"{lines.place(index)}: {name} is given again, and only the last is used")
             if keyword and name.endswith("_SECTION"):
                 if name not in known_sections:
                     raise lines.error(index, f"{name} is not supported")
@@ -42,7 +50,22 @@ class KeywordFile:
         index, value = self.keys.get(name, (0, default or ""))
         if not value:
             raise InputError(f"{self.path} has no {name} line, which a TSPLIB or VRPLIB file needs")
+        if re.match(r"[\d.]+\s+\d", value):
+            raise self.lines.error(index, f"{name} takes one number, not {value[:60]!r}")
         return index, value.split()[0].upper()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.keys or name in self.sections
+
+    def warn_of_unused(self, keywords: Collection[str], outcome: str) -> None:
+        """Name each keyword that is not among these, and weights that the file's own type overrules."""
+        for name, (index, _) in self.keys.items():
+            if name not in (*_REMARKS, *_OF_EVERY_FILE, *keywords):
+                warn(f"{self.lines.place(index)}: the keyword {name} is not used; {outcome} without it")
+        index, measure = self.key("EDGE_WEIGHT_TYPE")
+        if measure != "EXPLICIT" and "EDGE_WEIGHT_SECTION" in self:
+            advice = "to use it, make that EXPLICIT"
+            warn(f"{self.lines.place(index)}: EDGE_WEIGHT_SECTION is not used, since the type is {measure}; {advice}")
 
     def section(self, name: str) -> list[int]:
         if name not in self.sections:

@@ -1,13 +1,17 @@
 """Projects in PSPLIB's `.sm` and Patterson's `.rcp`."""
 
+import itertools
 import re
 
 import numpy as np
 
+from ...core.errors import warn
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.values.argument_types import Arguments
+from ...reductions.projects.reading.arguments import DateConstraint
 
 MOST_ACTIVITIES = 5_000_000
+_TITLES = "RESOURCES|PROJECT INFORMATION|PRECEDENCE RELATIONS|REQUESTS/DURATIONS|RESOURCE ?AVAILABILITIES"
 
 
 def _line_that_begins(lines: Lines, words: str) -> int:
@@ -41,7 +45,31 @@ def read_psplib(lines: Lines, *, with_resources: bool) -> Arguments:
         pairs += [(job, later + 1) for later in lines.positions([index], np.array([row[3:]]), count, "job")[0].tolist()]
     rows = _rows(lines, "REQUESTS/DURATIONS", count)
     durations = {job: row[2] for job, row in enumerate(rows.values(), 1)}
-    return {"durations": durations, "precedences": pairs} | (_resources(lines, rows) if with_resources else {})
+    release = _release_date(lines)
+    _warn_of_unused(lines, release + sum(durations.values()))
+    releases = [DateConstraint(job, release, False, False) for job in durations if release]
+    arguments = {"durations": durations, "precedences": pairs, "constraints": releases}
+    return arguments | (_resources(lines, rows) if with_resources else {})
+
+
+def _release_date(lines: Lines) -> float:
+    """The project's release date. Its due date needs no reading, since the shortest plan is also the least tardy."""
+    below = itertools.dropwhile(lambda index: not lines.texts[index].lower().startswith("pronr"), range(len(lines)))
+    projects = list(itertools.takewhile(lambda index: lines.texts[index][0].isdigit(), list(below)[1:]))
+    if len(projects) > 1:
+        warn(f"{lines.path}: its {len(projects)} projects are planned as one, without their release and due dates")
+    words = lines.texts[projects[0]].split() if len(projects) == 1 else []
+    return lines.numbers(projects[0], words[2:3])[0] if len(words) > 2 else 0
+
+
+def _warn_of_unused(lines: Lines, longest: float) -> None:
+    """Name sections that are not PSPLIB's, and a horizon so short that a plan could pass it."""
+    for index, text in lines:
+        if re.fullmatch(r"[A-Z][A-Z /_-]+:", text) and not re.match(_TITLES, " ".join(text.split())):
+            warn(f"{lines.place(index)}: {text[:-1]} is not used; the project is planned without it")
+        horizon = re.fullmatch(r"(?i)horizon\s*:\s*(\d+)", text)
+        if horizon and float(horizon[1]) < longest:
+            warn(f"{lines.place(index)}: the horizon is not used, so the plan may end after {horizon[1]}")
 
 
 def _resources(lines: Lines, rows: dict[int, list[float]]) -> Arguments:
@@ -51,6 +79,8 @@ def _resources(lines: Lines, rows: dict[int, list[float]]) -> Arguments:
         raise lines.truncated("the capacities are missing")
     names = [name.replace(" ", "") for name in re.findall(r"[RND] ?\d+", lines.texts[index - 1])]
     capacities = lines.numbers(index)
+    if index + 1 < len(lines) and lines.texts[index + 1][0].isdigit():
+        warn(f"{lines.place(index + 1)}: only the first row of capacities is used")
     for at, values in [(index, capacities), *((at, row[3:]) for at, row in rows.items())]:
         if len(values) != len(names):
             raise lines.error(at, f"expected a number for each of the {len(names)} resources")

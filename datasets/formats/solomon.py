@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.stops.coordinates import straight_distances
 from ...reductions.common.stops.distances import MOST_CITIES, Map
@@ -26,6 +26,11 @@ def is_li_and_lim(lines: Lines) -> bool:
     return counts == [3, 9]
 
 
+def is_cordeau(lines: Lines) -> bool:
+    """Its first line has a type and three counts, and its second a longest duration and a capacity."""
+    return bool(re.fullmatch(r"\d( \d+){3}\n[\d.]+ [\d.]+", re.sub(r"[ \t]+", " ", "\n".join(lines.texts[:2]))))
+
+
 def read_solomon(lines: Lines, rounding: Rounding | None) -> FleetFile:
     """Read either format: a line about the vehicles, and then one for each place, with the depot first."""
     has_pairs = is_li_and_lim(lines)
@@ -33,6 +38,9 @@ def read_solomon(lines: Lines, rounding: Rounding | None) -> FleetFile:
     if len(numeric) < 2:
         raise lines.truncated("there are no customers")
     head, rows = numeric[0], list(range(numeric[1], len(lines)))
+    for index in range(1, rows[0]):  # the first line is a name, and headings have no numbers
+        if index != head and re.search(r"\d", lines.texts[index]):
+            warn(f"{lines.place(index)}: {lines.texts[index][:60]!r} is not used; the fleet is planned without it")
     if len(rows) > MOST_CITIES:
         raise InputError(f"{lines.path} has {len(rows):,} places; the limit is {MOST_CITIES:,}")
     fleet = lines.grid([head], 3 if has_pairs else 2, "the number of vehicles and their capacity")[0]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
 from ...core.runtime.compiled import Array
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.files.outputs import write_text
@@ -20,8 +20,6 @@ from ...reductions.salesman.solution import Tour
 from .keyword_files import KeywordFile
 
 _IGNORED_SECTIONS = ("DISPLAY_DATA_SECTION", "TOUR_SECTION")
-_KEYWORDS = "NAME TYPE COMMENT DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT EDGE_DATA_FORMAT NODE_COORD_TYPE".split()
-_KEYWORDS += ["DISPLAY_DATA_TYPE", "BEST_KNOWN", "BEST_SOLUTION", "OPTIMUM"]
 _READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "FIXED_EDGES_SECTION")
 
 
@@ -65,8 +63,7 @@ def read_tsplib(lines: Lines, options: Arguments) -> Instance:
             raise lines.error(
                 index, f"{name} is {value}, and only tours of one salesman are solved, not of several salesmen"
             )
-        if name not in (*_KEYWORDS, "SALESMEN", "VEHICLES"):
-            warn(f"{lines.place(index)}: the keyword {name} is not used; the tour is solved without it")
+    file.warn_of_unused(("EDGE_DATA_FORMAT", "SALESMEN", "VEHICLES"), "the tour is solved")
     index, measure = file.key("EDGE_WEIGHT_TYPE")
     labels, picture = list(range(1, file.size + 1)), None
     if measure == "EXPLICIT":

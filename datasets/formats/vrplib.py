@@ -20,8 +20,6 @@ Rounding = Literal["nearest", "tenths", "exact"]
 
 _MOST_VEHICLES = 100_000
 _TYPES = r"A?D?CVRP(TW)?|(HF|MD|MT|PC|SD)*C?VRP(TW)?|PDP(TW)?"
-_REMARKS = "NAME TYPE COMMENT DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE DISPLAY_DATA_TYPE".split()
-_REMARKS += ["BEST_KNOWN", "BEST_SOLUTION", "OPTIMUM"]
 # Each of these may be one value for all vehicles, or a section with a row for each.
 _OF_VEHICLES = {
     "VEHICLES_FIXED_COST": "fixed_cost",
@@ -32,10 +30,24 @@ _OF_VEHICLES = {
     "VEHICLES_MAX_RELOADS": "reloads",
     "VEHICLES_DEPOT": "start",
 }
-_KEYWORDS = [*_REMARKS, *_OF_VEHICLES, "VEHICLES", "CAPACITY", "DISTANCE", "SERVICE_TIME"]
+_KEYWORDS = [*_OF_VEHICLES, "VEHICLES", "CAPACITY", "DISTANCE", "SERVICE_TIME"]
 _SECTIONS = [*_OF_VEHICLES, "VEHICLES_RELOAD_DEPOT", "VEHICLES_ALLOWED_CLIENTS", "CAPACITY", "DEPOT", "NODE_COORD"]
 _SECTIONS += ["EDGE_WEIGHT", "DISPLAY_DATA", "DEMAND", "LINEHAUL", "SERVICE_TIME", "TIME_WINDOW", "PRIZE"]
 _SECTIONS += ["PICKUP_AND_DELIVERY"]
+_PAIRS, _RELOAD_DEPOTS = "PICKUP_AND_DELIVERY_SECTION", "VEHICLES_RELOAD_DEPOT_SECTION"
+# Each section is read in place of these, as it is in place of a keyword of its own name.
+_OVERRULES = {
+    _PAIRS: ("DEMAND_SECTION", "LINEHAUL_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION", "SERVICE_TIME"),
+    "DEMAND_SECTION": ("LINEHAUL_SECTION",),
+}
+# What the letters of a TYPE call for. Without its section, SD may mean split deliveries.
+_CALLS_FOR = {
+    "TW": "TIME_WINDOW_SECTION",
+    "MT": _RELOAD_DEPOTS,
+    "PC": "PRIZE_SECTION",
+    "SD": "VEHICLES_ALLOWED_CLIENTS_SECTION",
+    "PDP": _PAIRS,
+}
 
 
 class FleetFile(NamedTuple):
@@ -90,6 +102,8 @@ def _keyword(file: KeywordFile, name: str) -> list[float]:
     index, value = file.keys[name]
     if not value.split():
         raise file.lines.error(index, f"{name} has no value")
+    if len(value.split()) > 1 and name != "CAPACITY":
+        raise file.lines.error(index, f"{name} takes one number, not {value[:60]!r}")
     return file.lines.numbers(index, value.split())
 
 
@@ -139,36 +153,62 @@ def _vehicle_columns(file: KeywordFile, count: int) -> dict[str, list[Any]]:
     return columns
 
 
-def _vehicles(file: KeywordFile, depots: list[int], first: int, service: Array) -> list[Vehicle]:
+def _vehicles(file: KeywordFile, depots: list[int], first: int) -> list[Vehicle]:
     """The file's vehicles. Where it limits their clients, the clients' numbers serve as skills."""
     shared: Arguments = {"start": depots[0] + first}
     shared |= {option: _keyword(file, name)[0] for name, option in _OF_VEHICLES.items() if name in file.keys}
     if "CAPACITY" in file.keys:
         shared["capacity"] = _keyword(file, "CAPACITY")
-    if "DISTANCE" in file.keys:  # the classical limit on a route, which counts the time spent at its stops
-        shared["max_duration" if service.any() else "max_distance"] = _keyword(file, "DISTANCE")[0]
+    if _RELOAD_DEPOTS not in file:
+        shared["reloads"] = 0
     sizes = [len(rows) for name, rows in file.sections.items() if name.startswith(("VEHICLES_", "CAPACITY"))]
     count = sizes[0] if sizes else None
     if "VEHICLES" in file.keys:
         count = file.lines.count(*file.key("VEHICLES"), "number of vehicles", _MOST_VEHICLES, least=1)
-    if len(depots) > 1 and "VEHICLES_DEPOT" not in file.keys and "VEHICLES_DEPOT_SECTION" not in file.sections:
+    if len(depots) > 1 and "VEHICLES_DEPOT" not in file and "VEHICLES_DEPOT_SECTION" not in file:
         if count is None:
             one = Vehicle(count=None, **shared)
             return [replace(one, name=f"depot {at + first} vehicle", start=at + first) for at in depots]
-        if "VEHICLES_RELOAD_DEPOT_SECTION" not in file.sections:
+        if _RELOAD_DEPOTS not in file:
             warn(f"{file.path} has several depots and no VEHICLES_DEPOT_SECTION, so all vehicles start at the first")
     if count is None or not sizes:
         return [Vehicle(count=count, **shared)]
     columns, vehicles = _vehicle_columns(file, count), []
     for number in range(count):
         own = shared | {option: column[number] for option, column in columns.items()}
-        if "reload_at" in own:
-            own["reloads"] = own.get("reloads", True) if own["reload_at"] else 0
-            own["reload_at"] = own["reload_at"] if own["reloads"] else None
-        if own["start"] - first not in depots:
-            raise InputError(f"{file.path}: vehicle {number + 1} starts at node {own['start']:g}, which is no depot")
+        own["reloads"] = own.get("reloads", True) if own.get("reload_at") else 0
+        own["reload_at"] = own["reload_at"] if own["reloads"] else None
         vehicles.append(Vehicle(f"vehicle {number + 1}", **own))
     return vehicles
+
+
+def _require_depots(file: KeywordFile, vehicles: list[Any], depots: list[int]) -> None:
+    for vehicle in vehicles:
+        for verb, nodes in (("starts", [vehicle.start]), ("reloads", vehicle.reload_at or [])):
+            if others := [node for node in nodes if node not in depots]:
+                raise InputError(f"{file.path}: {vehicle.name} {verb} at node {others[0]:g}, which is no depot")
+
+
+def _limited(vehicle: Vehicle, option: str, limit: float) -> Vehicle:
+    """The vehicle under this limit as well as its own."""
+    own = getattr(vehicle, option)
+    tighter: Arguments = {option: limit if own is None else min(own, limit)}
+    return replace(vehicle, **tighter)
+
+
+def _warn_of_clashes(file: KeywordFile, kind: str) -> None:
+    """Name what another field overrules, and what means nothing for want of another."""
+    overruled = {name: name + "_SECTION" for name in _KEYWORDS if name + "_SECTION" in file}
+    overruled |= {name: section for section, names in _OVERRULES.items() if section in file for name in names}
+    for name, section in overruled.items():
+        if name in file:
+            warn(f"{file.path}: {name} is not used, since {section} takes its place")
+    for name in ("VEHICLES_MAX_RELOADS", "VEHICLES_MAX_RELOADS_SECTION"):
+        if name in file and _RELOAD_DEPOTS not in file:
+            warn(f"{file.path}: {name} is not used; as in PyVRP, no vehicle reloads without a {_RELOAD_DEPOTS}")
+    for letters, section in _CALLS_FOR.items():
+        if letters in kind and section not in file and not (letters == "TW" and _PAIRS in file):
+            warn(f"{file.path}: TYPE is {kind}, but there is no {section}; the fleet is planned without that rule")
 
 
 def paired_stops(table: Array, labels: list[int], where: object) -> Arguments:
@@ -188,9 +228,8 @@ def read_vrplib(lines: Lines, rounding: Rounding | None) -> FleetFile:
     index, kind = file.key("TYPE", "CVRP")
     if not re.fullmatch(_TYPES, kind):
         raise lines.error(index, f"TYPE {kind} is not supported for a fleet")
-    for name, (index, _) in file.keys.items():
-        if name not in _KEYWORDS:
-            warn(f"{lines.place(index)}: the keyword {name} is not used; the fleet is planned without it")
+    file.warn_of_unused(_KEYWORDS, "the fleet is planned")
+    _warn_of_clashes(file, kind)
     distances, chart = _distances(file, rounding)
     first = _first_number(file)
     depots, labels = _depots(file, first), list(range(first, first + file.size))
@@ -202,11 +241,18 @@ def read_vrplib(lines: Lines, rounding: Rounding | None) -> FleetFile:
     options["service"] = each * is_client if service is None else service[:, 0]
     if (table := _of_nodes(file, "PICKUP_AND_DELIVERY", 6)) is not None:
         options |= paired_stops(table, labels, lines.path)
-    if options["demands"] is None and ("CAPACITY" in file.keys or "CAPACITY_SECTION" in file.sections):
+    if options["service"][depots].any():
+        warn(f"{file.path}: as in PyVRP, a depot's service time is not used; for loading, give it in service=")
+        options["service"][depots] = 0
+    if options["demands"] is None and ("CAPACITY" in file or "CAPACITY_SECTION" in file):
         raise lines.truncated("there is a capacity, and no DEMAND_SECTION")
     if (prizes := _of_nodes(file, "PRIZE", 1)) is not None:  # a client without a prize must be served
         options["skip_penalties"] = np.where(prizes[:, 0] == 0, math.inf, prizes[:, 0])
     if "VEHICLES_ALLOWED_CLIENTS_SECTION" in file.sections:
         options["skills"] = [label if is_one else None for label, is_one in zip(labels, is_client)]
-    vehicles = _vehicles(file, depots, first, options["service"])
+    vehicles = _vehicles(file, depots, first)
+    _require_depots(file, vehicles, [labels[at] for at in depots])
+    if "DISTANCE" in file:  # the classical limit on a route, which counts the time spent at its stops
+        option = "max_duration" if options["service"].any() else "max_distance"
+        vehicles = [_limited(vehicle, option, _keyword(file, "DISTANCE")[0]) for vehicle in vehicles]
     return FleetFile(distances, vehicles, options, chart, depots)

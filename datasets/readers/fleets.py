@@ -30,7 +30,7 @@ from ...reductions.fleets.reading.tables import fleet_of_matrix, fleet_of_table
 from ...reductions.fleets.reading.vehicle_layout import START
 from ...reductions.fleets.reading.vehicle_tables import depots_named
 from ...reductions.routing.problem import Network
-from ..formats.solomon import is_li_and_lim, is_solomon, read_solomon
+from ..formats.solomon import is_cordeau, is_li_and_lim, is_solomon, read_solomon
 from ..formats.vrplib import FleetFile, Rounding, read_vrplib
 from .networks import read_network
 from .sheets import Sheets, two_files
@@ -135,6 +135,8 @@ def _benchmark(file: Source, rounding: Rounding | None) -> FleetFile | None:
     lines = Lines(file, comments="#")
     if is_solomon(lines) or is_li_and_lim(lines):
         return read_solomon(lines, rounding)
+    if is_cordeau(lines):
+        raise InputError("this is in Cordeau's format, which is not read; use a VRPLIB copy, or a table of orders")
     is_vrplib = any(re.match(r"(?i)DIMENSION\s*[:\s]\s*\d|\w+_SECTION\b", text) for text in lines.texts[:100])
     return read_vrplib(lines, rounding) if is_vrplib or file.suffix in (".vrp", ".vrptw") else None
 

@@ -1,4 +1,4 @@
-"""The file's calendars as working hours. Each overrides its base by its week, then work weeks, then exceptions."""
+"""The file's calendars as working hours. Exceptions, even a base's, override work weeks, and those the week."""
 
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element
@@ -11,6 +11,7 @@ from .recurrence import days_in, occurrences, recurs
 MOST_DAYS = 20_000_000  # in the periods of all the exceptions and work weeks that are read
 _MOST_BASES = 50
 _NOON, _BREAK = 720, 60
+_Days = dict[int, Shifts]
 
 
 def _merged(shifts: Iterable[tuple[float, float]]) -> Shifts:
@@ -44,6 +45,7 @@ class Calendars:
         self._week_start = int(number(root, "WeekStartDay"))
         self._elements = {text(each, "UID"): each for each in root.iterfind("Calendars/Calendar")}
         self._read: dict[str, tuple[str, Calendar]] = {}
+        self._exceptions: dict[str, _Days] = {}  # with those of its bases, and without work weeks
         self._days_read = 0
         uid = text(root, "CalendarUID")
         _, self.project = self._named_hours(uid if uid in self._elements else next(iter(self._elements), ""))
@@ -72,7 +74,9 @@ class Calendars:
                 raise InputError(f"the calendar {name!r} is based on itself")
             has_base = base_uid in self._elements and base_uid != uid and not number(calendar, "IsBaseCalendar")
             base_name, base = self._named_hours(base_uid if has_base else "none", depth + 1)
-            hours = self._laid_over(calendar, base)
+            inherited, own = self._exceptions[base_uid] if has_base else {}, self._own_exceptions(calendar)
+            self._exceptions[uid] = inherited | own if own else inherited
+            hours = self._laid_over(calendar, base, inherited, own)
             self._read[uid] = (base_name, base) if has_base and hours == base else (name, hours)
         return self._read[uid]
 
@@ -100,22 +104,26 @@ class Calendars:
         if self._days_read > MOST_DAYS:
             raise InputError(f"the calendars' exceptions and work weeks span over {MOST_DAYS:,} days in all")
 
-    def _laid_over(self, calendar: Element, base: Calendar) -> Calendar:
-        days = calendar.findall("WeekDays/WeekDay")
-        own_week = self._weekdays(days, base.week)
+    def _laid_over(self, calendar: Element, base: Calendar, inherited: _Days, own: _Days) -> Calendar:
+        own_week = self._weekdays(calendar.iterfind("WeekDays/WeekDay"), base.week)
         week = tuple(own_week.get(weekday, shifts) for weekday, shifts in enumerate(base.week))
         odd_days: dict[int, Shifts] = {}
         for work_week in calendar.iterfind("WorkWeeks/WorkWeek"):
             period, weekdays = days_in(work_week).tolist(), self._weekdays(work_week.iter("WeekDay"), week)
             self._count(len(period))
             odd_days |= {day: weekdays[weekday_of(day)] for day in period if weekday_of(day) in weekdays}
+        if not odd_days and not own:
+            return Calendar(week, base.exceptions)
+        self._count(len(base.exceptions))
+        return Calendar(week, {**base.exceptions, **odd_days, **inherited, **own})
+
+    def _own_exceptions(self, calendar: Element) -> _Days:
+        days = calendar.findall("WeekDays/WeekDay")
+        odd_days: dict[int, Shifts] = {}
         # Files from Project 2007 on repeat their exceptions among the weekdays, with no word of how they recur.
         exceptions = calendar.findall("Exceptions/Exception") or [day for day in days if not number(day, "DayType")]
         for exception in sorted(exceptions, key=recurs, reverse=True):
             span = days_in(exception)
             self._count(len(span))
             odd_days |= dict.fromkeys(occurrences(exception, span, self._week_start).tolist(), self._shifts(exception))
-        if not odd_days:
-            return Calendar(week, base.exceptions)
-        self._count(len(base.exceptions))
-        return Calendar(week, {**base.exceptions, **odd_days})
+        return odd_days

@@ -6,7 +6,7 @@ from typing import cast
 from xml.etree.ElementTree import Element
 
 from ....core.errors import warn
-from ....reductions.common.calendars.calendar import Calendar, ExactTime
+from ....reductions.common.calendars.calendar import Calendar, ExactTime, minutes_in
 from ....reductions.common.files.sources import Source
 from ....reductions.common.units.units import DAYS
 from ....reductions.common.values.argument_types import Arguments
@@ -22,6 +22,7 @@ from .tasks import Task, tasks_in, work_resources
 from .working_time import duration, precedences
 
 _CALENDAR_OPTIONS = ("start", "working_days", "holidays")
+_LONGEST_SHIFT = 12 * 60
 _FOR_EVER = ExactTime(2049, 12, 31)  # what older files write for a period with no end
 
 
@@ -41,12 +42,15 @@ def _constraints(task: Task) -> Iterator[DateConstraint]:
 
 
 def _start(root: Element, activities: Collection[Task], calendars: Calendars) -> ExactTime | None:
-    """The project's start. If no task has a start, the default time of day is taken to mean the start of work."""
+    """The project's start. If no task has a start, the default time of day means the start of a single day shift."""
     starts = [task.start for task in activities if task.start is not None]
     start = moment(root, "StartDate") or min(starts, default=None)
-    if start is not None and not starts and start.minute_of_day == calendars.opens:
-        return ExactTime.fromordinal(start.toordinal())
-    return start
+    if start is None or starts or start.minute_of_day != calendars.opens:
+        return start
+    shifts = calendars.project.shifts_on(start.toordinal())
+    if minutes_in(shifts) > _LONGEST_SHIFT or any(begin == 0 for begin, _ in shifts):
+        return start
+    return ExactTime.fromordinal(start.toordinal())
 
 
 def _beginning(
@@ -121,6 +125,8 @@ def _left_out(
             left_out["links to other projects"].append(str(task))
         if task.keeps_its_start and with_resources:
             left_out["manual and actual starts, which count only as earliest starts"].append(str(task))
+        if task.is_levelled and not task.keeps_its_start and not (with_resources and task.is_dated):
+            left_out["levelling delays, given as LevelingDelay"].append(str(task))
         if task.is_split and (with_resources or not task.is_dated):
             left_out["the gaps in split tasks"].append(str(task))
         if not task.is_dated and _has_odd_links_across_inactive_tasks(task, tasks):
