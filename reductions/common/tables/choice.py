@@ -1,27 +1,87 @@
 """Choosing among an application's layouts: each makes a proposal, and the one with the best evidence wins."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ....core.errors import InputError
+from ..units.clocks import folded
+from ..units.quantities import Quantity
+from ..units.units import MOMENT
 from ..values.labels import listed
 from .grid import Grid
-from .layouts import Layout, Proposal, Told
+from .layouts import Evidence, Layout, Proposal, Told
 from .matching import as_list
+from .no_header import may_lack_a_header
+from .table import NO_LIMIT, is_an_amount
 
-_MOST_ATTRIBUTES = 100  # rows of a list that runs across the page
+
+def _proposal(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
+    """A layout's proposal. If making it fails, the error counts against this layout alone."""
+    try:
+        return (layout.propose or as_list)(layout, grid, told)
+    except InputError as error:
+        failed = Proposal.of(layout, grid.under(grid.first_wide_row()), told)
+        return replace(failed, failure=error, lacking=f"is not laid out as {layout.summary}")
 
 
-def _proposals(layout: Layout, grid: Grid, told: Told) -> list[Proposal]:
-    """A layout's proposal for the grid, and one for its transpose if the grid does not fit as it stands."""
-    propose = layout.propose or as_list
-    found = [propose(layout, grid, told)]
-    may_be_turned = layout.may_turn and (grid.shape[0] <= _MOST_ATTRIBUTES or layout.propose is not None)
-    if may_be_turned and (found[0] is None or found[0].lacking) and grid.turned is not None:
-        turned = propose(layout, grid.turned, told)
-        # Headers that are only guessed at are no reason to transpose a table.
-        if turned and not turned.lacking and turned.strength >= 2 * len(turned.evidence) - 1:
-            found.append(turned)
-    return [proposal for proposal in found if proposal is not None]
+def _is_borne_out(proposal: Proposal, *, wholly: bool) -> bool:
+    """Whether the columns that are taken as measurements hold numbers: wholly, or for the most part."""
+    table = proposal.table
+    for header, column in (table.roles or {}).items():
+        if column.dimension in (None, MOMENT) or isinstance(table.columns[header], Quantity):
+            continue
+        cells = [cell for cell in table.sample(header) if folded(cell) not in NO_LIMIT | {"x"}]
+        words = sum(str(cell)[0].isalpha() and not is_an_amount(cell) for cell in cells)
+        if words > (0 if wholly else len(cells) / 2):
+            return False
+    return True
+
+
+def _is_plain(proposal: Proposal) -> bool:
+    """Whether headers name all that the layout needs, and the cells agree."""
+    named = {column.key for column, evidence in proposal.evidence.items() if evidence >= Evidence.NAMED}
+    has_all = all(any(column.key in named for column in group) for group in proposal.layout.groups)
+    return has_all and not proposal.lacking and not proposal.doubts and _is_borne_out(proposal, wholly=False)
+
+
+def _turned_proposal(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
+    if not layout.may_turn or grid.shape[0] > layout.most_turned or grid.turned is None:
+        return None
+    turned = _proposal(layout, grid.turned, told)
+    # Headers that are only guessed at are no reason to transpose a table.
+    is_named = turned is not None and not turned.lacking and turned.strength >= 2 * len(turned.evidence) - 1
+    return turned if is_named else None
+
+
+def _proposals(layouts: Sequence[Layout], grid: Grid, told: Told) -> tuple[list[Proposal], list[Proposal]]:
+    """All the proposals, and those that fit and that their cells bear out.
+
+    A table that is plain as it stands is never transposed, since its names may happen to look like headers.
+    """
+    upright = [_proposal(layout, grid, told) for layout in layouts]
+    is_plain = any(map(_is_plain, filter(None, upright)))
+    proposals, sound = [], []
+    for layout, own in zip(layouts, upright):
+        turned = None if is_plain or (own and not own.lacking) else _turned_proposal(layout, grid, told)
+        for proposal in filter(None, (own, turned)):
+            proposals.append(proposal)
+            if not proposal.lacking and _is_borne_out(proposal, wholly=proposal is turned):
+                sound.append(proposal)
+    return proposals, sound
+
+
+def _with_header_judged(proposal: Proposal, grid: Grid) -> Proposal:
+    """The proposal with a warning if it takes for names a top row that could be data."""
+    table = proposal.table
+    if proposal.agreeing or not may_lack_a_header(grid, proposal.layout.columns):
+        return proposal
+    line, top = grid.rows[grid.first_wide_row()]
+    if line in table.rows or top in table.columns.values() or not {*filter(None, top)} <= table.columns.keys():
+        return proposal
+    return proposal.doubting(
+        f"{grid.name}: {grid.row_noun} {line} is taken as the header, though it holds numbers; if it is data, add a "
+        "header row above it"
+    )
 
 
 def _described(proposal: Proposal) -> str:
@@ -45,11 +105,13 @@ def best_proposal(grid: Grid, layouts: Sequence[Layout], told: Told, command: st
     `command` names the command whose templates the error suggests.
     """
     tried = [layout for layout in layouts if layout.name == told.layout] or layouts
-    proposals = [proposal for layout in tried for proposal in _proposals(layout, grid, told)]
+    proposals, sound = _proposals(tried, grid, told)
     if not proposals:
         proposals = [as_list(tried[0], grid, told).unfit(f"is not laid out as {tried[0].summary}")]
-    fitting = [proposal for proposal in proposals if proposal.lacking is None]
+    fitting = sound or [proposal for proposal in proposals if proposal.lacking is None]
     best = max(fitting or proposals, key=lambda proposal: proposal.strength)
+    for failure in (proposal.failure for proposal in proposals if proposal.failure and not fitting):
+        raise failure
     if best.lacking is not None and (best.fault is None or len(best.table)):
         raise InputError(_misfit_message(best, command))
     if best.fault is not None:
@@ -61,4 +123,4 @@ def best_proposal(grid: Grid, layouts: Sequence[Layout], told: Told, command: st
                 f"{grid.name} could be read in two ways: as {_described(best)}; or as {_described(other)}. "
                 "Say which with layout= or --layout"
             )
-    return best
+    return _with_header_judged(best, grid)

@@ -19,6 +19,7 @@ from .headers import is_unnamed, parsed_header
 from .table import UNSAVED_FORMULA, Table, is_an_amount, is_blank
 
 ROWS_SEARCHED = 40
+MOST_ATTRIBUTES = 500  # rows of a list that runs across the page; matching more as headers is slow
 _MOST_TURNED = 2_000_000  # cells
 TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|somme|suma)\s*:?", re.IGNORECASE)
 _SUMS_UP = re.compile(rf"{TOTAL.pattern}|total (?!.*(demand|supply|requi|need|capac|order|avail)).*", re.IGNORECASE)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ....core.errors import InputError
 from ..units.units import WorkingTime
-from .grid import Cut, Grid
+from .grid import MOST_ATTRIBUTES, Cut, Grid
 from .headers import Column, Rank, header_key
 from .relevance import could_matter
 from .table import Table
@@ -78,6 +78,7 @@ class Layout:
     picks: Mapping[Column, Pick] = field(default_factory=dict)  # where the cells must decide among headers
     refused: Mapping[Column, str] = field(default_factory=dict)  # purposes that are known and not modelled, with why
     may_turn: bool = False  # whether the table may also be transposed
+    most_turned: int = MOST_ATTRIBUTES  # rows of a table that is
     relevance: Relevance = could_matter
 
     @property
@@ -102,6 +103,7 @@ class Proposal:
     agreeing: int = 0  # names that stand both down the side and along the top
     lacking: str | None = None  # why the layout does not fit
     fault: str | None = None  # the error to raise if this proposal is chosen
+    failure: InputError | None = None  # what stopped it from being made, to be raised if no layout fits
 
     @classmethod
     def of(cls, layout: Layout, cut: Cut, told: Told) -> "Proposal":

@@ -17,6 +17,7 @@ from .grid import TOTAL, Cut, Grid
 from .headers import NAMING, Column, header_key, is_unnamed, parsed_header
 from .layouts import Evidence, Layout, Proposal, Told
 from .matching import matched
+from .no_header import counts_up
 from .table import NOTHING, Table, is_an_amount, is_blank
 
 SIDE = Column("name of each row", "name", names_rows=True)
@@ -83,10 +84,7 @@ def _could_be_a_first_row(table: Table, side: Hashable, headers: Sequence[Hashab
     if table.notation is None or not is_unnamed(side) or list(table.columns[side]) != list(headers):
         return False
     are_distances = all(re.fullmatch(r"(?!0\d)[\d.,]+", str(header)) for header in headers)
-    counts = [[str(first + at) for at in range(len(headers))] for first in (0, 1)]
-    return (
-        are_distances and list(headers) not in counts and not any(table.columns[h][at] for at, h in enumerate(headers))
-    )
+    return are_distances and not counts_up(headers) and not any(table.columns[h][at] for at, h in enumerate(headers))
 
 
 def as_square(layout: Layout, grid: Grid, told: Told) -> Proposal | None:

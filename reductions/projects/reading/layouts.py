@@ -46,7 +46,6 @@ _REPORTED = re.compile(
 )
 _OF_NO_EFFECT = re.compile(r"(total|planned)?budget|priority")  # the makespan does not depend on them
 _WORKED_OUT = re.compile(r"(activity)?(variance|var|standarddeviation|stddev|sd|σ2?|te|mean|μ)")  # from the estimates
-_MOST_ACROSS = 1000  # columns; a long table has more once transposed, and matching so many headers is slow
 
 
 def title_header(table: Table) -> Hashable:
@@ -133,8 +132,6 @@ def _with_estimates_settled(proposal: Proposal, told: Told) -> Proposal:
 
 
 def _as_pert_or_crashing(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
-    if grid.shape[1] > _MOST_ACROSS:
-        return None
     layout, grid, told, found = _with_textbook_columns(layout, _activities_alone(layout, grid, told), told)
     if told.layout != layout.name and layout.name != ("pert" if "pert" in found else next(iter(found), None)):
         return None
@@ -143,8 +140,6 @@ def _as_pert_or_crashing(layout: Layout, grid: Grid, told: Told) -> Proposal | N
 
 def _as_arrows(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     """Proposed only if there are no predecessors, since `From` and `To` may be dates and 1-2 may be a mere name."""
-    if grid.shape[1] > _MOST_ACROSS:
-        return None
     layout, grid, told, _ = _with_textbook_columns(layout, grid, told)
     table, is_told = grid.under(0).table, told.layout == layout.name
     links = [

@@ -15,7 +15,7 @@ import numpy as np
 
 from ....core.errors import InputError
 from ....core.runtime.compiled import Array
-from ...common.tables.grid import TOTAL, Grid
+from ...common.tables.grid import MOST_ATTRIBUTES, TOTAL, Grid
 from ...common.tables.headers import Rank, header_key, is_unnamed
 from ...common.tables.layouts import Evidence, Layout, Proposal, Ranks, Told
 from ...common.tables.matching import (
@@ -27,6 +27,7 @@ from ...common.tables.matching import (
     one_by_name,
     with_blanks_filled,
 )
+from ...common.tables.no_header import has_a_first_row_of_data, may_lack_a_header, with_numbered_margins
 from ...common.tables.relevance import could_matter, could_matter_to_shops
 from ...common.tables.table import Table, is_an_amount
 from ...common.tables.tasks import DURATION
@@ -259,9 +260,20 @@ def _machine_columns(proposal: Proposal) -> list[Hashable]:
     ]
 
 
+def _as_flow_shop(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
+    """As `_as_matrix`. A matrix with no header is numbered, once the user has said which way round it is."""
+    if told.layout != layout.name or not may_lack_a_header(grid, (JOB, MACHINE)) or not has_a_first_row_of_data(grid):
+        return _as_matrix(layout, grid, told)
+    margins = ("machine", "M", "J") if layout.name == "jobs-across" else ("job", "J", "M")
+    proposal = _as_matrix(layout, with_numbered_margins(grid, *margins), told)
+    return proposal and proposal.doubting(f"{grid.name} seems to have no header, so its first row is read as times too")
+
+
 def _as_matrix(layout: Layout, upright: Grid, told: Told) -> Proposal | None:
     """Proposes a flow shop's matrix of jobs by machines, transposing the grid first for `jobs-across`."""
     is_across = layout.name == "jobs-across"
+    if is_across and upright.shape[0] > MOST_ATTRIBUTES:
+        return None
     grid = upright.turned if is_across else upright
     if grid is None or grid.shape[0] < 2:
         return None
@@ -437,7 +449,7 @@ SINGLE_TABLES = (
         (JOB, DURATION),
         BY_JOB,
         "job,saw (h),lathe (h),mill (h)\naxle,2,5,3\ngear,1,3,4\nhub,4,2,2\n",
-        propose=_as_matrix,
+        propose=_as_flow_shop,
         tidy=_tidy_matrix,
         picks=_PICKS,
         relevance=could_matter_to_shops,
@@ -448,7 +460,7 @@ SINGLE_TABLES = (
         (JOB, DURATION),
         BY_JOB,
         "machine,axle,gear,hub\nsaw,2,1,4\nlathe,5,3,2\nmill,3,4,2\n",
-        propose=_as_matrix,
+        propose=_as_flow_shop,
         tidy=_tidy_matrix,
         picks=_PICKS,
         relevance=could_matter_to_shops,

@@ -9,8 +9,9 @@ from ...common.tables.grid import TOTAL, Cut, Grid
 from ...common.tables.headers import is_unnamed
 from ...common.tables.layouts import Evidence, Layout, Proposal, Told
 from ...common.tables.matching import matched
+from ...common.tables.no_header import counts_up, top_row, with_numbered_margins
 from ...common.tables.squares import SIDE, cell_headers
-from ...common.tables.table import NOTHING, Table, is_an_amount
+from ...common.tables.table import NOTHING, is_an_amount
 from .columns import COST, DEMAND, PROFIT, SUPPLY_MARGIN
 
 CORNERS = ("cost of row/column", "profit of row/column")  # a tidy table's header over the names of its rows
@@ -52,17 +53,10 @@ def _as_pairs(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
 
 def _numbered(grid: Grid) -> Cut | None:
     """A file of numbers alone, with its rows and columns named from 1; or None if it has a header."""
-    position = grid.first_wide_row()
-    top = grid.top()[position]
+    top = top_row(grid)
     if grid.frame is not None or not top[0] or not all(is_an_amount(c) or c.casefold() in _CROSSED_OUT for c in top):
         return None
-    rows = [(line, [str(at + 1), *cells]) for at, (line, cells) in enumerate(grid.rows[position:])]
-    return grid.cut((rows[0][0], ["row", *(str(at + 1) for at in range(len(top)))]), rows, grid.rows[:position])
-
-
-def _is_row_numbers(table: Table, header: Hashable) -> bool:
-    cells = list(map(str, table.cells(header)))
-    return cells in ([str(first + at) for at in range(len(cells))] for first in (0, 1))
+    return with_numbered_margins(grid, "row").frame
 
 
 def _with_side(layout: Layout, cut: Cut, told: Told) -> Proposal:
@@ -74,7 +68,7 @@ def _with_side(layout: Layout, cut: Cut, told: Told) -> Proposal:
     first = headers[0]
     worded = [header for header in headers[:2] if header not in numeric and not TOTAL.fullmatch(str(header))]
     elsewhere = [h for h in headers if h not in numeric and not any(map(is_an_amount, table.sample(h)))]
-    if not worded and len(elsewhere) == 1 and len(numeric) >= len(table) and not _is_row_numbers(table, first):
+    if not worded and len(elsewhere) == 1 and len(numeric) >= len(table) and not counts_up(table.cells(first)):
         return start.using(elsewhere, SIDE, Evidence.NAMED).assuming(
             f"{elsewhere[0]!r} is taken to name the rows", told
         )
@@ -83,10 +77,10 @@ def _with_side(layout: Layout, cut: Cut, told: Told) -> Proposal:
         before = headers[: headers.index(side)]
         why = "it stands before the names, and is taken to number the rows"
         return start.using([side], SIDE, Evidence.NAMED).leaving(
-            before, None if all(_is_row_numbers(table, h) or h in table.index for h in before) else why
+            before, None if all(counts_up(table.cells(h)) or h in table.index for h in before) else why
         )
     stems = {re.sub(r"\d+$|\b[A-Za-z]$", "", str(header)) for header in headers}
-    if len(stems) > 1 and (is_unnamed(first) or _is_row_numbers(table, first) or re.search(r"[/\\]", str(first))):
+    if len(stems) > 1 and (is_unnamed(first) or counts_up(table.cells(first)) or re.search(r"[/\\]", str(first))):
         return start.using([first], SIDE, Evidence.NAMED)
     if len(stems) > 1 and len(headers) != len(table):
         return start.using([first], SIDE, Evidence.NAMED).assuming(f"{first!r} is taken to name the rows", told)

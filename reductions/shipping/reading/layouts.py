@@ -209,6 +209,7 @@ _TABLEAU = Layout(
     propose=_as_tableau,
     tidy=_tidy_tableau,
     may_turn=True,
+    most_turned=1_000_000,  # its rows are places
 )
 SHIPPING_LAYOUTS = (
     _NETWORK,

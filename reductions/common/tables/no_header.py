@@ -1,0 +1,65 @@
+"""Tables with no header: noticing one, and numbering the rows and columns of a bare matrix."""
+
+import contextlib
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ....core.errors import InputError
+from ..units.notation import Notation
+from .grid import ROWS_SEARCHED, Grid
+from .headers import Column
+from .table import is_an_amount
+
+
+def counts_up(cells: Iterable[object]) -> bool:
+    """Whether the cells are 0, 1, 2... or 1, 2, 3..."""
+    texts = list(map(str, cells))
+    return texts in ([str(first + at) for at in range(len(texts))] for first in (0, 1))
+
+
+def top_row(grid: Grid) -> list[str]:
+    return grid.top()[grid.first_wide_row()]
+
+
+def _columns_beneath(grid: Grid) -> list[list[str]]:
+    """The first filled cells under each cell of the top row."""
+    rows = [cells for _, cells in grid.rows[grid.first_wide_row() + 1 :][:ROWS_SEARCHED]]
+    return [[row[at] for row in rows if row[at : at + 1] not in ([], [""])] for at in range(len(top_row(grid)))]
+
+
+def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
+    """Whether the top row is like the rest: a number above each column of numbers, and no name for one of `columns`."""
+    if grid.frame is not None or not top_row(grid)[0]:
+        return False
+    top = top_row(grid)
+    is_numeric = [2 * sum(map(is_an_amount, cells)) > len(cells) for cells in _columns_beneath(grid)]
+    numbers = [cell for cell, is_above_numbers in zip(top, is_numeric) if is_above_numbers and cell]
+    if not numbers or not all(map(is_an_amount, numbers)):
+        return False
+    words = [cell for cell in top if cell and not is_an_amount(cell)]
+    if len(numbers) > 1 and counts_up(numbers) and (words or numbers[0] == "0"):
+        return False
+    return not any(column.among(word.split("/")) for column in columns for word in words if len(word) > 1)
+
+
+def has_a_first_row_of_data(grid: Grid) -> bool:
+    """Whether the top row's numbers are of a size with those beneath, unlike codes such as 101, and are no count."""
+    top = [cell for cell in top_row(grid) if is_an_amount(cell)]
+    beneath = [cell for cells in _columns_beneath(grid) for cell in cells if is_an_amount(cell)]
+    if counts_up(top):
+        return False
+    notation = grid.notation or Notation(".")
+    with contextlib.suppress(InputError):
+        return max(notation.parse(top, str)) <= 3 * max(notation.parse(beneath, str))
+    return True  # they have units
+
+
+def with_numbered_margins(grid: Grid, corner: str, row_prefix: str = "", column_prefix: str = "") -> Grid:
+    """A bare matrix with a header that numbers its columns from 1, and its rows too unless they have names."""
+    position = grid.first_wide_row()
+    rows = grid.rows[position:]
+    if any(is_an_amount(cells[0]) for _, cells in rows):
+        rows = [(line, [f"{row_prefix}{at + 1}", *cells]) for at, (line, cells) in enumerate(rows)]
+    header = [corner, *(f"{column_prefix}{at}" for at in range(1, len(rows[0][1])))]
+    numbered = replace(grid, rows=[(rows[0][0], header), *rows])
+    return replace(numbered, frame=grid.cut(numbered.rows[0], rows, grid.rows[:position]))

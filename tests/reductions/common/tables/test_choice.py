@@ -1,0 +1,107 @@
+"""One layout's failure does not end the reading, and a first row of data is not taken for a header quietly."""
+
+import io
+import string
+import warnings
+
+import pandas as pd
+import pytest
+
+import nicholson as nc
+from nicholson.reductions.common.tables.headers import Column
+from nicholson.reductions.common.tables.layouts import Layout
+from nicholson.reductions.common.tables.ledger import Ledger
+
+
+def read(reader, text, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        file = io.StringIO(text)
+        file.name = "table.csv"
+        return reader(file, **options), " ".join(str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("letters", [string.ascii_uppercase, string.ascii_lowercase])
+@pytest.mark.parametrize("size", [12, 13, 16, 26])
+@pytest.mark.parametrize("first_linked", [1, 11, 13])
+def test_lettered_activities_are_not_pert_symbols(letters, size, first_linked):
+    names = letters[:size]
+    rows = [f"{name},{at + 1},{names[at - 1] if at >= first_linked else ''}" for at, name in enumerate(names)]
+    project, warned = read(nc.read_project, "\n".join(["Activity,Duration,Predecessors", *rows]))
+    assert project.to_frame()["duration"].tolist() == list(range(1, size + 1))
+    assert not warned
+
+
+def failing(layout, grid, told):
+    raise nc.InputError("this layout cannot cope")
+
+
+SIZE = Column("size", "size")
+FAILING = Layout("failing", "never", (SIZE,), propose=failing)
+
+
+def test_a_layout_that_fails_gives_way_to_one_that_fits():
+    table = Ledger().read(pd.DataFrame({"size": [4]}), [FAILING, Layout("list", "rows", (SIZE,))])
+    assert table.cells(SIZE) == [4]
+
+
+def test_the_failure_is_raised_if_no_layout_fits():
+    with pytest.raises(nc.InputError, match="cannot cope"):
+        Ledger().read(pd.DataFrame({"colour": [4]}), [FAILING, Layout("list", "rows", (SIZE,))])
+
+
+def test_a_layout_whose_numbers_are_words_gives_way():
+    text = "task,duration,predecessors,optimistic,pessimistic\ndig,2,,Ann,Bob\npour,3,dig,Cy,Di\n"
+    assert read(nc.read_project, text)[0].to_frame()["duration"].tolist() == [2, 3]
+
+
+def test_one_bad_cell_is_named_and_leads_to_no_other_layout():
+    text = "task,duration,predecessors,optimistic,pessimistic\ndig,2,,1,3\npour,3,dig,too,4\nset,3,dig,1,4\n"
+    with pytest.raises(nc.InputError, match="'too'"):
+        read(nc.read_project, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "layout", "jobs"),
+    [
+        ("3,2,4\n1,5,2\n4,1,3\n2,2,6\n", "jobs-down", 4),
+        ("3,2,4\n1,5,2\n4,1,3\n2,2,6\n", "jobs-across", 3),
+        ("2,2,5\n1,5,2\n4,1,3\n2,2,6\n", "jobs-down", 4),
+        ("3.5 2 4\n1 5 2\n4 1 3\n2 2 6\n", "jobs-down", 4),
+        ("axle,3,2,4\ngear,1,5,2\nhub,4,1,3\ncam,2,2,6\n", "jobs-down", 4),
+        ("saw,3,2,4\nmill,1,5,2\nlathe,4,1,3\ndrill,2,2,6\n", "jobs-across", 3),
+    ],
+)
+def test_a_flow_shop_with_no_header_keeps_every_time(text, layout, jobs):
+    shop, warned = read(nc.read_job_shop, text, layout=layout)
+    frame = shop.to_frame()
+    assert (len(frame), frame["job"].nunique()) == (12, jobs)
+    assert "no header" in warned
+
+
+@pytest.mark.parametrize(
+    ("text", "is_doubted"),
+    [
+        ("job,3,2\naxle,1,5\ngear,4,1\n", False),
+        (",3,2\naxle,1,5\ngear,4,1\n", False),
+        ("Teil,1,2\naxle,1,5\ngear,4,1\n", False),
+        ("0,1\n1,5\n4,1\n", False),
+        ("1,2\n1,5\n4,1\n", True),
+        ("Zeile,205,101\naxle,1,5\ngear,4,1\n", True),
+    ],
+)
+def test_machines_may_still_go_by_numbers(text, is_doubted):
+    shop, warned = read(nc.read_job_shop, text, layout="jobs-down")
+    assert len(shop.to_frame()) == 4
+    assert ("taken as the header" in warned) == is_doubted
+
+
+def test_an_assignment_whose_header_could_be_costs_is_warned_of():
+    _, warned = read(nc.read_transshipment, "Ann,9,2,7\nBob,6,4,3\nCy,5,8,1\n", assignment=True)
+    assert "taken as the header" in warned
+
+
+@pytest.mark.slow
+def test_a_long_table_is_not_tried_across_the_page():
+    rows = "".join(f"J{at // 5},M{at % 5},{at % 9 + 1},{at // 5}\n" for at in range(20_000))
+    assert len(read(nc.read_job_shop, "job,machine,duration (h),due (h)\n" + rows)[0].to_frame()) == 20_000
