@@ -15,7 +15,7 @@ from ..common.answers.checking import CrossCheck, Reference, Verdict
 from ..common.answers.rounds import RoundSolution
 from ..common.pages.handouts import DriverSheet
 from ..common.pages.route_map import MOST_IN_A_KEY, MappedRoute, RouteMap, colour_of
-from ..common.plots.geo_frames import web_map
+from ..common.plots.geo_frames import OPEN_TILES, Tiles, web_map
 from ..common.problem import Problem
 from ..common.values.amounts import reported_sum, shown
 from ..common.values.extras import from_gis_extra
@@ -198,8 +198,13 @@ class FleetPlan(RoundSolution):
         crs = 4326 if chart.geographic else None
         return geopandas.GeoDataFrame(legs.drop(columns="geometry", errors="ignore"), geometry=lines, crs=crs)
 
-    def explore(self) -> "folium.Map":
+    def explore(self, *, tiles: Tiles = OPEN_TILES) -> "folium.Map":
         """The routes on a map to pan and click. This needs the `gis` extra, and the internet to be shown.
+
+        Parameters
+        ----------
+        tiles : str, folium.TileLayer or None, default "OpenFreeMap"
+            The background: a name or URL as folium takes them, or None for none.
 
         Returns
         -------
@@ -219,7 +224,7 @@ class FleetPlan(RoundSolution):
         if instance.clock.is_shown:
             legs = legs.drop(columns=["total", "arrival", "start", "departure", "start_clock"])
         marks = list(zip(names, instance.chart.points))
-        return web_map(legs, [colours[name] for name in legs["vehicle"]], 4, marks, key)
+        return web_map(legs, [colours[name] for name in legs["vehicle"]], 4, marks, key, tiles=tiles)
 
     def cross_check(self, *, time_limit: float | None = 60) -> CrossCheck:
         """Validate the routes against every rule, then have OR-Tools solve a model of its own, and compare.

@@ -13,7 +13,7 @@ from ..common.answers.checking import Reference
 from ..common.answers.solution import Solution, Stats, Status
 from ..common.links.links import Links
 from ..common.links.tables import unit_of
-from ..common.plots.geo_frames import geo_frame, web_map
+from ..common.plots.geo_frames import OPEN_TILES, Tiles, geo_frame, web_map
 from ..common.values.amounts import reported_array, reported_sums
 from ..common.values.labels import listed
 from ..common.values.records import Columns, Json, json_ready
@@ -136,8 +136,13 @@ class Route(Solution):
             table.insert(0, "name", links.attributes["name"][self.journey.lanes % len(links.ids)])
         return geo_frame(links, table, self.journey.lines())
 
-    def explore(self) -> "folium.Map":
+    def explore(self, *, tiles: Tiles = OPEN_TILES) -> "folium.Map":
         """The route on a map to pan and click. This needs the `gis` extra, and the internet to be shown.
+
+        Parameters
+        ----------
+        tiles : str, folium.TileLayer or None, default "OpenFreeMap"
+            The background: a name or URL as folium takes them, or None for none.
 
         Returns
         -------
@@ -150,9 +155,8 @@ class Route(Solution):
         >>> page = nc.read_network(nc.datasets.example("town.geojson")).route((50, 8.001), (50, 8.009)).explore()
         """
         journey = self.journey._replace(links=self.journey.links.in_degrees)
-        return web_map(
-            self.to_geopandas(), "#0072B2", 5, [(journey.name(side), journey.place(side)) for side in (0, 1)]
-        )
+        ends = [(journey.name(side), journey.place(side)) for side in (0, 1)]
+        return web_map(self.to_geopandas(), "#0072B2", 5, ends, tiles=tiles)
 
     def animate(self) -> Animation:
         """The two frontiers of the published method, growing until they meet.

@@ -12,7 +12,7 @@ from ...core.runtime.compiled import Array
 from ..common.answers.checking import differs
 from ..common.links.links import Links
 from ..common.pages.route_map import Atlas, MappedRoute, RouteMap, colour_of
-from ..common.plots.geo_frames import geo_frame, web_map
+from ..common.plots.geo_frames import OPEN_TILES, Tiles, geo_frame, web_map
 from ..common.values.records import Json
 from ..salesman.answer import stops_of
 from ..salesman.solution import Tour
@@ -100,8 +100,13 @@ class StreetTour(Tour):
         lines = [np.vstack([leg.journey.points(), leg.journey.place(1)]) for leg in self.legs]
         return geo_frame(self.legs[0].journey.links, pd.DataFrame(rows, columns=["source", "target", "weight"]), lines)
 
-    def explore(self) -> "folium.Map":
+    def explore(self, *, tiles: Tiles = OPEN_TILES) -> "folium.Map":
         """The round on a map to pan and click. This needs the `gis` extra, and the internet to be shown.
+
+        Parameters
+        ----------
+        tiles : str, folium.TileLayer or None, default "OpenFreeMap"
+            The background: a name or URL as folium takes them, or None for none.
 
         Returns
         -------
@@ -116,7 +121,7 @@ class StreetTour(Tour):
         """
         legs = [leg.journey._replace(links=leg.journey.links.in_degrees) for leg in self.legs]
         stops = {leg.name(side): leg.place(side) for leg in legs for side in (0, 1)}
-        return web_map(self.to_geopandas(), colour_of(0), 4, list(stops.items()))
+        return web_map(self.to_geopandas(), colour_of(0), 4, list(stops.items()), tiles=tiles)
 
     def to_geojson(self) -> Json:
         """The legs as lines on a map. The network needs longitudes and latitudes.

@@ -12,8 +12,8 @@ from ...core.runtime.budget import Budget
 from ..common.answers.checking import CrossCheck, Reference, Verdict
 from ..common.answers.solution import Solution, Stats, Status
 from ..common.files.paths import FilePath
-from ..common.links.streets import are_connectors
-from ..common.plots.geo_frames import geo_frame, web_map
+from ..common.links.streets import are_connectors, chosen_links
+from ..common.plots.geo_frames import OPEN_TILES, Tiles, geo_frame, web_map
 from ..common.problem import Problem
 from ..common.tables.ledger import ColumnChoices
 from ..common.values.argument_types import ByLabel, TableLike
@@ -265,8 +265,13 @@ class Assignment(Solution):
         table = table.assign(**{name: cells[: len(table)] for name, cells in more.items()})
         return geo_frame(roads.links, table, [roads.links.line(link) for link in range(len(table))])
 
-    def explore(self) -> "folium.Map":
+    def explore(self, *, tiles: Tiles = OPEN_TILES) -> "folium.Map":
         """The flows on a map to pan and click. This needs the `gis` extra, and the internet to be shown.
+
+        Parameters
+        ----------
+        tiles : str, folium.TileLayer or None, default "OpenFreeMap"
+            The background: a name or URL as folium takes them, or None for none.
 
         Returns
         -------
@@ -286,7 +291,7 @@ class Assignment(Solution):
         points = instance.roads.links.in_degrees.known_points()
         widths = 1.5 + 8 * frame.flow.to_numpy() / frame.flow.max()
         zones = [(name, points[nodes].mean(axis=0)) for name, nodes in instance.zones.items()]
-        return web_map(frame, [_BANDS[at][0] for at in band], widths, zones, _BANDS)
+        return web_map(frame, [_BANDS[at][0] for at in band], widths, zones, _BANDS, tiles=tiles)
 
     def trips_using(self, link: Hashable) -> "pd.DataFrame":
         """Who uses a link.
@@ -311,7 +316,7 @@ class Assignment(Solution):
         import pandas as pd
 
         paths, classes = self.loading.state.paths, self.loading.instance.classes
-        steps = np.flatnonzero(np.isin(paths.links, self.loading.instance.roads.links.named(link)))
+        steps = np.flatnonzero(np.isin(paths.links, chosen_links(self.loading.instance.roads.links, link).links))
         using = np.searchsorted(paths.first_link, steps, "right") - 1
         flow = np.bincount(np.searchsorted(paths.first_path, using, "right") - 1, paths.flow[using])
         chosen = np.flatnonzero(flow)

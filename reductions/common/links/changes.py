@@ -11,6 +11,7 @@ from ....core.runtime.compiled import Array
 from ..tables.headers import Column
 from ..values.amounts import amount, amounts, as_floats, unmasked
 from ..values.labels import counted, one_each
+from .closures import links_closed_by
 from .keys import LinkChoice, link_keys
 from .links import Links
 from .streets import chosen_links
@@ -66,10 +67,12 @@ def reweighted(links: Links, weights: Any) -> Links:
 
 
 def closed(links: Links, chosen: LinkChoice) -> Links:
-    weights = links.weights.astype(float)
-    for key in link_keys(chosen):
-        weights[chosen_links(links, key).links] = np.inf
-    return links.with_weights(weights)
+    if getattr(chosen, "empty", False):
+        warn("no link is closed, since the table of links to close is empty")
+    is_closed, doubts = links_closed_by(links, link_keys(chosen))
+    for doubt in doubts:
+        warn(doubt)
+    return links.with_weights(np.where(is_closed, np.inf, links.weights))
 
 
 def column_or(links: Links, column: Column, default: Any) -> Any:

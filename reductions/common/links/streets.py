@@ -1,7 +1,7 @@
 """Named streets, and the two directions of travel along one."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ....core.networks.trees import shortest_tree
 from ....core.runtime.compiled import Array
 from ..values.geography import unwrapped
 from .links import Links
+from .names import described_by, items_in
 
 WIDEST_ANGLE = 67.5  # between a direction that is asked for and a road that is taken to run that way
 CONNECTOR = "connector"
@@ -48,7 +49,7 @@ def street_names(links: Links) -> list[str]:
     """The name of each link's street, or "" where it has none."""
     names = [""] * len(links.ids)
     for header in reversed(links.name_columns):
-        cells = (cell[0] if isinstance(cell, list) and cell else cell for cell in links.attributes[header])
+        cells = (next(iter(items_in(cell)), None) for cell in links.attributes[header])
         names = [cell if isinstance(cell, str) and cell else other for cell, other in zip(cells, names)]
     return names
 
@@ -133,16 +134,18 @@ def _name_and_direction(links: Links, key: object) -> tuple[object, object] | No
 
 
 def chosen_links(links: Links, key: object, direction: object = None) -> Chosen:
-    """The links that a key names: as `Links.named`, or with a direction, as in "High Street northbound"."""
+    """The links that a key names: as `Links.named` or `described_by`, perhaps with a direction such as "northbound"."""
+    is_an_id = links.ids.find(key) is not None or str(key) in links.parts
     try:
-        found = links.named(key)
+        found = described_by(links, key) if isinstance(key, str | Mapping) and not is_an_id else None
+        if found is None:
+            found = links.named(key)
     except InputError:
         parts = _name_and_direction(links, key)
         if parts is None or direction is not None:
             raise
         return chosen_links(links, *parts)
     is_a_rule = isinstance(key, str) and "=" in key
-    is_an_id = links.ids.find(key) is not None or str(key) in links.parts
     is_a_street = isinstance(key, str) and not is_an_id and (not is_a_rule or key.casefold().startswith("name="))
     if is_a_rule and not is_a_street and not is_an_id and direction is not None:
         raise InputError(f"{key!r} is not one street, so it has no direction")

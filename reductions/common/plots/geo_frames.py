@@ -2,7 +2,8 @@
 
 import html
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
+from urllib.parse import urlsplit
 
 import numpy as np
 
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
 
 MOST_EXPLORED = 100_000  # lines; a browser stalls on more
 _MOST_CLICKED_COLUMNS = 12
+_CLOSEST_ZOOM = 18  # at which a map opens; with no raster tiles to limit it, a lone point would ask for infinity
+# OpenStreetMap's own server needs a Referer, which a page opened from a file cannot send, and CARTO's needs a key.
+OPEN_TILES = "OpenFreeMap"
+Tiles: TypeAlias = "str | folium.TileLayer | None"
 
 
 def geo_frame(links: Links, table: "pd.DataFrame", lines: Sequence[Array]) -> "gpd.GeoDataFrame":
@@ -47,12 +52,29 @@ def _as_text(value: object) -> str:
     return html.escape(text).translate({ord(mark): f"&#{ord(mark)};" for mark in "{}`\\$"})
 
 
+def _blank_map(tiles: Tiles) -> "folium.Map":
+    """A map of raster tiles, or of none. Folium credits those that it knows by name, and a URL's host is credited."""
+    folium = from_gis_extra("folium", "a map to explore")
+    if not isinstance(tiles, str | dict | folium.TileLayer | None):  # xyzservices' providers are dictionaries
+        raise InputError(f"tiles must be a name, a URL or None, not {tiles!r}")
+    try:
+        is_a_url = isinstance(tiles, str) and "{" in tiles
+        credit = _as_text(f"Tiles from {urlsplit(str(tiles)).hostname or 'local files'}") if is_a_url else None
+        return folium.Map(tiles=tiles, attr=credit, prefer_canvas=True)
+    except ValueError:
+        raise InputError(
+            f"the tiles {tiles!r} are unknown or need a key; give a name such as {OPEN_TILES!r} or 'OpenTopoMap', "
+            "a URL with {z}, {x} and {y}, or None"
+        ) from None
+
+
 def web_map(
     frame: "gpd.GeoDataFrame",
     colours: str | Sequence[str],
     widths: float | Array,
     marks: Sequence[tuple[object, Array]] = (),
     key: Sequence[tuple[str, str]] = (),
+    tiles: Tiles = OPEN_TILES,
 ) -> "folium.Map":
     """`marks` are named (longitude, latitude) points, and `key` says what each colour means."""
     folium = from_gis_extra("folium", "a map to explore")
@@ -67,7 +89,8 @@ def web_map(
         if line.geom_type == "LineString":
             shape = {"type": "LineString", "coordinates": np.round(line.coords, 6).tolist()}
         features.append({"type": "Feature", "id": str(at), "geometry": shape, "properties": properties})
-    page, (west, south, east, north) = folium.Map(prefer_canvas=True), lines.total_bounds
+    has_open_tiles = str(tiles).casefold() == OPEN_TILES.casefold()  # vector tiles, which the page's own script adds
+    page, (west, south, east, north) = _blank_map(None if has_open_tiles else tiles), lines.total_bounds
     folium.GeoJson(
         {"type": "FeatureCollection", "features": features},
         style_function=lambda line: {"color": line["properties"]["colour"], "weight": line["properties"]["width"]},
@@ -78,7 +101,7 @@ def web_map(
         ring = {"color": "black", "weight": 1.5, "fill_color": "white", "fill_opacity": 1}
         folium.CircleMarker((latitude, longitude), 6, tooltip=_as_text(name), **ring).add_to(page)
     overlay = folium.Element("{{ this.rendered }}")  # folium would take the text itself for a template
-    overlay.rendered = render("web_map.html", key=key)
+    overlay.rendered = render("web_map.html", key=key, has_open_tiles=has_open_tiles)
     page.get_root().html.add_child(overlay)
-    page.fit_bounds([(south, west), (north, east)])
+    page.fit_bounds([(south, west), (north, east)], max_zoom=_CLOSEST_ZOOM)
     return page

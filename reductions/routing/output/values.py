@@ -11,7 +11,7 @@ from ....core.runtime.compiled import Array
 from ...common.layers.places import is_geo_frame
 from ...common.links.links import Links
 from ...common.links.streets import street_names
-from ...common.plots.geo_frames import geo_frame, geo_points, web_map
+from ...common.plots.geo_frames import OPEN_TILES, Tiles, geo_frame, geo_points, web_map
 from ...common.values.amounts import shown
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def values_in(links: Links, given: pd.Series | pd.DataFrame) -> Values:
     return found._replace(nodes=links.nodes.positions(given.index))
 
 
-def web_map_of(links: Links, given: pd.Series | pd.DataFrame) -> folium.Map:
+def web_map_of(links: Links, given: pd.Series | pd.DataFrame, tiles: Tiles = OPEN_TILES) -> folium.Map:
     values, table = values_in(links, given), given.to_frame() if given.ndim == 1 else given
     table = table.reset_index(drop=table.index.name in (None, *table.columns))
     if values.links is not None:
@@ -81,4 +81,4 @@ def web_map_of(links: Links, given: pd.Series | pd.DataFrame) -> folium.Map:
         key.append(("#D55E00", "no route"))
     order = np.argsort(shade, kind="stable")
     widths = 1.5 + 1.5 * shade[order] * (values.links is not None)
-    return web_map(table.iloc[order], [key[at][0] for at in shade[order]], widths, key=key)
+    return web_map(table.iloc[order], [key[at][0] for at in shade[order]], widths, key=key, tiles=tiles)

@@ -8,6 +8,7 @@ import numpy as np
 from ....core.errors import InputError
 from ....core.runtime.compiled import Array
 from ...common.links.links import Links
+from ...common.links.names import folded, names_in
 from ...common.links.segments import SegmentIndex, in_space, segments_of
 from ...common.links.streets import WIDEST_ANGLE, are_connectors, bearing_of, chosen_links
 from ...common.links.tables import FROM, TO
@@ -58,6 +59,11 @@ class _RoadFinder:
         east, north = (line[-1] - line[0]) * (np.cos(np.radians(line[0, 1])), 1)
         return float(np.degrees(np.arctan2(east, north)))
 
+    def _names(self, link: int) -> set[str]:
+        """A link's names, or "" alone, so that two unnamed links count as one road."""
+        cells = self._links.attributes.get("name")
+        return set(map(folded, names_in(None if cells is None else cells[link]))) or {""}
+
     def at(self, point: Array, bearing: float | None, where: str) -> list[int]:
         """The link that passes a point on a bearing; with no bearing, the nearest link and the one that runs back."""
         place, (link, starts, ends, _) = in_space(point[None], True), self._segments
@@ -71,8 +77,7 @@ class _RoadFinder:
             if bearing is None:
                 found, bearing = [nearest], heading + 180
             elif abs((heading - bearing + 180) % 360 - 180) <= (WIDEST_ANGLE / 3 if found else WIDEST_ANGLE):
-                names = self._links.attributes.get("name")
-                return [*found, nearest] if not found or names is None or names[found[0]] == names[nearest] else found
+                return [*found, nearest] if not found or self._names(found[0]) & self._names(nearest) else found
         if not found:
             raise InputError(f"{where}: no road runs that way within {_FARTHEST_M} metres")
         return found

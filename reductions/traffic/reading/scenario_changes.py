@@ -9,6 +9,7 @@ from ....core.errors import InputError
 from ....core.runtime.compiled import Array
 from ...common.layers.measures import SPEED
 from ...common.links.changes import USUAL_ALPHA, USUAL_BETA, checked_per_link, column_or
+from ...common.links.closures import links_closed_by
 from ...common.links.links import BARRED, Links
 from ...common.links.streets import Chosen, chosen_links, ways_along
 from ...common.links.tables import unit_of
@@ -269,8 +270,9 @@ def _changed_roads(roads: Roads, scenario: Scenario, doubts: list[str]) -> Roads
             draft.set_toll(key, toll)
     elif scenario.tolls is not None:
         draft.columns["toll"] = checked_per_link(draft.links, scenario.tolls, draft.columns["toll"], "the toll")
-    for key in scenario.close:
-        draft.columns[_TIME][draft.chosen(key).links] = np.inf
+    is_closed, shortfalls = links_closed_by(roads.links, tuple(scenario.close))
+    draft.columns[_TIME][np.flatnonzero(is_closed)] = np.inf
+    doubts += [f"scenario {scenario.name!r}: {shortfall}" for shortfall in shortfalls]
     return draft.finished()
 
 

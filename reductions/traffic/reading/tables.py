@@ -11,6 +11,7 @@ from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
 from ...common.links.keys import link_keys
 from ...common.links.links import Links
+from ...common.links.streets import chosen_links
 from ...common.links.tables import CAPACITY, FROM, LINK_ID, TO, from_table
 from ...common.tables.grid import Grid
 from ...common.tables.ledger import Ledger
@@ -98,7 +99,7 @@ def as_trips(demand: Any, ledger: Ledger) -> Trips:
 
 
 def banned_links(links: Links, read: Table | None, name: Hashable, names: Labels, given: Iterable[Hashable]) -> Array:
-    banned = [link for key in link_keys(given) for link in links.named(key)]
+    banned = [link for key in link_keys(given) for link in chosen_links(links, key).links]
     table = links.table()
     if read is not None and (header := read.find(BANNED)) is not None:
         table = replace(table, columns={BANNED.key: links.attributes[header]})
