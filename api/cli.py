@@ -1,6 +1,7 @@
 """The command line's entry: it readies the process, and only then loads the libraries."""
 
 import atexit
+import errno
 import gc
 import io
 import os
@@ -18,7 +19,9 @@ class _Pipe(io.FileIO):
     def write(self, data: Any) -> int:
         try:
             return super().write(data)
-        except BrokenPipeError:
+        except OSError as error:
+            if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:  # as Windows reports it
+                raise
             return len(data)
 
 

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
+from ..reductions.common.answers.omissions import warn_of_omissions
 from ..reductions.common.answers.solution import Solution
-from ..reductions.common.files.gis_outputs import GIS_OUTPUTS, write_gis
+from ..reductions.common.files.gis_outputs import GIS_OUTPUTS, require_gis_writable, write_gis
 from ..reductions.common.files.outputs import replacing, require_writable, write_json
+from ..reductions.common.files.own_sheets import USUAL_TITLE
 from ..reductions.common.files.paths import FilePath
-from ..reductions.common.files.workbook_outputs import write_workbook
+from ..reductions.common.files.workbook_outputs import require_workbook_writable, write_workbook
 from ..reductions.common.values.frames import as_pandas
 from ..reductions.common.values.labels import plain
 from ..reductions.routing.problem import Network
@@ -21,13 +23,44 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-TABLE_OUTPUTS = (".csv", ".tsv", ".xlsx", ".json", ".parquet")
+TEXT_OUTPUTS = (".csv", ".tsv")
+TABLE_OUTPUTS = (*TEXT_OUTPUTS, ".xlsx", ".json", ".parquet")
 PICTURE_OUTPUTS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def require_output(path: FilePath, suffixes: tuple[str, ...]) -> None:
+    """Refuse a destination that cannot be written, or whose other contents could not be kept."""
+    require_writable(path, suffixes)
+    suffix = Path(path).suffix.lower()
+    if suffix == ".xlsx":
+        require_workbook_writable(path)
+    elif suffix in (".gpkg", ".omx"):
+        require_gis_writable(path)
+
+
+def require_encoding(path: FilePath | None, encoding: str | None) -> None:
+    if encoding is None:
+        return
+    if path is None or Path(path).suffix.lower() not in TEXT_OUTPUTS:
+        raise InputError("an encoding can be chosen only for an output that is .csv or .tsv")
+    try:
+        "".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(f"the encoding {encoding!r} is unknown; use a name such as utf-8-sig or cp1252") from None
 
 
 def _guarded(cell: Any) -> Any:
     """A cell for CSV, with an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def _write_csv(frame: "pd.DataFrame", draft: Path, encoding: str | None) -> None:
+    safe = frame.copy()
+    for at, kind in enumerate(frame.dtypes):
+        if kind.kind not in "fiubmM":
+            safe.isetitem(at, frame.iloc[:, at].astype(object).map(_guarded))
+    separator = "," if draft.suffix == ".csv" else "\t"
+    safe.rename(columns=_guarded).to_csv(draft, sep=separator, index=False, encoding=encoding)
 
 
 def _write_parquet(frame: "pd.DataFrame", draft: Path) -> None:
@@ -67,16 +100,35 @@ def _flat_frame(given: Any) -> "pd.DataFrame":
     return frame
 
 
-def write_table(frame: "pd.DataFrame | pd.Series | Solution | Study | Network", path: FilePath) -> None:
+def _write_flat(frame: "pd.DataFrame", path: FilePath, encoding: str | None) -> None:
+    suffix = Path(path).suffix.lower()
+    if suffix == ".json":
+        write_json(path, frame.to_dict("records"))
+    elif suffix == ".xlsx":
+        write_workbook({USUAL_TITLE: frame}, path)
+    else:
+        with replacing(path) as draft:
+            if suffix == ".parquet":
+                _write_parquet(frame, draft)
+            else:
+                _write_csv(frame, draft, encoding)
+
+
+def write_table(
+    frame: "pd.DataFrame | pd.Series | Solution | Study | Network", path: FilePath, *, encoding: str | None = None
+) -> None:
     """Write a table, whole or not at all. Labels never become formulas.
 
     Parameters
     ----------
     frame : pandas.DataFrame | pandas.Series | Solution | Study
-        A DataFrame, a Series or a solution. An index that holds names is written too.
+        A DataFrame, a Series or a solution. An index that holds names is written too, and so are the stops that a
+        tour or a fleet leaves out.
     path : FilePath
         Its suffix is .csv, .tsv, .xlsx, .json, .parquet, .geojson, .gpkg or .omx. A file's other sheets, layers or
         matrices are kept.
+    encoding : str, optional
+        For .csv and .tsv; by default UTF-8. Excel on Windows needs "utf-8-sig" to show accents.
 
     Examples
     --------
@@ -87,32 +139,19 @@ def write_table(frame: "pd.DataFrame | pd.Series | Solution | Study | Network", 
     ['dig']
     """
     require_writable(path, (*TABLE_OUTPUTS, *GIS_OUTPUTS, ".sol"))
+    require_encoding(path, encoding)
     suffix = Path(path).suffix.lower()
     if suffix == ".sol":
         write_routes(frame, path)
-        return
-    if suffix in GIS_OUTPUTS:
+    elif suffix in GIS_OUTPUTS:
         write_gis(frame, path)
-        return
-    if suffix == ".xlsx" and isinstance(frame, Solution):
+    elif not isinstance(frame, Solution):
+        _write_flat(_flat_frame(frame.links if isinstance(frame, Network) else frame), path, encoding)
+    elif suffix == ".xlsx":
         write_workbook({title: _flat_frame(sheet) for title, sheet in frame.to_sheets().items()}, path)
-        return
-    frame = _flat_frame(frame.links if isinstance(frame, Network) else frame)
-    if suffix == ".json":
-        write_json(path, frame.to_dict("records"))
-        return
-    if suffix == ".xlsx":
-        write_workbook({"nicholson": frame}, path)
-        return
-    with replacing(path) as draft:
-        if suffix == ".parquet":
-            _write_parquet(frame, draft)
-        else:
-            safe = frame.copy()
-            for at, kind in enumerate(frame.dtypes):
-                if kind.kind not in "fiubmM":
-                    safe.isetitem(at, frame.iloc[:, at].astype(object).map(_guarded))
-            safe.rename(columns=_guarded).to_csv(draft, sep="," if suffix == ".csv" else "\t", index=False)
+    else:
+        _write_flat(_flat_frame(frame._saved_frame()), path, encoding)  # noqa: SLF001
+    warn_of_omissions(frame, path, lists_stops=suffix in TABLE_OUTPUTS)
 
 
 def write_picture(draw: Callable[["Axes"], object], path: FilePath) -> None:

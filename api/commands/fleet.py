@@ -1,13 +1,14 @@
 """`nicholson fleet`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from nicholson.commands import rounds
 from nicholson.commands.reporting import Flags, MemoryLimit, Seed, values_by_name, with_flags
 from nicholson.commands.route import JoinWithin, Mode, Weight
+from nicholson.commands.saving import save
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.fleets import fleets_by, read_fleet
 from nicholson.reductions.common.answers.solution import Solution
@@ -59,7 +60,7 @@ def fleet(
 
     if by is None:
         given = vehicles if count is None else count
-        found = solve(flags.read(read_fleet, stops, given, rounding=rounding, **options), flags.time_limit)  # type: ignore[arg-type]
+        found: Any = solve(flags.read(read_fleet, stops, given, rounding=rounding, **options), flags.time_limit)  # type: ignore[arg-type]
     else:
         if rounding is not None or (flags.output is not None and flags.output.suffix.lower() == ".sol"):
             raise InputError("--rounding and .sol are for benchmarks, which cannot be planned --by a column")
@@ -73,5 +74,5 @@ def fleet(
             **options,
         )
         found = rounds.solved_by_group(flags, by, groups, lambda problem: problem, solve)
-    rounds.write_report(found, report)
+    save(report, found.report)
     flags.report(found, has_table=flags.output is not None and flags.output.suffix.lower() != ".sol")

@@ -1,5 +1,6 @@
 """`nicholson plan`."""
 
+import functools
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ import typer
 
 from nicholson.commands.printing import ANSWERED, CHECK_DISAGREES, say
 from nicholson.commands.reporting import CHECK_SECONDS, Flags, MemoryLimit, Seed, say_json, values_by_name, with_flags
+from nicholson.commands.saving import save
 from nicholson.core.errors import InputError
 from nicholson.datasets import writers as writing
 from nicholson.datasets.readers.projects import read_project
@@ -37,10 +39,8 @@ def _report_curve(flags: Flags, project: Project) -> None:
         say_json(notes | flags.notes | ({"checks": [check.to_dict() for check in checks]} if checks else {}))
     else:
         say("\n".join([curve.to_string(index=False), *map(str, checks)]))
-    if flags.output is not None:
-        writing.write_table(curve, flags.output)
-    if flags.plot is not None:
-        writing.write_picture(project.plot_time_cost_curve, flags.plot)
+    flags.save_table(curve)
+    flags.save_plot(project.plot_time_cost_curve)
     raise typer.Exit(CHECK_DISAGREES if any(check.status == "disagrees" for check in checks) else ANSWERED)
 
 
@@ -58,8 +58,8 @@ def _report_probabilities(flags: Flags, found: Plan, by: str | None, runs: int |
     if by is not None and simulation is not None:
         notes["simulation"]["probability"] = simulation.probability(by)
         lines[-1] += f", {simulation.probability(by):.1%} in the simulation"
-    if simulation is not None and flags.plot is not None:
-        writing.write_picture(simulation.plot, flags.plot)
+    if simulation is not None:
+        flags.save_plot(simulation.plot)
     if lines and not flags.as_json:
         say("\n".join(lines))
     return notes
@@ -117,8 +117,7 @@ def plan(
     if time_cost_curve:
         _report_curve(flags, project)
     found = project.solve(finish_by=finish_by, time_limit=flags.time_limit, memory_limit=memory_limit, seed=seed)
-    if network is not None:
-        writing.write_picture(found.plot_network, network)
+    save(network, functools.partial(writing.write_picture, found.plot_network))
     notes = {} if found.objective is None else _report_probabilities(flags, found, probability, simulate, seed)
     if "simulation" in notes:
         notes, flags = notes | flags.notes, replace(flags, plot=None)

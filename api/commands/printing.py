@@ -3,6 +3,8 @@
 import re
 import sys
 
+from nicholson.reductions.common.answers.console import encodable
+
 ANSWERED, NO_ANSWER, BAD_INPUT, CHECK_DISAGREES = range(4)
 
 
@@ -12,8 +14,8 @@ def _printable(text: str) -> str:
 
 
 def say(text: object) -> None:
-    print(_printable(str(text)), flush=True)
+    print(encodable(_printable(str(text)), sys.stdout), flush=True)
 
 
 def complain(text: str) -> None:
-    print(_printable(text), file=sys.stderr)
+    print(encodable(_printable(text), sys.stderr), file=sys.stderr)

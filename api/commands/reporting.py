@@ -3,16 +3,18 @@
 import functools
 import inspect
 import json
+import os
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from nicholson.commands.printing import ANSWERED, CHECK_DISAGREES, NO_ANSWER, complain, say
+from nicholson.commands.saving import Writer, failing_if_unsaved, save
 from nicholson.core.errors import InputError, InputWarning
 from nicholson.core.runtime.budget import checked_limit
 from nicholson.datasets import writers
@@ -21,6 +23,9 @@ from nicholson.reductions.common.answers.solution import Solution
 from nicholson.reductions.common.problem import Tabular
 from nicholson.reductions.common.tables.options import own_options
 from nicholson.reductions.common.values.records import Json, json_ready
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 CHECK_SECONDS = 60
 _ROWS_SHOWN, _COLUMNS_SHOWN = 200, 30
@@ -32,6 +37,9 @@ MemoryLimit = Annotated[float | None, typer.Option(metavar="MB", help="Stop a se
 Seed = Annotated[int, typer.Option(metavar="N", help="For the random choices; one seed gives one answer.")]
 Output = Annotated[
     Path | None, typer.Option(metavar="TABLE", help="Write a .csv, .tsv, .xlsx, .json or .parquet table.")
+]
+OutputEncoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of a .csv or .tsv output. For Excel on Windows, give utf-8-sig.")
 ]
 Plot = Annotated[Path | None, typer.Option(metavar="PICTURE", help="Draw a .png, .svg or .pdf picture.")]
 ColumnFlags = Annotated[
@@ -61,6 +69,7 @@ class Flags:
     check: Check = False
     time_limit: TimeLimit = None
     output: Output = None
+    output_encoding: OutputEncoding = None
     plot: Plot = None
     column: ColumnFlags = None
     sheet: SheetNames = None
@@ -105,8 +114,7 @@ class Flags:
 
     def _show(self, problem: Tabular) -> None:
         table = problem.to_frame()
-        if self.output is not None:
-            writers.write_table(table, self.output)
+        self.save_table(table)
         if own_options(table):
             complain(f"not in the table, and so to be given again with it: {', '.join(own_options(table))}")
         if self.as_json:
@@ -125,33 +133,48 @@ class Flags:
         checked_limit(self.time_limit, "--time-limit", "seconds")
         if self.show and (self.check or self.plot):
             raise InputError("--show solves nothing, so there is nothing to check or to draw")
+        writers.require_encoding(self.output, self.output_encoding)
         for path, suffixes in (
             (self.output, writers.TABLE_OUTPUTS + (() if self.show else other_outputs)),
             (self.plot, writers.PICTURE_OUTPUTS),
         ):
             if path is not None:
-                writers.require_writable(path, suffixes)
-                if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+                target = path.expanduser()
+                if os.path.exists(target) and any(source.exists() and target.samefile(source) for source in inputs):
                     raise InputError(f"{path} is an input, and would be lost; choose another name")
+                writers.require_output(path, suffixes)
+
+    def save_table(self, table: Any, write: Writer | None = None) -> None:
+        """Write --output, if it is given. `write` is for a format that `write_table` does not know."""
+
+        def write_table(path: Path) -> None:
+            writers.write_table(table, path, encoding=self.output_encoding)
+            is_text = path.suffix.lower() in writers.TEXT_OUTPUTS
+            if is_text and self.output_encoding is None and not path.expanduser().read_bytes().isascii():
+                complain(f"{path} is UTF-8; for Excel on Windows, add --output-encoding utf-8-sig")
+
+        save(self.output, write or write_table, functools.partial(writers.write_table, table))
+
+    def save_plot(self, draw: Callable[["Axes"], object]) -> None:
+        save(self.plot, functools.partial(writers.write_picture, draw))
 
     def report(
         self,
         solution: Solution,
         *,
         extra: dict[str, Any] | None = None,
-        write: Callable[[Path], None] | None = None,
+        write: Writer | None = None,
         has_table: bool = False,
     ) -> None:
         """Print, save, check, and exit. `has_table` says that there are rows to save even with no objective."""
         answered = solution.objective is not None
         if not self.as_json:
             say(solution)
-        if self.output is not None and (answered or has_table):
-            (write or functools.partial(writers.write_table, solution))(self.output)
+        if answered or has_table:
+            self.save_table(solution, write)
         elif self.output is not None:
             complain(f"{self.output} was not written, since there is no answer")
-        if self.plot is not None:
-            writers.write_picture(solution.plot, self.plot)
+        self.save_plot(solution.plot)
         check = solution.cross_check(time_limit=self.time_limit or CHECK_SECONDS) if self.check else None
         if self.as_json:
             say_json(solution.to_dict() | self.notes | (extra or {}) | ({"check": check.to_dict()} if check else {}))
@@ -175,7 +198,8 @@ def with_flags(*other_outputs: str) -> Callable[[Callable[..., None]], Callable[
             flags.validate([value for value in given.values() if isinstance(value, Path)], other_outputs)
             if flags.strict:
                 warnings.simplefilter("error", InputWarning)
-            command(flags, **given)
+            with failing_if_unsaved():
+                command(flags, **given)
 
         run.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *shared.values()]}

@@ -97,8 +97,3 @@ def solved_by_group(
         elif left is not None:
             left = max(0, left - found[value].stats.seconds)
     return BatchSolution.of(header, found)
-
-
-def write_report(found: Any, path: Path | None) -> None:
-    if path is not None:
-        found.report(path)

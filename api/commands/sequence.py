@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from nicholson.commands.reporting import Flags, MemoryLimit, Seed, values_by_name, with_flags
+from nicholson.commands.saving import save
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.shops import read_job_shop
 from nicholson.reductions.common.files.outputs import PAGE_OUTPUTS, require_writable
@@ -102,6 +103,5 @@ def sequence(
     if jobs:
         shop = shop.select(jobs)
     schedule = shop.solve(time_limit=flags.time_limit, memory_limit=memory_limit, seed=seed)
-    if report is not None:
-        schedule.report(report)
+    save(report, schedule.report)
     flags.report(schedule)

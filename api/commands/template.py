@@ -11,7 +11,7 @@ import typer
 
 from nicholson.commands.printing import complain, say
 from nicholson.core.errors import InputError
-from nicholson.reductions.common.files.outputs import replacing, require_writable, write_text
+from nicholson.reductions.common.files.outputs import has_contents, replacing, require_writable, write_text
 from nicholson.reductions.common.tables.layouts import Layout
 from nicholson.reductions.common.values.labels import Labels
 
@@ -49,6 +49,8 @@ def _typed(cell: str) -> object:
 
 def _write(layout: Layout, path: Path) -> None:
     require_writable(path, (".csv", ".tsv", ".xlsx"))
+    if has_contents(path):
+        raise InputError(f"{path} exists, and would be lost; choose another name")
     rows = list(csv.reader(io.StringIO(layout.example)))
     if path.suffix.lower() != ".xlsx":
         write_text(
@@ -60,8 +62,6 @@ def _write(layout: Layout, path: Path) -> None:
     book = openpyxl.Workbook()
     for row in rows:
         book.active.append(list(map(_typed, row)))
-    if path.exists():
-        raise InputError(f"{path} exists, and its sheets would be lost; choose another name")
     with replacing(path) as temporary:
         book.save(temporary)
 

@@ -10,6 +10,7 @@ from nicholson.commands import rounds
 from nicholson.commands.printing import complain
 from nicholson.commands.reporting import Flags, MemoryLimit, Seed, with_flags
 from nicholson.commands.route import JoinWithin, Mode, Weight
+from nicholson.commands.saving import save
 from nicholson.core.errors import InputError
 from nicholson.datasets.formats.tsplib import write_tour
 from nicholson.datasets.readers.fleets import grid_of_stops
@@ -83,6 +84,6 @@ def tour(
     if report is not None and by is None and found.objective is None:
         complain(f"{report} was not written, since there is no answer")
     else:
-        rounds.write_report(found, report)
+        save(report, found.report)
     has_table = by is not None and len(found.to_frame()) > 0
     flags.report(found, write=functools.partial(write_tour, found) if as_tsplib else None, has_table=has_table)

@@ -58,6 +58,9 @@ class BatchSolution(Solution):
     def to_frame(self) -> "pd.DataFrame":
         return stacked(self.header, {value: part.to_frame() for value, part in self.parts.items()})
 
+    def _saved_frame(self) -> "pd.DataFrame":
+        return stacked(self.header, {value: part._saved_frame() for value, part in self.parts.items()})  # noqa: SLF001
+
     def to_geopandas(self) -> "pd.DataFrame":
         return stacked(
             self.header, {value: part.to_geopandas() for value, part in self.parts.items() if len(part.to_frame())}

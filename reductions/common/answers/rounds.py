@@ -14,6 +14,7 @@ from ..values.records import Columns
 from .solution import Solution
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
 
@@ -46,6 +47,26 @@ class RoundSolution(Solution):
         if self.objective is None and not handout.summary:
             raise InputError(f"there is no tour to write to {path}")
         write_page(path, page_of(handout))
+
+    def _saved_frame(self) -> "pd.DataFrame":
+        """The visits, and then a row for each stop that is left out."""
+        import pandas as pd
+
+        visits, (summary, _, unserved) = self.to_frame(), self._driver_tables()
+        places = unserved.pop("place")
+        if not len(places):
+            return visits
+        own = {"place": places, "action": "not served"} if summary else {"city": places}
+        reasons = unserved.pop("reason") if summary else "skipped"
+        notes = dict(zip(visits.columns[len(visits.columns) - len(unserved) :], unserved.values()))
+        left_out = pd.DataFrame(own | notes | {"not served": reasons})
+        # Whole numbers must stay so beside the blanks.
+        visits = visits.astype(dict.fromkeys(visits.select_dtypes("integer"), "Int64"))
+        whole = pd.concat([visits, left_out] if len(visits) else [left_out], ignore_index=True)
+        return whole.reindex(columns=visits.columns.union(left_out.columns, sort=False))
+
+    def _sheets(self) -> Sequence[tuple[object, Columns]]:
+        return [("nicholson", dict(self._saved_frame().items()))]
 
     def _handout(self) -> Handout:
         (title, lines), (summary, sheets, unserved) = self._describe(), self._driver_tables()

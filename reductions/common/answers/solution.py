@@ -1,5 +1,6 @@
 """The base class of every solution. An application supplies the abstract methods, and inherits the public ones."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from ..values.amounts import reported_sum, shown
 from ..values.argument_types import Arguments
 from ..values.records import Columns, Json, json_ready, sheet_titles
 from .checking import CrossCheck, Reference, judge
+from .console import encodable
 from .digits import brief
 
 if TYPE_CHECKING:
@@ -171,13 +173,17 @@ class Solution(ABC):
 
         return pd.DataFrame(self._columns())
 
+    def _saved_frame(self) -> "pd.DataFrame":
+        """The answer as `write_table` puts it into a file that holds one table."""
+        return self.to_frame()
+
     def to_sheets(self) -> "dict[str, pd.DataFrame]":
         """The answer as `write_table` puts it into a workbook.
 
         Returns
         -------
         dict[str, pandas.DataFrame]
-            The sheets, by title. Most answers have one, which is `to_frame()`.
+            The sheets, by title. Most answers have one, which is `to_frame()` and any stops left out.
 
         Examples
         --------
@@ -315,7 +321,7 @@ class Solution(ABC):
         return [*self._describe()[1], "; ".join(work)]
 
     def __repr__(self) -> str:
-        return "\n  ".join([self._headline(), *self._details()])
+        return encodable("\n  ".join([self._headline(), *self._details()]), sys.stdout)
 
     def _repr_html_(self) -> str:
         return in_a_notebook("".join(f"\n  {line}" for line in self._details()), self._headline())

@@ -5,5 +5,5 @@ rows from `workbooks` or `parquet`. `lines` serves benchmark formats, and `layer
 layers and matrices of trips.
 
 Writing: `outputs` replaces a file atomically, and `workbook_outputs` and `gis_outputs` keep what else it holds.
-`network_store` saves and loads a network.
+`own_sheets` tells our sheets from a user's. `network_store` saves and loads a network.
 """

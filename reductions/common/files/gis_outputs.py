@@ -13,9 +13,10 @@ import numpy as np
 
 from ....core.errors import InputError, warn
 from ..layers.places import is_geo_frame
+from ..values.extras import from_gis_extra
 from ..values.records import json_ready
 from .omx import datasets_in, opened_omx, zone_lookups
-from .outputs import replacing
+from .outputs import has_contents, replacing
 from .paths import FilePath
 
 GIS_OUTPUTS = (".gpkg", ".geojson", ".omx")
@@ -29,14 +30,18 @@ def _unused_name(name: str, taken: Iterable[str]) -> str:
     return name
 
 
+def _require_closed(path: FilePath) -> None:
+    target = Path(path).expanduser().resolve()
+    if target.exists() and any(target.with_name(target.name + end).exists() for end in ("-wal", "-journal")):
+        raise InputError(f"{path} is open in another program; close it there, or choose another name")
+
+
 def _copied(path: FilePath, draft: Path) -> bool:
     """Copy the existing file to the draft. Returns whether there was one."""
-    target = Path(path).expanduser().resolve()
-    if not target.exists() or not target.stat().st_size:
+    if not has_contents(path):
         return False
-    if any(target.with_name(target.name + end).exists() for end in ("-wal", "-journal")):
-        raise InputError(f"{path} is open in another program; close it there, or choose another name")
-    shutil.copyfile(target, draft)
+    _require_closed(path)
+    shutil.copyfile(Path(path).expanduser(), draft)
     return True
 
 
@@ -124,6 +129,19 @@ def _write_geojson(frame: Any, draft: Path) -> None:
         raise InputError("GeoJSON needs longitudes and latitudes, and these lines have no coordinate system")
     features = json_ready(frame.to_crs(4326).to_geo_dict(drop_id=True))
     draft.write_text(json.dumps(features, ensure_ascii=False), "utf-8")
+
+
+def require_gis_writable(path: FilePath) -> None:
+    """Refuse what can be foreseen of an OMX file or a GeoPackage: a missing extra, or a file in use or damaged."""
+    target = Path(path).expanduser()
+    is_omx = target.suffix.lower() == ".omx"
+    from_gis_extra("h5py" if is_omx else "geopandas", target.suffix)
+    if not has_contents(path):
+        return
+    _require_closed(path)
+    with target.open("rb") as file:
+        if not file.read(6).startswith(b"\x89HDF" if is_omx else b"SQLite"):
+            raise InputError(f"{path} holds something else, which would be lost; choose another name")
 
 
 def write_gis(given: Any, path: FilePath) -> None:

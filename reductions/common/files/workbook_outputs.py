@@ -1,17 +1,20 @@
 """Writing tables as sheets of a workbook, beside any that it has already."""
 
+import contextlib
 import datetime
 import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ....core.errors import InputError
-from ..values.labels import is_missing, plain
-from .outputs import replacing
+from ....core.errors import InputError, warn
+from ..values.labels import is_missing, listed, plain
+from ..values.records import sheet_titles
+from .outputs import has_contents, replacing
+from .own_sheets import digest_of, last_answer_sheets, note_sheets, own_sheets
 from .paths import FilePath
 from .sources import require_unpackable
 
@@ -20,7 +23,10 @@ if TYPE_CHECKING:
 
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 _ROWS_MEASURED = 200
-_OWN_SHEET = "nicholson sheet"  # the name of a document property
+_LONGEST_TEXT = 32_767  # in UTF-16 code units
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# Charts, pictures and comments are the user's, even on a sheet of ours.
+_DRAWINGS = "xl/drawings/"
 # The parts of a workbook that openpyxl writes back as it found them.
 _KEPT_PARTS = re.compile(
     r".*(/|\.rels)|\[Content_Types\]\.xml|docProps/.*|xl/(theme|tables|printerSettings)/.*|"
@@ -40,21 +46,6 @@ def _lost_on_saving(archive: zipfile.ZipFile) -> str | None:
     return None
 
 
-def _last_answer_sheets(book: Any) -> set[str]:
-    """The titles of the sheets that the last answer wrote. A stale one could send a driver on yesterday's route."""
-    noted = (each.value for each in book.custom_doc_props if each.name.startswith(_OWN_SHEET))
-    return {str(title).casefold() for title in noted}
-
-
-def _note_answer(book: Any, titles: Iterable[str]) -> None:
-    """Record an answer's sheets in the document's properties, for `_last_answer_sheets`."""
-    from openpyxl.packaging.custom import StringProperty
-
-    others = [each for each in book.custom_doc_props if not each.name.startswith(_OWN_SHEET)]
-    own = [StringProperty(name=f"{_OWN_SHEET} {number}", value=title) for number, title in enumerate(titles, 1)]
-    book.custom_doc_props.props = others + own
-
-
 def _widen(sheet: Any, frame: "pd.DataFrame") -> None:
     from openpyxl.utils import get_column_letter
 
@@ -63,38 +54,59 @@ def _widen(sheet: Any, frame: "pd.DataFrame") -> None:
         sheet.column_dimensions[get_column_letter(number)].width = min(max(longest + 2, 9), 50)
 
 
-def _book_for(path: FilePath, names: set[str]) -> Any:
-    """The workbook that is there, if it has other sheets than these; otherwise a new one."""
+@contextlib.contextmanager
+def _opening(path: FilePath) -> Iterator[Path]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield Path(path).expanduser()
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise InputError(f"{path} cannot be opened to keep its sheets ({error}); choose another name") from None
+
+
+def _survey(path: FilePath) -> tuple[Any, dict[str, str], str | None]:
+    """The workbook without its cells, the digests of our sheets in it, and what saving it again would lose."""
     import openpyxl
 
-    target = Path(path).expanduser()
-    if target.exists() and target.stat().st_size:
-        try:
-            with zipfile.ZipFile(target) as archive:
-                require_unpackable(path, target.stat().st_size, sum(part.file_size for part in archive.infolist()))
-                loss = _lost_on_saving(archive)
-            with warnings.catch_warnings(action="ignore"):
-                listing = openpyxl.load_workbook(target, read_only=True)
-                outdated = _last_answer_sheets(listing) if len(names) > 1 else set()
-                has_others = not (names | outdated).issuperset(map(str.casefold, listing.sheetnames))
-                listing.close()
-                if has_others and loss is None:
-                    book = openpyxl.load_workbook(target, rich_text=True)
-                    for title in [title for title in book.sheetnames if title.casefold() in outdated - names]:
-                        del book[title]
-                    return book
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl lets through whatever its parsers raise
-            raise InputError(f"{path} cannot be opened to keep its sheets ({error}); choose another name") from None
-        if has_others:
-            raise InputError(f"{path} has other sheets, and writing to it would lose {loss}; choose another name")
-    return openpyxl.Workbook(write_only=True)
+    if not has_contents(path):
+        return openpyxl.Workbook(write_only=True), {}, None
+    with _opening(path) as target, zipfile.ZipFile(target) as archive:
+        require_unpackable(path, target.stat().st_size, sum(part.file_size for part in archive.infolist()))
+        with contextlib.closing(openpyxl.load_workbook(target, read_only=True)) as listing:
+            own, loss = own_sheets(listing, archive), _lost_on_saving(archive)
+        if len(own) < len(listing.sheetnames) or any(name.startswith(_DRAWINGS) for name in archive.namelist()):
+            _require_no_loss(path, loss)
+    return listing, own, loss
 
 
-def _cell(sheet: Any, value: Any) -> Any:
-    from openpyxl.cell import WriteOnlyCell
+def _require_no_loss(path: FilePath, loss: str | None) -> None:
+    if loss is not None:
+        raise InputError(
+            f"{path} has other sheets or contents, and writing to it would lose {loss}; choose another name"
+        )
 
+
+def require_workbook_writable(path: FilePath) -> None:
+    """Refuse a workbook that no answer could join without loss."""
+    _survey(path)
+
+
+def _book_for(path: FilePath, listing: Any, keeps_sheets: bool) -> Any:
+    """The workbook that is there; or, since it is much quicker to write, a new one with its names and properties."""
+    import openpyxl
+
+    if keeps_sheets:
+        with _opening(path) as target:
+            return openpyxl.load_workbook(target, rich_text=True)
+    book = openpyxl.Workbook(write_only=True)
+    book.defined_names, book.properties = listing.defined_names, listing.properties
+    book.custom_doc_props = listing.custom_doc_props
+    return book
+
+
+def _storable(value: Any, cut: set[str]) -> Any:
+    """A value as a cell can hold it. Text that is too long is added to `cut`."""
     value = plain(value)
     if is_missing(value):
         return None
@@ -102,26 +114,70 @@ def _cell(sheet: Any, value: Any) -> Any:
         return value  # a spreadsheet keeps 15 digits, so longer integers go as text
     if isinstance(value, datetime.date | datetime.timedelta) and getattr(value, "tzinfo", None) is None:
         return value
-    text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value)))
-    text.data_type = "s"
+    text = _NOT_IN_XML.sub("\ufffd", str(value))
+    units = text.encode("utf-16-le")
+    if len(units) > 2 * _LONGEST_TEXT:
+        cut.add(text)
+        return units[: 2 * _LONGEST_TEXT].decode("utf-16-le", "ignore")
     return text
 
 
+def _never_a_formula(sheet: Any, value: Any) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if not isinstance(value, str):
+        return value
+    cell = WriteOnlyCell(sheet, value)
+    cell.data_type = "s"
+    return cell
+
+
+def _fill(sheet: Any, frame: "pd.DataFrame", cut: set[str]) -> str:
+    """Write a frame to an empty sheet. Returns the sheet's digest."""
+    _widen(sheet, frame)
+    rows = [[_storable(value, cut) for value in row] for row in [frame.columns, *frame.itertuples(index=False)]]
+    for row in rows:
+        sheet.append([_never_a_formula(sheet, value) for value in row])
+    return digest_of(sheet.title, rows)
+
+
+def _select(book: Any, title: str) -> None:
+    """Select one tab alone, since typing goes to all that are selected."""
+    book.active = book.sheetnames.index(title)
+    book.views[0].firstSheet = 0
+    for sheet in book:
+        sheet.sheet_view.tabSelected = sheet.title == title
+
+
 def write_workbook(sheets: "Mapping[str, pd.DataFrame]", path: FilePath) -> None:
-    """Write each frame, without its index, as a sheet. One of the same name is replaced in its place."""
+    """Write each frame, without its index, as a sheet. One of ours of the same name is replaced in its place."""
     if any(len(frame) > _SHEET_ROWS or len(frame.columns) > _SHEET_COLUMNS for frame in sheets.values()):
         raise InputError("the table is too large for a workbook; write it as .csv")
+    listing, own, loss = _survey(path)
+    theirs = [title for title in listing.sheetnames if title not in own]
+    wanted = [_NOT_IN_XML.sub("\ufffd", title) for title in sheets]
+    titles = sheet_titles([*theirs, *wanted])[len(theirs) :]
+    last_answer = last_answer_sheets(listing)
+    # A stale sheet could send a driver on yesterday's route.
+    outdated = {title.casefold() for title in [*titles, *wanted, *(last_answer if len(sheets) > 1 else ())]}
+    digests = {title: digest for title, digest in own.items() if title.casefold() not in outdated}
+    if digests:
+        _require_no_loss(path, loss)
+    cut: set[str] = set()
     with replacing(path) as draft:
-        book = _book_for(path, set(map(str.casefold, sheets)))
-        for name, frame in sheets.items():
-            present = list(map(str.casefold, book.sheetnames))
-            place = present.index(name.casefold()) if name.casefold() in present else None
-            if place is not None:
-                del book[book.sheetnames[place]]
-            sheet = book.create_sheet(name, place)
-            _widen(sheet, frame)
-            for row in [frame.columns, *frame.itertuples(index=False)]:
-                sheet.append([_cell(sheet, value) for value in row])
-        if len(sheets) > 1:
-            _note_answer(book, sheets)
+        book = _book_for(path, listing, bool(theirs or digests))
+        selected, order = getattr(book.active, "title", ""), list(map(str.casefold, book.sheetnames))
+        for title in (own.keys() - digests.keys()) & set(book.sheetnames):
+            del book[title]
+        for title, frame in zip(titles, sheets.values()):
+            earlier = order[: order.index(title.casefold())] if title.casefold() in order else None
+            place = None if earlier is None else sum(name.casefold() in earlier for name in book.sheetnames)
+            digests[title] = _fill(book.create_sheet(title, place), frame, cut)
+        if not book.write_only:
+            _select(book, selected if selected in book.sheetnames else titles[0])
+        note_sheets(book, titles if len(sheets) > 1 else sorted(last_answer & digests.keys()), digests.values())
         book.save(draft)
+    if kept := [repr(title) for title in theirs if title.casefold() in outdated]:
+        warn(f"{path}: kept {listed(kept)} as your own work; the new answer is on {listed(map(repr, titles))}")
+    if cut:
+        warn(f"{path}: text was cut to the {_LONGEST_TEXT:,} characters that a cell holds; .csv keeps it whole")

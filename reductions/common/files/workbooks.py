@@ -94,7 +94,7 @@ def _chosen_title(book: Any, path: Source) -> str | None:
     return str(titles[titles.position(path.sheet, str(path))])
 
 
-def _member(archive: zipfile.ZipFile, title: str) -> str:
+def sheet_part(archive: zipfile.ZipFile, title: str) -> str:
     """Where a sheet's XML lies in the archive, as the workbook's own relationships say."""
 
     def targets(part: str) -> dict[str, tuple[str, str]]:
@@ -128,7 +128,7 @@ def _rows_of(path: Source, archive: zipfile.ZipFile) -> list[tuple[int, list[str
         error.titles = tuple(tables)
         raise error
     for title, rows in (tables or sheets).items():
-        _add_unstreamed_cells(rows, archive.read(_member(archive, title)).decode("utf-8", "replace"), path)
+        _add_unstreamed_cells(rows, archive.read(sheet_part(archive, title)).decode("utf-8", "replace"), path)
         return rows
     return []
 
