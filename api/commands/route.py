@@ -28,7 +28,9 @@ NetworkFile = Annotated[
 ]
 Weight = Annotated[str | None, typer.Option(metavar="COLUMN", help="The column to minimise.")]
 Undirected = Annotated[bool, typer.Option("--undirected", help="Let every link be used both ways.")]
-Mode = Annotated[str | None, typer.Option(help="For maps, GIS lines and GMNS: car (the default), bicycle or foot.")]
+Mode = Annotated[
+    str | None, typer.Option(help="On a map: car, bicycle or foot. Car is the default, except in a graph.")
+]
 JoinWithin = Annotated[
     float | None, typer.Option(metavar="METRES", help="Join the ends of GIS lines to any line so near.")
 ]

@@ -2,9 +2,11 @@
 
 import io
 import warnings
+from dataclasses import replace
 
 from ...core.errors import InputError
 from ...reductions.common.files.sources import Source
+from ...reductions.common.layers.modes import with_mode
 from ...reductions.common.links.links import Links
 from ...reductions.common.links.options import LinkOptions
 from ...reductions.common.links.sources import from_graph
@@ -34,5 +36,9 @@ def read_graphml(path: Source, options: LinkOptions, ledger: Ledger) -> Links:
     for *_, attributes in graph.edges(data=True):
         attributes.update(graph.graph.get("edge_default", {}) | attributes)
         names.update(attributes)
-    usual = next((name for name in ("weight", "travel_time", "length") if name in names), "weight")
-    return from_graph(graph, options.weight or usual)
+    # OSMnx's travel times are a car's.
+    measures = ("travel_time", "length") if options.mode in (None, "car") else ("length", "travel_time")
+    usual = next((name for name in ("weight", *measures) if name in names), "weight")
+    links = from_graph(graph, options.weight or usual)
+    links = replace(links, two_way=links.two_way or options.undirected)
+    return with_mode(links, options.mode, str(path), ledger, for_traffic=bool(options.for_traffic))

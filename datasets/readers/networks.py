@@ -44,10 +44,10 @@ _FORMATS = (
     _Format(is_gmns, read_gmns, ("mode",)),
     _Format(is_osm, read_osm, ("mode",)),
     _Format(is_layer, _from_layer, ("source", "target", "mode", "join_within")),
-    _Format(is_graphml, read_graphml),
+    _Format(is_graphml, read_graphml, ("mode",)),
     _Format(is_tntp, read_net),
     _Format(is_gr, read_gr),
-    _Format(lambda _: True, _from_table, ("source", "target")),
+    _Format(lambda _: True, _from_table, ("source", "target", "mode")),
 )
 
 
@@ -59,7 +59,7 @@ def network_in(file: Source, options: LinkOptions, ledger: Ledger) -> Network:
         return Network.load(cast(FilePath, file))
     found = next(each for each in _FORMATS if each.recognises(file))
     if options.mode is not None and "mode" not in found.options:
-        raise InputError("a mode of travel applies to OpenStreetMap files, GIS lines and GMNS folders only")
+        raise InputError("a mode of travel applies to OpenStreetMap's data, GIS lines and GMNS folders only")
     if options.join_within is not None and "join_within" not in found.options:
         raise InputError("join_within applies to GIS lines only, since this format says itself where links join")
     names_ends = "source" in found.options
@@ -99,7 +99,8 @@ def read_network(
     source, target : str, optional
         A table's columns for the two ends, if their headers are unusual.
     mode : str, optional
-        For OpenStreetMap, GIS lines and GMNS: "car" (the default), "bicycle" or "foot".
+        For OpenStreetMap, GIS lines and GMNS: "car" (the default), "bicycle" or "foot". GraphML and tables with
+        OpenStreetMap's tags take one too, and by default routes may use all their links.
     join_within : float, optional
         For GIS lines: an end that lies within so many metres of another line on its level is joined to it.
     avoid_centroids : bool, optional

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...core.runtime.budget import Budget
 from ..common.files.network_store import load_network, save_network
 from ..common.files.paths import FilePath
+from ..common.layers.modes import with_mode
 from ..common.links import changes
 from ..common.links.keys import LinkChoice
 from ..common.links.links import Links
@@ -71,7 +72,7 @@ class Network(Problem):
     zones : Iterable[Hashable], optional
         Nodes at which routes may begin and end, but never pass through.
     mode : str, optional
-        For lines: "car" (the default), "bicycle" or "foot".
+        For lines, "car" (the default), "bicycle" or "foot". For a table with OpenStreetMap's tags, as for a graph.
     join_within : float, optional
         For lines: an end that lies within so many metres of another line on its level is joined to it.
     columns : mapping, optional
@@ -169,7 +170,7 @@ class Network(Problem):
     from_geopandas = from_pandas
 
     @classmethod
-    def from_networkx(cls, graph: nx.Graph, *, weight: EdgeWeight = "weight") -> Network:
+    def from_networkx(cls, graph: nx.Graph, *, weight: EdgeWeight = "weight", mode: str | None = None) -> Network:
         """A network from any networkx graph or multigraph, OSMnx's included.
 
         Parameters
@@ -179,6 +180,8 @@ class Network(Problem):
         weight : Hashable, optional
             The attribute to minimise, which every edge must have; None to count edges; or a function of (u, v, data)
             that gives None to hide an edge.
+        mode : str, optional
+            For edges with OpenStreetMap's tags: "car", "bicycle" or "foot". By default routes may use every edge.
 
         Returns
         -------
@@ -192,7 +195,7 @@ class Network(Problem):
         >>> nc.Network.from_networkx(nx.Graph([("A", "B", {"weight": 2})])).distance("B", "A")
         2.0
         """
-        return cls(from_graph(graph, weight))
+        return cls(with_mode(from_graph(graph, weight), mode, "the graph", Ledger()))
 
     @classmethod
     def from_matrix(

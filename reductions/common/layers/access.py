@@ -25,6 +25,7 @@ from ..links.directions import (
 from ..tables.headers import Column
 from ..values.labels import listed
 from .attributes import Attributes
+from .tags import Ways, warn_of_untagged
 
 _DIRECTION = DIRECTION._replace(also=f"{DIRECTION.also} traffic_flow")  # in a plain table, that is a volume
 ALLOWED_MODES = Column("modes that may use a link", "modes", also="allowed_modes allowed_uses")
@@ -90,21 +91,25 @@ def _by_modes(attributes: Attributes, mode: str) -> Array | None:
     return None
 
 
-def _by_tags(tags: list[dict[str, str]], ways: Array | None, mode: str) -> tuple[Array, Array]:
-    """Whether each row is open forwards, and backwards, by its OpenStreetMap tags.
+def open_by_tags(tags: list[Ways], codes: Array | None, mode: str) -> tuple[Array, Array]:
+    """Whether each row is open forwards, and backwards, by the OpenStreetMap tags of every way in it.
 
     A motorway implies one-way only in a layer that marks directions or junctions.
     """
-    stated = [_ONEWAY_TAG.get(way) for way in ways.tolist()] if ways is not None else [None] * len(tags)
-    directions = []
-    for row, oneway in zip(tags, stated):
-        if ways is None and "junction" not in row:
+    stated = [_ONEWAY_TAG.get(code) for code in codes.tolist()] if codes is not None else [None] * len(tags)
+    is_open = []
+    for ways, oneway in zip(tags, stated):
+        if codes is None and "junction" not in ways[0]:
             oneway = "no"
-        directions.append(osm_tags.directions(row | {"oneway": oneway} if oneway else row, osm_tags.MODES[mode]))
-    return np.array(["forward" in each for each in directions]), np.array(["backward" in each for each in directions])
+        left = {"forward", "backward"}
+        for way in ways:
+            left &= set(osm_tags.directions(way | {"oneway": oneway} if oneway else way, osm_tags.MODES[mode]))
+        is_open.append(("forward" in left, "backward" in left))
+    ahead, back = np.array(is_open).T
+    return ahead, back
 
 
-def access_of(attributes: Attributes, tags: list[dict[str, str]] | None, chosen: str | None) -> Access:
+def access_of(attributes: Attributes, tags: list[Ways] | None, chosen: str | None) -> Access:
     """The directions in which each line is open to the `chosen` mode, which by default is the car."""
     name, mode = attributes.table.name, chosen or "car"
     ways, allowed = _stated_directions(attributes), _by_modes(attributes, mode)
@@ -116,7 +121,8 @@ def access_of(attributes: Attributes, tags: list[dict[str, str]] | None, chosen:
     is_free = mode == "foot" and allowed is None
     ahead, back = (stated != CLOSED,) * 2 if is_free else (forward, backward)
     if tags is not None and allowed is None:
-        ahead, back = _by_tags(tags, ways, mode)
+        warn_of_untagged(attributes, tags)
+        ahead, back = open_by_tags(tags, ways, mode)
         ahead, back = ahead & (stated != CLOSED), back & (stated != CLOSED)
     is_allowed = ((stated != WALKERS_ONLY) | (mode == "foot")) & (True if allowed is None else allowed)
     ahead, back = ahead & is_allowed, back & is_allowed

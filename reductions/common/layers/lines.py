@@ -19,7 +19,7 @@ from .access import ACCESS_COLUMNS, Access, access_of
 from .attributes import Attributes, HeaderPair, plain_columns
 from .junctions import Pieces
 from .levels import LEVEL_COLUMNS
-from .measures import SPEED, Measures, is_a_total, measures_of
+from .measures import SPEED, Measures, is_a_total, measures_of, warn_of_unused_speeds
 from .nodes import id_headers, streets_of
 from .shapes import LayerGeometry
 from .tags import HIGHWAY, tags_of, with_tags_unpacked
@@ -119,6 +119,8 @@ def links_of_lines(frame: Any, name: str, ledger: Ledger, options: LinkOptions) 
     )
     measures = measures_of(attributes, streets, geometry.ground, access, tags, options.mode)
     columns, weight, access = _weighted(attributes, streets, measures, access, options, ids or [])
+    if options.weight is None and attributes.told(WEIGHT) is None and options.mode not in ("bicycle", "foot"):
+        warn_of_unused_speeds(attributes, measures, weight)
     ahead = {header: cells[:, 0].copy() for header, cells in columns.items()}
     is_timed = SPEED.key in attributes.used.values()
     if measures.doubt and is_timed:

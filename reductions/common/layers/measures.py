@@ -1,11 +1,13 @@
 """Each line's length, and its time at its speed."""
 
 import functools
+import re
 from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
+from ....core.errors import warn
 from ....core.runtime.compiled import Array
 from ..links import osm_tags
 from ..links.tables import REVERSE, WEIGHT
@@ -16,6 +18,7 @@ from .access import Access
 from .attributes import Attributes, HeaderPair
 from .junctions import Pieces
 from .shapes import CoordinateSystem
+from .tags import Ways
 
 SPEED = Column(
     "speed",
@@ -23,6 +26,10 @@ SPEED = Column(
     extra="max limit posted free flow indicative",
     per=".*",
 )
+_SPEED_WORDS = re.compile(
+    r"speed|spd|km.?h|kph|mph|posted|^limit$|^v.?(max|zul)|tempo(?!r)|geschw|vitesse|veloc|snelh|hastigh", re.IGNORECASE
+)
+_LENGTH_WORDS = re.compile(r"leng|dist|(\b|_)(len|km|miles|metres|meters)(\b|_)", re.IGNORECASE)
 _TOTALS = frozenset("length leng len distance toll cost time".split())
 
 
@@ -45,10 +52,11 @@ def _stated_speeds(attributes: Attributes) -> tuple[HeaderPair, Array] | None:
     return None
 
 
-def _filled_speeds(speeds: Array, tags: list[dict[str, str]] | None) -> tuple[Array, str]:
+def _filled_speeds(speeds: Array, tags: list[Ways] | None) -> tuple[Array, str]:
     """The speeds with a guess for each missing one, and a description of the guess for the warning."""
-    if tags is not None and any(row.get("highway", "road") != "road" for row in tags):
-        usual = np.c_[[osm_tags.speed({"highway": "road"} | row, osm_tags.MODES["car"], "forward") for row in tags]]
+    rows = [ways[0] for ways in tags or ()]
+    if any(row.get("highway", "road") != "road" for row in rows):
+        usual = np.c_[[osm_tags.speed({"highway": "road"} | row, osm_tags.MODES["car"], "forward") for row in rows]]
         return np.where(np.isnan(speeds), usual, speeds), "a usual speed for the class of road"
     median = float(np.nanmedian(speeds))
     return np.where(np.isnan(speeds), median, speeds), f"{median:.4g} km/h, the median of the others"
@@ -68,7 +76,7 @@ def measures_of(
     streets: Pieces,
     ground: CoordinateSystem,
     access: Access,
-    tags: list[dict[str, str]] | None,
+    tags: list[Ways] | None,
     mode: str | None,
 ) -> Measures:
     lengths = ground.lengths(streets.lines)
@@ -92,3 +100,29 @@ def measures_of(
             f"the first in row {table.rows[guessed[0]]}; each is given {how}"
         )
     return Measures(lengths, {"metres": both, "minutes": 0.06 * both / speeds[streets.rows]}, found, doubt)
+
+
+def warn_of_unused_speeds(attributes: Attributes, measures: Measures, weight: Hashable) -> None:
+    """Warn where routes go by length, which nobody asked for, though a column seems to hold speed limits."""
+    if not _LENGTH_WORDS.search(str(weight)):
+        return
+    if measures.speed is not None:
+        # A model's own speeds, beside its own lengths, are plainly there for a choice of weight.
+        is_a_limit = re.search("max|lim|posted", str(measures.speed.name), re.IGNORECASE)
+        header, advice = measures.speed.ahead if is_a_limit else None, "say"
+    else:
+        header = next((each for each in attributes.headers if _could_be_speeds(attributes, each)), None)
+        advice = f'say columns={{"speed": {header!r}}} or --column speed=..., and'
+        if "metres" not in measures.columns:
+            advice = "give the layer a coordinate system, and say"
+    if header is not None:
+        attributes.harmless.add(header)
+        warn(
+            f"{attributes.table.name}: the speeds in column {header!r} are not used, so routes are the shortest by "
+            f'{weight!r}. For the quickest, {advice} weight="minutes" or --weight minutes'
+        )
+
+
+def _could_be_speeds(attributes: Attributes, header: Hashable) -> bool:
+    pattern = r"[1-9]\d" if _SPEED_WORDS.search(str(header)) else r"^\d+ ?(mph|km/?h|kph)$"
+    return any(re.search(pattern, cell) for cell in set(attributes.words(header)))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ....core.errors import InputError, warn
 from ...common.layers.lines import links_of_lines
+from ...common.layers.modes import with_mode
 from ...common.layers.places import is_geo_frame
 from ...common.links.layouts import LAYOUTS
 from ...common.links.links import Links
@@ -35,6 +36,8 @@ def network_links(given: object, options: LinkOptions, ledger: Ledger) -> Links:
     if table.has(SIDE) and options.weight is not None:
         raise InputError(f"{table.name} is a matrix, so it has no column {options.weight!r} to choose")
     links = from_table(table, options.undirected)
+    if options.mode is not None or "osmid" in links.attributes:
+        links = with_mode(links, options.mode, table.name, ledger, for_traffic=bool(options.for_traffic))
     return replace(links, zones=links.nodes.positions(own_options(given).get("zones", ())))
 
 
@@ -42,8 +45,8 @@ def given_links(given: object, options: LinkOptions, zones: Iterable[Hashable], 
     """The links in a DataFrame or a GeoDataFrame of lines, with `zones` added to any that it has."""
     if is_geo_frame(given):
         links = links_of_lines(given, "the lines", ledger, options)
-    elif (options.mode, options.join_within) != (None, None):
-        raise InputError("mode and join_within apply to a GeoDataFrame of lines only")
+    elif options.join_within is not None:
+        raise InputError("join_within applies to a GeoDataFrame of lines only")
     elif is_frame(given):
         links = network_links(given, options, ledger)
     else:

@@ -11,6 +11,7 @@ from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
 from ...common.files.paths import is_a_file
 from ...common.files.sources import Source
+from ...common.layers.modes import for_cars
 from ...common.links.changes import USUAL_ALPHA, USUAL_BETA, column_or
 from ...common.links.links import Links
 from ...common.links.tables import CAPACITY, minutes_per_unit, with_ways_back
@@ -73,6 +74,7 @@ def minutes_in(links: Links, name: object) -> float | None:
 
 
 def one_way_in_minutes(links: Links) -> Links:
+    links = for_cars(links)
     if links.two_way:
         links = with_ways_back(links, np.arange(len(links.ids)), links.weights)
     factor, weights = minutes_in(links, links.weight_name), links.weights
