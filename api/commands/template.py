@@ -49,13 +49,12 @@ def _typed(cell: str) -> object:
 
 def _write(layout: Layout, path: Path) -> None:
     require_writable(path, (".csv", ".tsv", ".xlsx"))
-    if has_contents(path):
+    rows, suffix = list(csv.reader(io.StringIO(layout.example))), path.suffix.lower()
+    text = layout.example if suffix == ".csv" else "".join("\t".join(row) + "\n" for row in rows)
+    if has_contents(path) and path.expanduser().read_text("utf-8", "replace") != text:
         raise InputError(f"{path} exists, and would be lost; choose another name")
-    rows = list(csv.reader(io.StringIO(layout.example)))
-    if path.suffix.lower() != ".xlsx":
-        write_text(
-            path, layout.example if path.suffix.lower() == ".csv" else "".join("\t".join(r) + "\n" for r in rows)
-        )
+    if suffix != ".xlsx":
+        write_text(path, text)
         return
     import openpyxl
 
