@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
 from ..common.answers.progress import ProgressOption, watched
-from ..common.problem import Problem, accounted
+from ..common.problem import Problem, accounted, nothing_to_do, vetted
 from ..common.tables.ledger import ColumnChoices, Ledger
 from ..common.values.amounts import reported_array
 from ..common.values.argument_types import ByLabel, Pairs, TableLike
@@ -60,6 +60,7 @@ class AssemblyLine(Problem):
             self.instance = times
             return
         self.instance = line_of_arguments(times, precedences, cycle_time, stations)
+        vetted(self)
 
     @classmethod
     def from_pandas(
@@ -176,6 +177,9 @@ class AssemblyLine(Problem):
         '2 tasks with 1 precedence'
         """
         return sentence(self.instance)
+
+    def _doubt(self) -> str | None:
+        return None if self.instance.times.any() else nothing_to_do("no task takes any time")
 
     def __repr__(self) -> str:
         limit = f"a cycle time of {self.cycle_time}" if self.stations is None else counted(self.stations, "station")

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
+from ...core.errors import warn
 from .tables.ledger import Ledger, Reading
 
 if TYPE_CHECKING:
@@ -27,6 +28,10 @@ class Problem:
         """
         return self.account
 
+    def _doubt(self) -> str | None:
+        """Why a valid problem is still unlikely to be the one that the user meant, if it is."""
+        return None
+
     def __setattr__(self, name: str, value: object) -> None:
         if name in self.__dict__:
             raise AttributeError(f"{type(self).__name__} is immutable; make a new one instead of setting {name!r}")
@@ -48,7 +53,18 @@ class Tabular(Protocol):
     def to_frame(self) -> "pd.DataFrame": ...
 
 
-def accounted(problem: AnyProblem, ledger: Ledger) -> AnyProblem:
-    """Close the ledger, which warns of unused columns, and attach its summary to the problem as `reading`."""
-    problem.account = ledger.close()
+def nothing_to_do(why: str) -> str:
+    return f"there is nothing to do, since {why}; check that the input is complete, and was read as you meant"
+
+
+def vetted(problem: AnyProblem) -> AnyProblem:
+    """Warn of any doubt about a problem that a user has just stated. Those that we derive from it are not vetted."""
+    if doubt := problem._doubt():  # noqa: SLF001
+        warn(doubt)
     return problem
+
+
+def accounted(problem: AnyProblem, ledger: Ledger) -> AnyProblem:
+    """Close the ledger, which warns of unused columns, attach its summary as `reading`, and vet the problem."""
+    problem.account = ledger.close()
+    return vetted(problem)

@@ -14,8 +14,9 @@ from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import conclusion
 from ..common.files.paths import FilePath
 from ..common.layers.places import is_geo_frame, places_of
-from ..common.problem import Problem, accounted
+from ..common.problem import Problem, accounted, nothing_to_do
 from ..common.stops.distances import GivenWindows
+from ..common.stops.strays import stray_among
 from ..common.tables.ledger import ColumnChoices, Ledger
 from ..common.tables.options import options_among
 from ..common.values.argument_types import ByLabel, Pairs, PerLabel, TableLike
@@ -236,6 +237,16 @@ class Fleet(Problem):
         '1 stop from Depot, 1 vehicle'
         """
         return sentence(self.instance)
+
+    def _doubt(self) -> str | None:
+        instance = self.instance
+        if not len(instance.stops):
+            return nothing_to_do("every place is a depot")
+        if not instance.penalties.any():
+            return nothing_to_do("every stop may be skipped at no cost")
+        if not instance.distances.any() and not any(kind.fixed_cost or kind.time_cost for kind in instance.kinds):
+            return nothing_to_do("every distance is 0")
+        return stray_among(instance.chart, instance.places, instance.is_depot.nonzero()[0].tolist())
 
     def __repr__(self) -> str:
         return f"Fleet for {self.summary}"

@@ -11,7 +11,7 @@ from ...core.runtime.compiled import uncompiled_if
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import conclusion
 from ..common.calendars.workdays import Day
-from ..common.problem import Problem, accounted
+from ..common.problem import Problem, accounted, nothing_to_do, vetted
 from ..common.tables.ledger import ColumnChoices, Ledger
 from ..common.tables.options import options_among
 from ..common.values.amounts import is_whole, reported_sums, tidied
@@ -98,6 +98,7 @@ class Project(Problem):
         found = {"durations": durations, "precedences": precedences, "summaries": summaries}
         options = options_among(locals(), ProjectOptions)
         self.instance = instance_with_options(found | {"resources": resources, "needs": needs}, options, lambda: None)
+        vetted(self)
 
     @classmethod
     def from_pandas(
@@ -171,6 +172,11 @@ class Project(Problem):
         '2 activities with 1 link'
         """
         return sentence(self.instance)
+
+    def _doubt(self) -> str | None:
+        activities = self.instance.activities
+        takes_time = activities.durations.any() or activities.links.lags.any()
+        return None if takes_time else nothing_to_do("no activity takes any time")
 
     def __repr__(self) -> str:
         return f"Project of {counted(len(self.instance.names), 'activity', 'activities')}"

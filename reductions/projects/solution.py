@@ -273,7 +273,7 @@ class Plan(Solution):
         titles = instance.titles or instance.names
         paths = self._paths(_MOST_PATHS_PRINTED + 1)
         lines = [
-            f"critical path: {listed([titles[at] or instance.names[at] for at in path], 20, ' → ')}"
+            f"critical path: {listed([titles[at] or instance.names[at] for at in path], 20, ' -> ')}"
             for path in paths[:_MOST_PATHS_PRINTED]
         ]
         if len(paths) > _MOST_PATHS_PRINTED:
@@ -282,7 +282,7 @@ class Plan(Solution):
             lines.append(f"variance {shown(self.variance, 4)}, standard deviation {shown(self.standard_deviation, 4)}")
         if instance.calendar is not None:
             starts, finishes, _ = instance.dates(self._timing.earliest, self._timing.latest)
-            lines.append(f"from {min(instance.calendar.start, starts.min())} to {finishes.max()}")
+            lines.append(f"from {starts.min()} to {finishes.max()}")
         return title, lines
 
     def _measure(self) -> str:

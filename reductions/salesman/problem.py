@@ -13,8 +13,9 @@ from ...core.runtime.compiled import uncompiled_if
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import conclusion
 from ..common.files.paths import FilePath
-from ..common.problem import Problem, accounted
+from ..common.problem import Problem, accounted, nothing_to_do, vetted
 from ..common.stops.distances import GivenWindows
+from ..common.stops.strays import stray_among
 from ..common.tables.ledger import ColumnChoices, Ledger
 from ..common.tables.options import options_among
 from ..common.values.argument_types import ByLabel, Pairs, PerLabel, TableLike
@@ -103,6 +104,7 @@ class TravellingSalesman(Problem):
             return
         options = options_among(locals(), TourOptions)
         self.instance = tour_of_matrix(distances, options)
+        vetted(self)
 
     @classmethod
     def from_coordinates(
@@ -255,6 +257,16 @@ class TravellingSalesman(Problem):
         'A round of 12 stops from Harwell, in km'
         """
         return sentence(self.instance)
+
+    def _doubt(self) -> str | None:
+        instance = self.instance
+        if len(instance.cities) < 2:
+            return nothing_to_do("there is only one place")
+        if instance.penalties is not None and (instance.penalties > 0).sum() < 2:
+            return nothing_to_do("every stop may be skipped at no cost")
+        if not instance.distances.any():
+            return nothing_to_do("every distance is 0")
+        return stray_among(instance.chart, instance.cities, [instance.start or 0])
 
     def __repr__(self) -> str:
         traits = ["closed tour" if self.closed else "open path"]

@@ -12,7 +12,7 @@ from ...core.runtime.compiled import uncompiled_if
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import conclusion
 from ..common.files.paths import FilePath
-from ..common.problem import Problem, accounted
+from ..common.problem import Problem, accounted, nothing_to_do, vetted
 from ..common.tables.ledger import ColumnChoices, Ledger
 from ..common.tables.options import options_among
 from ..common.values.argument_types import ByLabel, PerLabel, TableLike
@@ -133,6 +133,8 @@ class JobShop(Problem):
             self.instance = shop_of_jobs({"jobs": jobs}, options, ledger)
         if ledger.proposals:
             accounted(self, ledger)
+        else:
+            vetted(self)
 
     @classmethod
     def from_pandas(
@@ -236,6 +238,10 @@ class JobShop(Problem):
         '2 jobs on 4 machines, 8 operations'
         """
         return sentence(self.instance)
+
+    def _doubt(self) -> str | None:
+        times = (self.instance.duration, self.instance.own_setup, self.instance.changeovers)
+        return None if any(each.any() for each in times) else nothing_to_do("no operation takes any time")
 
     def __repr__(self) -> str:
         return (

@@ -267,8 +267,10 @@ class Schedule(Solution):
         text, order = instance.clock.text, self.order
         lines = [f"order: {listed(order, 50)}"] if order is not None and len(order) > 1 else []
         if instance.floor is not None or instance.start is not None:
-            begins, ends = max(plan.starts.min(initial=0), instance.release.min()), plan.leaves(instance).max(initial=0)
-            lines.append(f"the work runs from {text(instance.start or begins)} to {text(ends)}")
+            ends = plan.leaves(instance).max(initial=0)
+            starts = np.append(plan.starts[instance.duration[plan.options] > 0], plan.setup_starts[plan.setups > 0])
+            begins = max(starts.min(initial=ends), instance.start or 0)  # some work may be running already
+            lines.append(f"the work runs from {text(begins)} to {text(ends)}")
         else:
             jobs = list(self.starts.items())
             lines += [f"job {name} starts its operations at {listed(map(text, starts))}" for name, starts in jobs[:10]]

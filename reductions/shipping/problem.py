@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..common.answers.progress import ProgressOption, watched
 from ..common.links.sources import EdgeWeight
-from ..common.problem import Problem, accounted
+from ..common.problem import Problem, accounted, nothing_to_do, vetted
 from ..common.tables.ledger import ColumnChoices, Ledger
 from ..common.values.argument_types import ByLabel, PerLabel, TableLike
 from ..common.values.frames import is_frame
@@ -121,11 +121,10 @@ class Transshipment(Problem):
         """
         maximise = bool(maximise or maximize)
         matrix, sides = cost_matrix(costs, maximise=maximise)
-        return cls(
-            matrix_instance(
-                matrix, sides, supply, demand, production_cost, maximise=maximise, allow_shortage=bool(allow_shortage)
-            )
+        instance = matrix_instance(
+            matrix, sides, supply, demand, production_cost, maximise=maximise, allow_shortage=bool(allow_shortage)
         )
+        return vetted(cls(instance))
 
     @classmethod
     def maximum_flow(
@@ -211,7 +210,9 @@ class Transshipment(Problem):
         10
         """
         instance = graph_instance(graph, demand, capacity, weight)
-        return cls(instance, maximise=maximise or maximize, allow_shortage=allow_shortage)
+        problem = cls(instance, maximise=maximise or maximize, allow_shortage=allow_shortage)
+        has_demands = any(demand in data for _, data in graph.nodes(data=True))  # if not, reading it has warned
+        return vetted(problem) if has_demands else problem
 
     def to_frame(self) -> pd.DataFrame:
         """The problem as it was understood, in a table that reads back as the same problem.
@@ -241,6 +242,18 @@ class Transshipment(Problem):
         '7 nodes and 9 links, 2 sources with 130, 3 destinations needing 110'
         """
         return sentence(self.instance)
+
+    def _doubt(self) -> str | None:
+        instance = self.instance
+        if instance.terminals is not None:
+            return None if instance.capacities.any() else nothing_to_do("every capacity is 0")
+        has_supply = (instance.supplies > 0).any()
+        may_circulate = not has_supply and (instance.links.weights < 0).any()  # round a cycle of negative cost
+        if not instance.required_flow and not may_circulate:
+            return nothing_to_do("there is no demand")
+        if instance.allow_shortage and instance.supplies.any() and not has_supply:
+            return nothing_to_do("there is no supply")
+        return None
 
     def __repr__(self) -> str:
         links = self.instance.given_links

@@ -10,7 +10,7 @@ from ...core.errors import InputError, warn
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import Status
 from ..common.files.paths import FilePath
-from ..common.problem import Problem, accounted
+from ..common.problem import Problem, accounted, nothing_to_do
 from ..common.tables.ledger import ColumnChoices, Ledger
 from ..common.values.amounts import amount, whole_amount
 from ..common.values.argument_types import ByLabel, PerLink, TableLike
@@ -184,6 +184,10 @@ class Traffic(Problem):
         '4 nodes and 5 links, 2,000 trips between 1 pair of zones'
         """
         return sentence(self.instance)
+
+    def _doubt(self) -> str | None:
+        origins, destinations, _ = self.instance.od_pairs()
+        return None if (origins != destinations).any() else nothing_to_do("there are no trips between zones")
 
     def __repr__(self) -> str:
         links, trips = self.instance.roads.links, sum(each.volumes.sum() for each in self.instance.classes)

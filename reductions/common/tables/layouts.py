@@ -1,5 +1,6 @@
 """A `Layout` is a shape of table that an application declares. A `Proposal` is its reading of one grid."""
 
+import contextlib
 import enum
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -34,6 +35,7 @@ class Told:
     layout: str | None = None
     dayfirst: bool | None = None
     working: WorkingTime | None = None  # as the options' calendar has it
+    claimed: frozenset[str] = frozenset()  # the keys of `columns` that are known to be meant for a certain table
 
     @classmethod
     def of(cls, columns: ColumnChoices | None, layout: str | None, dayfirst: bool | None) -> "Told":
@@ -54,6 +56,30 @@ class Told:
             if ranks and column == min(ranks, key=ranks.__getitem__):
                 return headers
         return None
+
+    def claimed_by(self, columns: Iterable[Column], headers: Iterable[Hashable]) -> "Told":
+        """A copy in which a table claims each key that is one of its own and names one of its headers."""
+        own, present = {header_key(column.key) for column in columns}, set(map(header_key, [*headers, None]))
+        keys = {key for key, named in self.columns.items() if not present.isdisjoint(map(header_key, named))}
+        return replace(self, claimed=self.claimed | {key for key in keys if header_key(key) in own})
+
+    def about(self, layouts: Sequence["Layout"], read: Callable[["Told"], "Proposal"]) -> "Told":
+        """What was said of one table among several, which `read` reads.
+
+        A key that another table has claimed may be a synonym here. It then fills a gap, but displaces nothing.
+        """
+        columns = [column for layout in layouts for column in layout.columns]
+        keys = {key for key in self.columns if key == "ignore" or any(column.fits(key) for column in columns)}
+        own = {header_key(column.key) for column in columns}
+        borrowed = {key for key in keys & self.claimed if header_key(key) not in own}
+        if borrowed:
+            with contextlib.suppress(InputError):
+                for header, column in (read(self._only(keys - borrowed)).table.roles or {}).items():
+                    keys -= {key for key in borrowed if column.fits(key) != self._only({key}).names(header)}
+        return self._only(keys)
+
+    def _only(self, keys: set[str]) -> "Told":
+        return replace(self, columns={key: named for key, named in self.columns.items() if key in keys})
 
     @property
     def headers(self) -> list[Hashable]:

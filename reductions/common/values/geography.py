@@ -20,7 +20,7 @@ def great_circle_metres(these: Array, those: Array) -> Array:
 def require_on_earth(latitude: float, longitude: float, what: str) -> None:
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
         raise InputError(
-            f"{what} has latitude {latitude:g} and longitude {longitude:g}; latitude lies within ±90, "
+            f"{what} has latitude {latitude:g} and longitude {longitude:g}; latitude lies from -90 to 90, "
             "so they may be swapped"
         )
 

@@ -25,7 +25,7 @@ from .load_dimensions import load_for
 from .skills import flag_in, holds_flags, skill_called, skill_names, skills_in
 from .vehicle_tables import StatedFleet
 
-_DEPOT = re.compile(r"(?i)\b(depot|warehouse|base|hq|hub|yard|dc|lager|dépôt)\b")
+DEPOT = re.compile(r"(?i)\b(depot|warehouse|base|hq|hub|yard|dc|lager|dépôt)\b")
 
 
 def loads_in(table: Table) -> dict[Hashable, Quantity]:
@@ -124,7 +124,7 @@ def pairs_in(table: Table, places: Labels, loads: Array) -> list[tuple[Hashable,
 def depots_in(table: Table, places: Labels, loads: Array, needs_one: bool) -> list[int]:
     """The rows marked as depots, or else one guessed by its name. Empty means that the first row is the depot."""
     marked = [row for row, role in enumerate(_roles(table)) if role == "depot"]
-    named = [row for row, name in enumerate(places) if _DEPOT.search(str(name)) and not loads[row]]
+    named = [row for row, name in enumerate(places) if DEPOT.search(str(name)) and not loads[row]]
     if marked or not needs_one or not named or named[0] == 0:
         return marked
     chosen, rival = (named[0], 0) if loads[0] else (0, named[0])

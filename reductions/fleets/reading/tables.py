@@ -149,19 +149,23 @@ def _with_own_depots(
         return table, names, chart, fleet
     has_load = np.any([np.zeros(len(table)), *(own.filled(0) for own in order_tables.loads_in(table).values())], axis=0)
     known = {tuple(point): name for point, name, is_stop in zip(chart.points.tolist(), names, has_load) if not is_stop}
+    has_depot = bool(has_load.any() and known) or any(order_tables.DEPOT.search(str(name)) for name in names)
     known = known if has_load.any() else dict(list(known.items())[:1])
     vehicles, added = list(fleet.vehicles), dict[tuple[float, ...], Hashable]()
+    points: dict[tuple[str, int], tuple[float, ...]] = {}
     for end, axes in (("start", START_AXES), ("end", END_AXES)):
         own_axes = axes[1::-1] if table.has(LATITUDE) else axes[2:]
         if any(map(fleet.table.has, axes)) and not fleet.table.has(*own_axes):
             raise InputError(f"{fleet.table.name} must give each {end} by the same two coordinates as the orders have")
-        own = map_under(fleet.table, own_axes, chart.geographic, unit_named(chart.unit), blanks=True)
-        for row, point in enumerate(map(tuple, own.points.tolist())):
-            if not math.isnan(sum(point)):
-                if point not in known:
-                    name = getattr(vehicles[row], end) or ("depot" if not added else f"{end} of {vehicles[row].name}")
-                    known[point] = added[point] = unique_names([*names, *added.values(), name])[-1]
-                vehicles[row] = replace(vehicles[row], **{end: known[point]})  # type: ignore[arg-type]
+        own = map_under(fleet.table, own_axes, chart.geographic, unit_named(chart.unit), blanks=True).points.tolist()
+        points |= {(end, row): tuple(point) for row, point in enumerate(own) if not math.isnan(sum(point))}
+    starts = {points.get(("start", row)) for row in range(len(vehicles))}
+    for (end, row), point in points.items():
+        if point not in known:
+            is_the_depot = starts == {point} and not has_depot
+            name = getattr(vehicles[row], end) or ("depot" if is_the_depot else f"{end} of {vehicles[row].name}")
+            known[point] = added[point] = unique_names([*names, *added.values(), name])[-1]
+        vehicles[row] = replace(vehicles[row], **{end: known[point]})  # type: ignore[arg-type]
     if added:
         columns = {header: [*table.cells(header), *[None] * len(added)] for header in table.columns}
         table = replace(table, columns=columns, rows=[*table.rows, *added.values()])
@@ -280,6 +284,8 @@ def fleet_of_table(
     require_few_cities(grid)
     remembered = own.pop("vehicles", None)
     vehicles = remembered if vehicles is None else vehicles
+    # The vehicles are read first, so the orders claim their columns beforehand.
+    ledger.told = ledger.told.claimed_by(layouts.LAYOUTS[0].columns, (cell for row in grid.top() for cell in row))
     fleet = stated_fleet(vehicles, ledger)
     found = with_saved_matrices(own | _known_options(options), ledger)
     has_matrix = router is not None or "distances" in found or "travel_times" in found

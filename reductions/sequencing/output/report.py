@@ -129,7 +129,7 @@ class _Report:
             ]
             if instance.due[job] < np.inf:
                 facts.append(f"due {self.when(instance.due[job])}" + (", late" if self.is_late[job] else ""))
-            title = " · ".join(facts)
+            title = "; ".join(facts)
             if plan.setups[at]:
                 lanes[machine].append(_Box("setup", self._span(*places[at][2:]), job, title))
             if instance.duration[plan.options[at]]:

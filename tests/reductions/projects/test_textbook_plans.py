@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 
 import nicholson as nc
 
-pytestmark = pytest.mark.filterwarnings("error::nicholson.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::nicholson.InputWarning", "ignore:there is nothing to do")
 
 SIZE = 6
 PAIRS = st.lists(st.sampled_from(list(itertools.combinations(range(SIZE), 2))), max_size=10, unique=True)
