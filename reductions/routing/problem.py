@@ -18,7 +18,7 @@ from ..common.links.keys import LinkChoice
 from ..common.links.links import Links
 from ..common.links.options import LinkOptions
 from ..common.links.sources import EdgeWeight, from_graph, from_matrix
-from ..common.plots.geo_frames import geo_frame, web_map
+from ..common.plots.geo_frames import OPEN_TILES, Tiles, geo_frame, web_map
 from ..common.problem import Problem, accounted
 from ..common.tables.ledger import ColumnChoices, Ledger
 from ..common.values.argument_types import ByLabel, PerLink, TableLike
@@ -808,13 +808,15 @@ class Network(Problem):
         draw_values(ax, self.instance, found)
         return ax
 
-    def explore(self, values: pd.Series | pd.DataFrame | None = None) -> folium.Map:
+    def explore(self, values: pd.Series | pd.DataFrame | None = None, *, tiles: Tiles = OPEN_TILES) -> folium.Map:
         """The links on a map to pan and click. This needs the `gis` extra, and the internet to be shown.
 
         Parameters
         ----------
         values : pandas.Series or pandas.DataFrame, optional
             To show instead, as for `plot`.
+        tiles : str, folium.TileLayer or None, default "OpenFreeMap"
+            The background: a name or URL as folium takes them, or None for none.
 
         Returns
         -------
@@ -827,9 +829,9 @@ class Network(Problem):
         >>> page = nc.read_network(nc.datasets.example("town.geojson")).explore()
         """
         if values is not None:
-            return web_map_of(self.instance, values)
+            return web_map_of(self.instance, values, tiles)
         frame = self.to_geopandas()
-        return web_map(frame.reset_index(drop="link" in frame.columns), "#0072B2", 2)
+        return web_map(frame.reset_index(drop="link" in frame.columns), "#0072B2", 2, tiles=tiles)
 
     def prepare(self) -> Network:
         """The same network with a contraction hierarchy, for many queries.

@@ -20,6 +20,7 @@ from ..common.answers import route_check
 from ..common.answers.checking import Reference
 from ..common.links.links import Links
 from ..common.problem import Problem
+from ..common.links.streets import chosen_links
 from ..common.values.amounts import amount, amounts, reported_sum, shown, tidied
 from ..common.values.argument_types import ByLabel
 from ..common.values.records import Columns, Json
@@ -60,7 +61,7 @@ class TimedLinks:
         self._curves = [_checked_profile(key, points, self._period) for key, points in profiles.items()]
         self._curve_of = np.full(len(links.ids), -1)
         for curve, key in enumerate(profiles):
-            self._curve_of[links.named(key)] = curve
+            self._curve_of[chosen_links(links, key).links] = curve
         fixed = np.where((self._curve_of < 0) | np.isinf(links.weights), links.weights, 0)
         self.graph = router.search.graph.with_weights(reduction.arc_weights(replace(links, weights=fixed)))
         times, durations = np.ascontiguousarray(np.vstack([np.zeros((0, 2)), *self._curves]).T)

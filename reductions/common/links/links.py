@@ -176,14 +176,12 @@ class Links:
         return leaving
 
     def named(self, key: Any) -> Array:
-        """The links that a key stands for: an id, (from, to), a street's name, "column=value" or {column: value}."""
+        """The links that a key stands for: an id, (from, to) or a mask. `chosen_links` also knows streets."""
         if isinstance(key, Mask):
             return self._masked(key)
         if self.parts and (parts := self.parts.get(str(tuple(key) if isinstance(key, list) else key))) is not None:
             return parts
         position = self.ids.find(key)
-        if position is None and isinstance(key, str | Mapping) and (found := self._described_by(key)) is not None:
-            return found
         if position is not None or not (isinstance(key, tuple | list) and len(key) == 2):
             link = self.ids.position(key)
             return np.array([link, self.way_back[link]] if link in self.way_back else [link])
@@ -207,31 +205,6 @@ class Links:
         chosen = np.flatnonzero(mask.values).tolist()
         back = [self.way_back[link] for link in chosen if link in self.way_back and len(mask.values) == rows]
         return np.array(chosen + back, np.int64)
-
-    def _matching(self, column: Any, wanted: Any) -> Array:
-        folded = {word_in(each) for each in (wanted if isinstance(wanted, list | tuple | set) else [wanted])}
-        cells = (cell if isinstance(cell, list) else [cell] for cell in self.attribute(column).tolist())
-        return np.array([not folded.isdisjoint(map(word_in, cell)) for cell in cells], bool)
-
-    def _described_by(self, key: str | Mapping[Any, Any]) -> Array | None:
-        """The links with a street's name or with given column values; None if the key is neither."""
-        if isinstance(key, str):
-            columns = self.name_columns
-            found = np.flatnonzero(np.any([self._matching(column, key) for column in columns], axis=0))
-            if len(found) and key.strip():
-                return found
-            if "=" not in key and columns and not isinstance(self.ids[0], str):
-                names = (
-                    cell for column in columns for cell in self.attributes[column] if cell and isinstance(cell, str)
-                )
-                Labels.distinct(names, "link or street").position(key)  # raises, and suggests similar names
-            if "=" not in key:
-                return None
-        rules = dict([key.split("=", 1)]) if isinstance(key, str) else key
-        found = np.flatnonzero(np.all([self._matching(*rule) for rule in rules.items()], axis=0) if rules else [])
-        if not len(found):
-            raise InputError(f"no link has {key!r}")
-        return found
 
     def describe(self, link: int | np.integer[Any]) -> str:
         return f"link {self.nodes[self.tails[link]]!r} → {self.nodes[self.heads[link]]!r}"

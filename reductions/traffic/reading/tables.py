@@ -10,6 +10,7 @@ import numpy as np
 from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
 from ...common.links.keys import link_keys
+from ...common.layers.modes import for_cars, with_mode
 from ...common.links.links import Links
 from ...common.links.streets import chosen_links
 from ...common.links.tables import CAPACITY, FROM, LINK_ID, TO, from_table
@@ -189,13 +190,15 @@ def traffic_instance(
 ) -> Instance:
     own = own_options(links)
     if isinstance(links, Links):
-        table, read, classes = None, links, as_classes(demand, ledger)
+        table, read, classes = None, for_cars(links), as_classes(demand, ledger)
     else:
         table, classes = _links_and_classes(links, demand, ledger, needs_capacity=capacity is None)
         read = from_table(table, False, FREE_FLOW)
         is_marked = [bool(flag_in(cell)) for cell in table.cells(CENTROID)]
         read = replace(read, zones=np.unique(read.tails[: len(table)][np.array(is_marked, bool)]))
         account_for_street_names(read, table, ledger)
+        if "osmid" in read.attributes:
+            read = with_mode(read, None, table.name, ledger, for_traffic=True)
     costs, classes = _with_stored_weights(costs, classes, own)
     closed_to_through_trips = [read.nodes.positions(names, "zones") for names in (zones, own.get("zones", ()))]
     read = replace(read, zones=np.unique(np.concatenate([read.zones, *closed_to_through_trips])).astype(np.int64))
