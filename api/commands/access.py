@@ -13,7 +13,6 @@ from nicholson.commands.reporting import Flags, say_json, with_flags
 from nicholson.commands.route import JoinWithin, Mode, NetworkFile, Undirected, Weight
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.networks import read_network
-from nicholson.datasets.writers import write_picture, write_table
 from nicholson.reductions.common.answers.checking import CrossCheck, Verdict
 from nicholson.reductions.common.files.gis_outputs import GIS_OUTPUTS
 from nicholson.reductions.common.values.amounts import shown
@@ -96,11 +95,8 @@ def _reach(flags: Flags, roads: Network, sources: Any, within: Any, towards: boo
     title = f"{roads.instance.weight_name.capitalize()} {'to' if towards else 'from'} the nearest of the places given"
     if flags.output is not None:
         is_a_layer = _is_a_layer(flags.output)
-        write_table(
-            roads.reachable(sources, within=within, towards=towards, shape=True) if is_a_layer else table, flags.output
-        )
-    if flags.plot is not None:
-        write_picture(lambda ax: _draw(ax, roads, title, table, None), flags.plot)
+        flags.save_table(roads.reachable(sources, within=within, towards=towards, shape=True) if is_a_layer else table)
+    flags.save_plot(lambda ax: _draw(ax, roads, title, table, None))
     _print_and_exit(flags, title, table, None)
 
 
@@ -157,8 +153,6 @@ def access(
         check = check_closest(router, starts, ends, found) if flags.check else None
         title = f"The nearest destination, by {cost}"
     table = as_table(found)
-    if flags.output is not None:
-        write_table(on_the_map(router.links, starts, found) if _is_a_layer(flags.output) else table, flags.output)
-    if flags.plot is not None:
-        write_picture(lambda ax: _draw(ax, roads, title, table, starts), flags.plot)
+    flags.save_table(on_the_map(router.links, starts, found) if _is_a_layer(flags.output) else table)
+    flags.save_plot(lambda ax: _draw(ax, roads, title, table, starts))
     return _print_and_exit(flags, title, table, check)

@@ -7,6 +7,7 @@ import typer
 
 from nicholson.commands.printing import complain
 from nicholson.commands.reporting import Flags, with_flags
+from nicholson.commands.saving import save
 from nicholson.commands.traffic_flags import TrafficFlags, with_traffic_flags
 from nicholson.reductions.traffic.studies.running import study_of
 
@@ -29,7 +30,6 @@ def assign(
     counted = found.compare_counts(options.counts) if options.counts and found.objective is not None else None
     if counted is not None:
         complain(repr(counted))
-    if options.report is not None:
-        study_of(traffic, found).report(options.report, counts=options.counts if counted else None)
+    save(options.report, lambda path: study_of(traffic, found).report(path, counts=options.counts if counted else None))
     extra = {"counts": {"rmse": counted.rmse, "sites": counted.to_frame().to_dict("records")}} if counted else {}
     flags.report(found, extra=extra)

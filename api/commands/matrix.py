@@ -11,7 +11,6 @@ from nicholson.commands.reporting import Flags, say_json, with_flags
 from nicholson.commands.route import JoinWithin, Mode, NetworkFile, Undirected, Weight, located
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.networks import read_network
-from nicholson.datasets.writers import write_picture, write_table
 from nicholson.reductions.common.answers.checking import CrossCheck, Verdict
 from nicholson.reductions.common.files.sources import Source
 from nicholson.reductions.common.files.tables import read_grid
@@ -96,10 +95,8 @@ def matrix(
     searched = roads.prepare() if is_roadlike and min(len(rows), len(columns)) > _WORTH_PREPARING else roads
     table = searched.matrix(rows, None if columns is rows else columns)
     table = table.astype(reported_array(table.to_numpy(), links.whole).dtype)
-    if flags.output is not None:
-        write_table(table, flags.output)
-    if flags.plot is not None:
-        write_picture(lambda ax: _draw(ax, table, links.weight_name), flags.plot)
+    flags.save_table(table)
+    flags.save_plot(lambda ax: _draw(ax, table, links.weight_name))
     check = _check_sample(roads, table, rows, columns) if flags.check else None
     if flags.as_json:
         answer = {"origins": list(table.index), "destinations": list(table.columns), "matrix": table.to_numpy()}

@@ -12,7 +12,7 @@ from nicholson.commands.printing import ANSWERED, CHECK_DISAGREES, NO_ANSWER, sa
 from nicholson.commands.reporting import CHECK_SECONDS, Flags, say_json, with_flags
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.networks import read_network
-from nicholson.datasets.writers import write_picture, write_table
+from nicholson.datasets.writers import write_table
 from nicholson.reductions.common.answers.checking import Verdict
 from nicholson.reductions.common.files.outputs import write_json
 from nicholson.reductions.common.values.amounts import amount, shown
@@ -87,9 +87,8 @@ def _report_trade_offs(flags: Flags, found: TradeOffs) -> None:
     if not flags.as_json:
         say(found)
     if flags.output is not None and found:
-        write_table(found.to_frame(), flags.output)
-    if flags.plot is not None:
-        write_picture(found.plot, flags.plot)
+        flags.save_table(found.to_frame())
+    flags.save_plot(found.plot)
     checks = [each.cross_check(time_limit=flags.time_limit or CHECK_SECONDS) for each in found if flags.check]
     if flags.as_json:
         say_json(found.to_dict() | flags.notes | ({"checks": [check.to_dict() for check in checks]} if checks else {}))
@@ -141,7 +140,10 @@ def route(
     extra, write = {}, None
     if trace:
         steps = roads.trace(*ends)
-        extra, write = {"trace": steps.to_dict("records")}, functools.partial(write_table, steps)
+        extra, write = (
+            {"trace": steps.to_dict("records")},
+            functools.partial(write_table, steps, encoding=flags.output_encoding),
+        )
         if not flags.as_json:
             _say_trace(steps)
     if flags.output is not None and flags.output.suffix.lower() == ".geojson":

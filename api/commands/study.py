@@ -14,10 +14,10 @@ from nicholson.commands import printing, reporting
 from nicholson.commands.assign import RoadsFile
 from nicholson.commands.matrix import places_in
 from nicholson.commands.route import located
+from nicholson.commands.saving import save
 from nicholson.commands.traffic_flags import TrafficFlags, with_traffic_flags
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.traffic import read_scenarios
-from nicholson.datasets.writers import write_picture, write_table
 from nicholson.reductions.common.values.records import Json
 from nicholson.reductions.routing.problem import Network
 from nicholson.reductions.traffic.problem import Traffic
@@ -122,10 +122,7 @@ def study(
     for row in summary["scenarios"]:
         if row["status"] in ("invalid", "failed"):
             printing.complain(f"error: scenario {row['scenario']!r}: {row['note']}")
-    if flags.output is not None:
-        write_table(result.to_frame(), flags.output)
-    if flags.plot is not None:
-        write_picture(result.plot, flags.plot)
-    if options.report is not None:
-        result.report(options.report, counts=options.counts)
+    flags.save_table(result.to_frame())
+    flags.save_plot(result.plot)
+    save(options.report, functools.partial(result.report, counts=options.counts))
     raise typer.Exit(_exit_status(summary["scenarios"]))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.runtime.compiled import Array
+from ...reductions.common.answers.omissions import warn_of_omissions
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.files.outputs import write_text
 from ...reductions.common.files.paths import FilePath
@@ -117,3 +118,4 @@ def write_tour(tour: Tour, path: FilePath) -> None:
     head = [f"NAME : {' '.join(Path(path).name.split())}", f"COMMENT : Length {tour.objective}, {tour.status}"]
     body = ["TYPE : TOUR", f"DIMENSION : {len(numbers)}", "TOUR_SECTION", *map(str, numbers), "-1", "EOF"]
     write_text(path, "\n".join(head + body) + "\n")
+    warn_of_omissions(tour, path, lists_stops=False)

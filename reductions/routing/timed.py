@@ -19,8 +19,8 @@ from ...core.runtime.compiled import Array, working_clock
 from ..common.answers import route_check
 from ..common.answers.checking import Reference
 from ..common.links.links import Links
-from ..common.problem import Problem
 from ..common.links.streets import chosen_links
+from ..common.problem import Problem
 from ..common.values.amounts import amount, amounts, reported_sum, shown, tidied
 from ..common.values.argument_types import ByLabel
 from ..common.values.records import Columns, Json

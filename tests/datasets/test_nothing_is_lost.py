@@ -251,6 +251,9 @@ def test_a_csv_for_excel(cli):
     assert "utf-8-sig" in cli("fleet", FORMATS / "accents.csv", "--output", "a.csv").err
     assert cli("fleet", FORMATS / "accents.csv", "--output", "b.csv", "--output-encoding", "utf-8-sig").code == 0
     assert Path("b.csv").read_bytes() == b"\xef\xbb\xbf" + Path("a.csv").read_bytes()
+    assert Path("a.csv").read_text("utf-8").replace("Café Müller", "").isascii()
+    cli("matrix", example("roads.csv"), "--weight", "km", "--output", "c.csv", "--output-encoding", "utf-8-sig")
+    assert Path("c.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     for name, encoding in (("a.csv", "rot13"), ("a.csv", "nonsense"), ("a.xlsx", "utf-8")):
         assert "encoding" in cli("fleet", "absent.csv", "--output", name, "--output-encoding", encoding).err
 

@@ -16,7 +16,6 @@ from ..tables.table import Table
 from ..values import geography
 from ..values.amounts import LARGEST_EXACT, decimal_scale, is_whole, require_exact
 from ..values.labels import Labels, listed
-from ..values.words import word_in
 from .keys import Mask
 
 MOST_NODES = 20_000_000

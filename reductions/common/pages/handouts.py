@@ -54,7 +54,7 @@ def windows_in_words(clock: Clock, windows: Iterable[Sequence[float]]) -> str | 
     for opens, closes in windows:
         if closes < math.inf:
             spans.append(
-                f"{clock.text(opens)}–{clock.text(closes)}"
+                f"{clock.text(opens)}-{clock.text(closes)}"
                 if opens or not clock.is_shown
                 else f"by {clock.text(closes)}"
             )

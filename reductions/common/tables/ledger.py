@@ -1,5 +1,6 @@
 """Reading a problem's tables, and recording which column served as what, in which unit, and which went unused."""
 
+import functools
 import re
 import shlex
 from collections import defaultdict
@@ -166,12 +167,14 @@ class Ledger:
         """The tidy table of a grid or a DataFrame. Messages call a frame `name`, and suggest `command`'s templates."""
         self._layouts += layouts
         try:
-            proposal = best_proposal(Grid.of(given, name), layouts, self.told, command)
+            read = functools.partial(best_proposal, Grid.of(given, name), layouts, command=command)
+            proposal = read(self.told.about(layouts, read))
         except InputError:
             if command is not None:
                 self._require_layout_known()
             raise
         self.proposals.append(proposal)
+        self.told = self.told.claimed_by(proposal.layout.columns, proposal.table.columns)
         for doubt in proposal.doubts:
             warn(doubt)
         return proposal.table if proposal.layout.tidy is None else proposal.layout.tidy(proposal.table)

@@ -1,6 +1,7 @@
 """A route within limits, and routes that trade two columns, read back in the user's labels."""
 
 import math
+import sys
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, overload
@@ -9,6 +10,7 @@ import numpy as np
 
 from ....core.runtime.compiled import Array
 from ...common.answers.checking import Reference
+from ...common.answers.console import encodable
 from ...common.answers.solution import Status
 from ...common.values.amounts import is_whole, reported_sum, reported_sums, shown
 from ...common.values.labels import counted, listed
@@ -176,7 +178,7 @@ class TradeOffs(Sequence[LimitedRoute]):
         lines = [f"{caption}: {listed(route.nodes, 8, ' → ')}" for caption, route in zip(self._captions(), self)]
         if len(lines) > _ROUTES_PRINTED:
             lines[_ROUTES_PRINTED // 2 : -_ROUTES_PRINTED // 2] = ["…"]
-        return "\n  ".join([self._title(), *lines])
+        return encodable("\n  ".join([self._title(), *lines]), sys.stdout)
 
     def to_frame(self) -> "pd.DataFrame":
         """The routes as a table.
@@ -196,7 +198,7 @@ class TradeOffs(Sequence[LimitedRoute]):
         import pandas as pd
 
         rows = [
-            (number, *pair, " → ".join(map(str, route.nodes)))
+            (number, *pair, " -> ".join(map(str, route.nodes)))
             for number, (pair, route) in enumerate(zip(self._pairs(), self))
         ]
         return pd.DataFrame(rows, columns=["route", self.no_route.links.weight_name, self.resource.name, "nodes"])

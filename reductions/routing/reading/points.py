@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ....core.errors import InputError
+from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
 from ...common.files.layers import is_layer, read_layer
 from ...common.files.paths import is_a_file
@@ -16,6 +16,7 @@ from ...common.stops.coordinates import map_in
 from ...common.stops.distances import Map
 from ...common.stops.layouts import PLACES, POINTS
 from ...common.stops.rules import LATITUDE, LONGITUDE, NAME, X, Y, place_names
+from ...common.stops.strays import stray_among
 from ...common.tables.grid import Grid
 from ...common.tables.headers import Column
 from ...common.tables.layouts import Layout
@@ -60,6 +61,8 @@ def coordinates_in(table: Table, links: Links) -> Array:
     chart = map_in(table)
     if chart is None:
         raise InputError(f"{table.name} {table.lacks(LONGITUDE if table.has(LATITUDE) else LATITUDE)}")
+    if doubt := stray_among(chart, [f"{table.row_noun} {row}" for row in table.rows]):
+        warn(f"{table.name}: {doubt}")
     return placed_on(links, chart, table.name)
 
 

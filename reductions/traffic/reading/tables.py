@@ -9,8 +9,8 @@ import numpy as np
 
 from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
-from ...common.links.keys import link_keys
 from ...common.layers.modes import for_cars, with_mode
+from ...common.links.keys import link_keys
 from ...common.links.links import Links
 from ...common.links.streets import chosen_links
 from ...common.links.tables import CAPACITY, FROM, LINK_ID, TO, from_table

@@ -1,5 +1,6 @@
 """The public `Study`: each scenario's results beside the base's, as tables and maps. `report.py` makes its page."""
 
+import sys
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ....core.errors import InputError
 from ....core.runtime.compiled import Array
+from ...common.answers.console import encodable
 from ...common.answers.digits import brief
 from ...common.files.outputs import write_page
 from ...common.files.paths import FilePath
@@ -334,7 +336,7 @@ class Study:
         text = table.to_string(
             index=False, max_rows=40, na_rep="-", float_format=brief, formatters={"gap": "{:.0e}".format}
         )
-        return "\n".join([text, *notes[:20]])
+        return encodable("\n".join([text, *notes[:20]]), sys.stdout)
 
     def _repr_html_(self) -> str:
         return in_a_notebook(repr(self))

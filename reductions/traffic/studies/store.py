@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from ....core.errors import InputError
-from ...common.files.outputs import write_json
+from ...common.files.outputs import require_writable, write_json
 from ...common.files.paths import FilePath
 from .outcome import Outcome
 
@@ -24,6 +24,8 @@ class StudyFolder:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{path} cannot be used as a folder: {error.strerror}") from None
+        if not any(self._folder.glob("*.json")):  # finished work may be read from a folder that is read-only
+            require_writable(self._folder / "base.json", (".json",))
 
     def _stem(self, name: str) -> str:
         digest = hashlib.sha256(name.encode("utf-8", "backslashreplace")).hexdigest()
