@@ -13,6 +13,7 @@ from ...core.runtime.compiled import uncompiled_if
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import conclusion
 from ..common.files.paths import FilePath
+from ..common.layers.places import is_geo_frame, places_of
 from ..common.problem import Problem, accounted, nothing_to_do, vetted
 from ..common.stops.distances import GivenWindows
 from ..common.stops.strays import stray_among
@@ -192,7 +193,8 @@ class TravellingSalesman(Problem):
         12
         """
         ledger = Ledger(columns, layout=layout, dayfirst=dayfirst)
-        return accounted(cls(tour_of_table(table, {"distances": distances, **options}, ledger)), ledger)
+        stops = places_of(table, "the table")[0] if is_geo_frame(table) else table
+        return accounted(cls(tour_of_table(stops, {"distances": distances, **options}, ledger)), ledger)
 
     @property
     def cities(self) -> list[Hashable]:

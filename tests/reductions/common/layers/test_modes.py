@@ -149,3 +149,11 @@ def test_features_serve_as_places(levels):
     assert network.matrix(features.geometry.to_crs(32632)).shape == (4, 4)
     with pytest.warns(nc.InputWarning, match="osm_opening"):
         assert network.tour(features).objective == pytest.approx(360, abs=0.1)
+
+
+def test_a_tour_takes_its_places_from_a_layers_geometry():
+    geopandas = pytest.importorskip("geopandas")
+    points = geopandas.points_from_xy([8, 8.1, 8.1], [50, 50, 50.1])
+    layer = geopandas.GeoDataFrame({"name": list("ABC")}, geometry=points, crs=4326)
+    by_hand = nc.TravellingSalesman.from_coordinates({"A": (50, 8), "B": (50, 8.1), "C": (50.1, 8.1)}, geographic=True)
+    assert nc.TravellingSalesman.from_pandas(layer).distances == pytest.approx(by_hand.distances)
