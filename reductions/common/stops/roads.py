@@ -72,6 +72,9 @@ def _header_for(column: Column, links: Links, ledger: Ledger) -> Hashable:
         if _OTHER_MEASURES.isdisjoint(words) or not _INCLUDING.isdisjoint(words):
             warn(f"{table.name}: column {header!r} is taken as the {column.purpose}; confirm or change that with {how}")
             return header
+    for header in measuring if column is ROAD_TIME else ():
+        if {"max", "maximum", "limit"} & set(table.header(header).words):
+            warn(f"{table.name}: column {header!r} is not used; if it is the {column.purpose}, say so with {how}")
     return None
 
 

@@ -77,6 +77,13 @@ def window_ends(table: Table) -> list[Quantity]:
     return ends
 
 
+def _has_open_end_overlapping(spans: Array) -> bool:
+    """Whether a span with one blank end overlaps another, and so widens a window that it was meant to narrow."""
+    opens, closes = np.where(np.isnan(spans), (0, np.inf), spans).T
+    overlaps = (opens[:, None] < closes) & (opens < closes[:, None])
+    return bool((overlaps.sum(axis=1) > 1)[np.isnan(spans).any(axis=1)].any())
+
+
 def windows_by_row(ends: Sequence[Quantity], clock: Clock, start: int | None) -> list[Array]:
     """Each row's (earliest, latest) pairs. If row `start` runs past midnight, early windows are on the next day."""
     spans = np.column_stack([end.values for end in ends]).reshape(len(ends[0].values), -1, 2)
@@ -89,6 +96,9 @@ def windows_by_row(ends: Sequence[Quantity], clock: Clock, start: int | None) ->
             returns = np.inf
         spans[is_next_day & (returns > day)] += day
     stated = [own[~np.isnan(own).all(axis=1)] if not np.isnan(own).all() else own[:1] for own in spans]
+    if any(len(own) > 1 and _has_open_end_overlapping(own) for own in stated):
+        how = "to keep both limits, write them as one window"
+        warn(f"{ends[-1].where}: a stop has a lone earliest or latest time beside a window, and either will do; {how}")
     return [np.where(np.isnan(own), (0, np.inf), own) for own in stated]
 
 

@@ -142,7 +142,7 @@ def fleet_of_points(
 
 
 def _with_own_depots(
-    table: Table, names: list[Hashable], chart: Map, fleet: StatedFleet
+    table: Table, names: list[Hashable], chart: Map, fleet: StatedFleet, ledger: Ledger
 ) -> tuple[Table, list[Hashable], Map, StatedFleet]:
     """A start or an end that a vehicle gives by its coordinates becomes a place, unless a depot is there already."""
     if fleet.table is None:
@@ -157,6 +157,8 @@ def _with_own_depots(
         own_axes = axes[1::-1] if table.has(LATITUDE) else axes[2:]
         if any(map(fleet.table.has, axes)) and not fleet.table.has(*own_axes):
             raise InputError(f"{fleet.table.name} must give each {end} by the same two coordinates as the orders have")
+        for axis in set(axes) - set(own_axes):
+            ledger.set_aside(fleet.table, axis)
         own = map_under(fleet.table, own_axes, chart.geographic, unit_named(chart.unit), blanks=True).points.tolist()
         points |= {(end, row): tuple(point) for row, point in enumerate(own) if not math.isnan(sum(point))}
     starts = {points.get(("start", row)) for row in range(len(vehicles))}
@@ -317,7 +319,7 @@ def fleet_of_table(
     first = None if has_starts else kept_start(given, names)
     names = list(labels_for(names, found, "place"))
     if chart is not None:
-        table, names, chart, fleet = _with_own_depots(table, names, chart, fleet)
+        table, names, chart, fleet = _with_own_depots(table, names, chart, fleet, ledger)
     if router is None:
         where = _off_roads(table, names, chart, found, ledger)
     else:

@@ -42,9 +42,7 @@ from .resource_tables import resources_in
 from .table_dates import dates_in, warn_of_later_starts, with_order_of_dates
 
 
-def _summaries(table: Table, names: Labels) -> dict[Hashable, list[Hashable]]:
-    if table.has(LEVEL):
-        return summaries_by_level(list(names), table.numbers(LEVEL, blank=1).tolist())
+def _summaries_by_name(table: Table, names: Labels) -> dict[Hashable, list[Hashable]]:
     parts = defaultdict(list)
     codes = [str(cell) for cell in (names if OUTLINE.rank(table.find(TASK)) is not None else table.cells(OUTLINE))]
     owner = dict(zip(codes, names))
@@ -54,6 +52,20 @@ def _summaries(table: Table, names: Labels) -> dict[Hashable, list[Hashable]]:
         elif code.rpartition(".")[0] in owner:
             parts[owner[code.rpartition(".")[0]]].append(name)
     return dict(parts)
+
+
+def _summaries(table: Table, names: Labels, ledger: Ledger) -> dict[Hashable, list[Hashable]]:
+    """Each summary's parts. Outline levels win over outline numbers and parents, with a warning if they differ."""
+    if not table.has(LEVEL):
+        return _summaries_by_name(table, names)
+    summaries = summaries_by_level(list(names), table.numbers(LEVEL, blank=1).tolist())
+    try:
+        agree = _summaries_by_name(table, names) in ({}, summaries)
+    except InputError:  # the parents are no activities, and so only describe
+        agree = True
+    for column in (OUTLINE, PARENT):
+        ledger.set_aside(table, column, None if agree else f"{table.find(LEVEL)!r} gives another outline")
+    return summaries
 
 
 def _kinds(table: Table) -> list[list[int]]:
@@ -135,7 +147,9 @@ def _arguments(
         durations = durations._replace(values=Estimates(*estimates.T).means)
     ledger.unit = clock.unit and clock.unit.name
     links = list(_links(tasks, durations.values, lags.filled(0), clock.unit))
-    summaries, milestones = _summaries(table, names), table.cells(MILESTONE)
+    summaries, milestones = _summaries(table, names, ledger), table.cells(MILESTONE)
+    if not np.isnan(durations.values).any():
+        ledger.set_aside(table, MILESTONE)  # it only excuses a blank duration
     for row in np.flatnonzero(np.isnan(durations.values)).tolist():
         if names[row] not in summaries and not flag_in(milestones[row]):
             cell = table.cell(row, DURATION if table.has(DURATION) else OPTIMISTIC)

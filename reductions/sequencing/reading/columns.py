@@ -87,6 +87,14 @@ POOL = Column(
 ALTERNATIVE = Column(
     "number of each choice of machine", "alternative", also="alt option choice", extra=NAMING + " machine"
 )
+_SPARE_WORDS = "alternative alternate alt backup spare substitute fallback".split()
+SPARE_MACHINE = Column(
+    "other machine that can do an operation",
+    "alternative_machine",
+    also=" ".join(f"{word}_{name}" for word in _SPARE_WORDS for name in f"{MACHINE.names} {MACHINE.also}".split()),
+    extra=NAMING,
+    several=True,
+)
 OPERATOR = Column(
     "operator or tool that an operation needs",
     "operator",

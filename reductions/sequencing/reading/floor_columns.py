@@ -9,7 +9,20 @@ from ...common.tables.layouts import Evidence, Proposal
 from ...common.tables.table import NOTHING, Table
 from ...common.tables.tasks import DURATION
 from ...common.units.clocks import folded
-from .columns import FIXED_START, IS_FIXED, JOB, MACHINE, OPERATOR, PLANNED_START, REMAINING, SETTER, STATUS, STEP, WAIT
+from .columns import (
+    FIXED_MACHINE,
+    FIXED_START,
+    IS_FIXED,
+    JOB,
+    MACHINE,
+    OPERATOR,
+    PLANNED_START,
+    REMAINING,
+    SETTER,
+    STATUS,
+    STEP,
+    WAIT,
+)
 
 
 class WorkState(IntEnum):
@@ -62,6 +75,11 @@ def _pool_named(cell: Hashable) -> Hashable:
     return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
+def names_under(table: Table, header: Hashable) -> list[Hashable]:
+    """A column of optional names, with None where a cell says that there is none."""
+    return list(map(_pool_named, table.cells(header)))
+
+
 def operators_in(table: Table) -> tuple[list[Hashable], list[Hashable]]:
     """The pool that each row's work needs, and the one that its set-up needs; None for none."""
     operators, setters = [], []
@@ -98,6 +116,11 @@ def _with_progress_checked(proposal: Proposal) -> Proposal:
         proposal = proposal.leaving(table.find_all(PLANNED_START), why)
         if not table.has(FIXED_START):
             proposal = proposal.leaving(table.find_all(REMAINING), "no column says which operations are under way")
+    rows = zip(states_in(table), table.cells(FIXED_START), names_under(table, FIXED_MACHINE))
+    for row, (state, start, machine) in enumerate(rows):
+        if machine is not None and start is None and state <= WorkState.OPEN:
+            how = "to keep the operation on that machine, name no other for it"
+            return proposal.doubting(f"{table.cell(row, FIXED_MACHINE)} is not kept without a fixed start; {how}")
     return proposal
 
 

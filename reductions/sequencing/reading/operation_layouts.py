@@ -34,6 +34,7 @@ from ...common.tables.tasks import DURATION
 from ...common.units.quantities import Quantity, in_one_unit
 from ...common.values.amounts import tidied
 from ...common.values.labels import listed
+from ...common.values.words import YES, word_in
 from .columns import (
     ALTERNATIVE,
     BY_JOB,
@@ -44,11 +45,12 @@ from .columns import (
     POOL,
     PROGRESS,
     QUANTITY,
+    SPARE_MACHINE,
     STEP,
     are_jobs,
     are_machines,
 )
-from .floor_columns import with_floor_checked
+from .floor_columns import names_under, with_floor_checked
 
 _SUMMARY_ROW = re.compile(r"(?i)\b(total|average|mean|max|maximum|min|minimum|available|capacity|cost|rate|set.?up)\b")
 _MACHINE_AND_TIME = re.compile(r"\(?(?P<machine>.*?\S) ?[(,/:] ?(?P<time>\d[\d.,:]* ?[^\W\d]*)\)?")
@@ -158,16 +160,51 @@ def stem(name: object) -> str:
     return re.sub(r"[\W_]*(\d+|(?<=[ _-])[a-z])$", "", str(name).casefold())
 
 
+def _rows_of_steps(table: Table) -> list[list[int]]:
+    """The rows that share each job and step. Without steps, each row stands alone."""
+    steps = table.cells(STEP) if table.has(STEP) else range(len(table))
+    rows_of = defaultdict(list)
+    for row, operation in enumerate(zip(with_blanks_filled(table, JOB).cells(JOB), steps)):
+        rows_of[operation].append(row)
+    return list(rows_of.values())
+
+
+def with_alternatives_checked(proposal: Proposal, job: Hashable) -> Proposal:
+    """Tells from its cells whether a column of alternatives names other machines or numbers the rows of a step."""
+    table = proposal.table
+    headers = table.find_all(ALTERNATIVE) + table.find_all(SPARE_MACHINE)
+    if not headers:
+        return proposal
+    steps = _rows_of_steps(proposal.using([job], JOB, Evidence.NAMED).table)
+    has_numbered_machines, machines = table.is_numeric(MACHINE), set(table.cells(MACHINE))
+    for header in headers:
+        cells, named = table.cells(header), set(names_under(table, header)) - {None}
+        is_numbering = any(len(rows) > 1 and len({cells[row] for row in rows} - {None}) == len(rows) for rows in steps)
+        if header in table.find_all(ALTERNATIVE):
+            are_names = bool(named) and named <= machines and not has_numbered_machines and not is_numbering
+        elif table.is_numeric(header):
+            are_names = not named or (has_numbered_machines and not is_numbering)
+        else:
+            are_names = not is_numbering or not named.isdisjoint(machines)
+            is_numbering = False  # they may be machines that are named nowhere else
+        lone = {cells[rows[0]] for rows in steps if len(rows) == 1} - {None}  # a step's only row is always its first
+        if are_names and YES.isdisjoint(word_in(name) for name in named - machines):
+            proposal = proposal.using([header], SPARE_MACHINE, Evidence.NAMED)
+        elif len(lone) > 1 or not (is_numbering or table.is_numeric(header)):
+            why = "for a choice of machines, name the others under 'alternative machine', or give one step several rows"
+            proposal = proposal.leaving([header], why)
+        else:
+            proposal = proposal.using([header], ALTERNATIVE, Evidence.NAMED)
+    return proposal
+
+
 def repeated_step_warning(proposal: Proposal) -> str | None:
     """A warning if rows with the same job and step may not be alternative machines, as they will be read.
 
     There is none if the machines share a stem and the rows' other columns agree.
     """
     table = with_blanks_filled(proposal.table, JOB)
-    rows_of = defaultdict(list)
-    for row, operation in enumerate(zip(table.cells(JOB), table.cells(STEP))):
-        rows_of[operation].append(row)
-    repeated, machines = [rows for rows in rows_of.values() if len(rows) > 1], table.cells(MACHINE)
+    repeated, machines = [rows for rows in _rows_of_steps(table) if len(rows) > 1], table.cells(MACHINE)
     if not repeated or table.has(ALTERNATIVE) or step_keys(table, STEP) is None:
         return None
     others = [
@@ -206,6 +243,7 @@ def _as_operations(layout: Layout, grid: Grid, told: Told) -> Proposal:
     if (row := first_blank(table, JOB)) is not None and not _steps_rise(table):
         blanks = f"blanks under {table.find(JOB)!r}, as on {table.row_noun} {table.rows[row]}"
         proposal = proposal.assuming(f"{blanks}, are taken to repeat the job above", told)
+    proposal = with_alternatives_checked(proposal, table.find(JOB))
     if is_ordered and (doubt := repeated_step_warning(proposal)):
         proposal = proposal.assuming(doubt, told)
     return _with_times_checked(with_floor_checked(proposal))
@@ -424,7 +462,7 @@ OPERATIONS = Layout(
     "operations",
     "a row for each operation, with its job, machine and duration",
     (JOB, MACHINE, DURATION),
-    (STEP, ALTERNATIVE, POOL, *BY_JOB, *FLOOR, *PROGRESS),
+    (STEP, ALTERNATIVE, SPARE_MACHINE, POOL, *BY_JOB, *FLOOR, *PROGRESS),
     "job,step,machine,duration (h)\naxle,10,saw,2\naxle,20,lathe,5\ngear,10,lathe,3\ngear,20,mill,4\nhub,10,saw,1\n"
     "hub,20,mill,2\n",
     propose=_as_operations,

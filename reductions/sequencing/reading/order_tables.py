@@ -35,6 +35,7 @@ from .columns import (
     PROGRESS,
     QUANTITY,
     SETUP,
+    SPARE_MACHINE,
     STATUS,
     STEP,
 )
@@ -45,6 +46,7 @@ from .operation_layouts import (
     repeated_step_warning,
     step_header,
     step_keys,
+    with_alternatives_checked,
     with_colons_checked,
 )
 
@@ -112,6 +114,7 @@ def _as_routings(layout: Layout, grid: Grid, told: Told) -> Proposal:
     is_text = (header for header in proposal.free if not table.is_numeric(header))
     proposal = proposal.leaving(header for header in is_text if _NAME_OF_STEP.rank(header) is not None)
     key = table.find(ORDER if table.has(ORDER) else PART)
+    proposal = with_alternatives_checked(proposal, key)
     by_job = proposal.using([key], JOB, Evidence.NAMED)
     if proposal.table.has(STEP) and (doubt := repeated_step_warning(by_job)):
         proposal = proposal.assuming(doubt, told)
@@ -137,7 +140,7 @@ ROUTINGS = Layout(
     "routings",
     "for --routings: a row for each operation of each part",
     ((PART, ORDER), MACHINE, DURATION),
-    (STEP, ALTERNATIVE, POOL, SETUP, BASE_QUANTITY, FAMILY, *FLOOR, *PROGRESS),
+    (STEP, ALTERNATIVE, SPARE_MACHINE, POOL, SETUP, BASE_QUANTITY, FAMILY, *FLOOR, *PROGRESS),
     "part,step,machine,setup (h),run (h per piece),setup operator,wait after (h)\naxle,10,saw,0.25,0.05,,\n"
     "axle,20,lathe,1,0.2,setter,\naxle,30,paint,0.5,0.05,,12\ngear,10,saw,0.25,0.1,,\ngear,20,mill,1.5,0.6,setter,\n",
     propose=_as_routings,

@@ -155,7 +155,9 @@ def with_rule_tables(options: Arguments, ledger: Ledger, clock: Clock, work_unit
         if isinstance(given, _SetupRows):
             options[name] = given.by_machine()
         elif isinstance(given, Grid) or is_frame(given):
-            options[name] = read(ledger.read(given, layouts, f"the table of {noun}"), own_clock)
+            table = ledger.read(given, layouts, f"the table of {noun}")
+            ledger.set_aside(table, _WHY)  # it only describes
+            options[name] = read(table, own_clock)
     return options
 
 

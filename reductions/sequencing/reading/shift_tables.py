@@ -106,7 +106,9 @@ class ShopShifts:
     def __init__(self, given: Any, ledger: Ledger) -> None:
         self._is_a_table = isinstance(given, Grid) or is_frame(given)
         if self._is_a_table:
-            given = _texts_in(ledger.read(given, _LAYOUTS, "the table of shifts"))
+            table = ledger.read(given, _LAYOUTS, "the table of shifts")
+            ledger.set_aside(table, _SHIFT_NAME)  # it only describes
+            given = _texts_in(table)
         named = given.items() if isinstance(given, Mapping) else [(None, given)]
         self._texts = {name: _joined(text) for name, text in named if name is not None or text is not None}
         self._calendars: dict[str | None, Calendar] = {}

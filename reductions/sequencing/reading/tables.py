@@ -40,13 +40,14 @@ from .columns import (
     POOL,
     RELEASE_TIME,
     SETUP,
+    SPARE_MACHINE,
     STEP,
     WAIT,
     WORKING_WAIT,
 )
 from .dates import on_the_shop_clock, written_dates
 from .descriptive_columns import descriptive_cells
-from .floor_columns import operators_in
+from .floor_columns import names_under, operators_in
 from .floor_rules import Draft, OptionNeeds, with_floor_rules
 from .layouts import LAYOUTS
 from .operation_layouts import stem, step_keys
@@ -115,11 +116,27 @@ def _machines_in(cell: Hashable, known: Collection[Hashable], where: str) -> lis
     return list(parts)
 
 
+def _eligible(table: Table, machines: list[Hashable]) -> list[list[Hashable]]:
+    """Each row's machines: those in its own cell, and then its alternative ones."""
+    known = dict.fromkeys(machines)
+    choices = {cell: [cell] if table.has(ALTERNATIVE) else _machines_in(cell, known, table.name) for cell in known}
+    eligible, are_numbered = [choices[cell] for cell in machines], all(isinstance(name, int) for name in known)
+    for header in table.find_all(SPARE_MACHINE):
+        cells = names_under(table, header)
+        spares = {cell: _machines_in(cell, known, table.name) for cell in dict.fromkeys(cells) if cell is not None}
+        for row, cell in enumerate(cells):
+            names = spares.get(cell, [])
+            eligible[row] = eligible[row] + [int(str(n)) if are_numbered and str(n).isdecimal() else n for n in names]
+    return eligible
+
+
 def _routes(
     table: Table, names: list[Hashable], durations: Array, setups: Array, waits: Array
 ) -> tuple[dict[Hashable, list[Any]], list[int]]:
     """Each job's operations as plain arguments, and the table's row for each of their options in order."""
     has_no_machine = np.array([cell is None for cell in table.cells(MACHINE)], bool)
+    for row in np.flatnonzero(np.isnan(durations) & (waits > 0) & ~has_no_machine)[:1]:
+        warn(f"{table.cell(row, DURATION)} is empty, so the step is taken to be only its wait; to confirm that, put 0")
     durations = np.where(np.isnan(durations) & (waits > 0), 0, durations)
     is_a_wait = has_no_machine & (durations == 0) & (setups == 0) & (waits > 0)
     if is_a_wait.any():
@@ -136,15 +153,14 @@ def _routes(
     if is_idle.any():
         table, names, durations, setups = table.only(kept), [names[row] for row in kept], durations[kept], setups[kept]
     (machines,), times, own = table.labels(MACHINE), durations.tolist(), setups.tolist()
-    known = dict.fromkeys(machines)
-    choices = {cell: [cell] if table.has(ALTERNATIVE) else _machines_in(cell, known, table.name) for cell in known}
+    choices = _eligible(table, machines)
     for rows in _operations(table, names, machines):
         row = rows[0]
-        if len(rows) == 1 and len(choices[machines[row]]) == 1 and not own[row]:  # the usual case, kept fast
-            jobs[names[row]].append((choices[machines[row]][0], times[row]))
+        if len(rows) == 1 and len(choices[row]) == 1 and not own[row]:  # the usual case, kept fast
+            jobs[names[row]].append((choices[row][0], times[row]))
             sources[names[row]].append(kept[row])
             continue
-        row_of = {name: row for row in rows for name in choices[machines[row]]}
+        row_of = {name: row for row in rows for name in choices[row]}
         options = {name: (times[row], own[row]) for name, row in row_of.items()}
         (name, (duration, setup)), *others = options.items()
         jobs[names[rows[0]]].append(options if others or setup else (name, duration))

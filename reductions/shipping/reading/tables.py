@@ -8,7 +8,17 @@ import numpy as np
 
 from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
-from ...common.links.directions import BACKWARD, BOTH, CLOSED, ONE_WAY, TWO_WAY, UNSAID, WALKERS_ONLY, directions_under
+from ...common.links.directions import (
+    BACKWARD,
+    BOTH,
+    CLOSED,
+    FORWARD,
+    ONE_WAY,
+    TWO_WAY,
+    UNSAID,
+    WALKERS_ONLY,
+    directions_under,
+)
 from ...common.links.links import Links
 from ...common.links.tables import FROM, TO, link_ids, table_ends, with_ways_back
 from ...common.tables.grid import Grid
@@ -96,6 +106,8 @@ def _rows_marked(table: Table, *wanted: int) -> Array:
 def _ways_back(table: Table, upper: Quantity) -> Array:
     """Each row's capacity from its end to its start, or 0."""
     back = table.quantity(UPPER_BACK, blanks=True, infinite=True).to(upper.unit).values
+    for row in np.flatnonzero((back > 0) & _rows_marked(table, FORWARD, BACKWARD))[:1]:
+        warn(f"{table.cell(row, UPPER_BACK)} is used, though the link is marked as one-way; for no way back, put 0")
     back = np.where(np.isnan(back) & _rows_marked(table, BOTH, UNSAID), upper.filled(np.inf), back)
     return np.where(np.isnan(back), 0, back)
 

@@ -111,6 +111,15 @@ def _sites_in(table: Table, links: Links) -> tuple[list[Any], list[Any]]:
     return [f"{point[0]:.5f},{point[1]:.5f}" for point in points], found
 
 
+def _set_aside_places(table: Table, found: list[Any], ledger: Ledger) -> None:
+    """Where the links are named, whatever else locates a site goes unused."""
+    for column in (LATITUDE, LONGITUDE, X, Y, *((FROM, TO) if table.has(_LINK) else ())):
+        ledger.set_aside(table, column)
+    is_unclear = table.has(_LINK) and any(len(links) > 1 for links in found)
+    why = "a count covers its link both ways; for one way, give 'from' and 'to' instead"
+    ledger.set_aside(table, _HEADING, why if is_unclear else None)
+
+
 def count_sites(links: Links, given: Any, columns: ColumnChoices | None) -> CountSites:
     if isinstance(given, Mapping) or type(given).__name__ == "Series":
         names, values = [key for key, _ in given.items()], [value for _, value in given.items()]
@@ -121,6 +130,8 @@ def count_sites(links: Links, given: Any, columns: ColumnChoices | None) -> Coun
         table = table_of_places(given, "the counts", _LAYOUTS, ledger)[0]
         seen, (names, found) = table.numbers(table.require(COUNT)), _sites_in(table, links)
         names = [name if own is None else own for name, own in zip(names, table.cells(_SITE))]
+        if table.has(_LINK) or table.has(FROM, TO):
+            _set_aside_places(table, found, ledger)
         ledger.close()
     if not names:
         raise InputError("there are no counts")

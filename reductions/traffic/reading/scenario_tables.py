@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....core.errors import InputError
+from ....core.errors import InputError, warn
 from ...common.links.changes import ALPHA, BETA
 from ...common.links.streets import bearing_of
 from ...common.links.tables import CAPACITY, FROM, TO
@@ -88,6 +88,8 @@ def _factors(table: Table) -> list[float | None]:
 def _links(table: Table) -> list[Hashable]:
     keys: list[Hashable] = []
     for row, (link, tail, head, way) in enumerate(zip(*map(table.cells, (_LINK, FROM, TO, _DIRECTION)))):
+        if (tail is None) != (head is None):
+            warn(f"{table.row(row)} names only one end of a link, which is not used; give both 'from' and 'to'")
         if tail is not None and head is not None:
             keys.append((tail, head))
         elif link is None or (bearing := bearing_of(way, table.row(row))) is None:
@@ -124,6 +126,11 @@ def scenarios_of(given: object, ledger: Ledger) -> list[Scenario]:
             raise InputError(f"{table.row(row)}: the action {actions[row]!r} is unknown; use {listed(_ACTIONS)}")
         if lacking := "'from' and 'to', or a 'link'" if link is None and action != "scale" else needs.get(action):
             raise InputError(f"{table.row(row)}: the action {action!r} needs {lacking}")
+        idle = list(values) if action in ("scale", "close") else []
+        if factor is not None and action != "scale":
+            idle.append("factor")
+        if idle:
+            warn(f"{table.row(row)}: the action {action!r} makes no use of the {listed(idle)}; give that its own row")
         if action == "scale":
             own.demand_factor *= factor or 0
         elif action == "close":
