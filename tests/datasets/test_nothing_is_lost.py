@@ -144,6 +144,29 @@ def test_other_layers_and_matrices_are_unchanged(tmp_path):
         assert file["data/trips"][:].tobytes() == np.float32(np.eye(2) / 3).tobytes()
 
 
+def test_a_layer_of_the_user_is_kept_though_it_has_our_name_and_columns(tmp_path):
+    lines, path = gpd.read_file(example("town.geojson")), tmp_path / "a.gpkg"
+    lines.to_file(path, layer="a")
+    for size in (3, 2):
+        with pytest.warns(nc.InputWarning, match="layer 'a' of its own"):
+            nc.write_table(lines[:size], path)
+    sizes = {name: len(gpd.read_file(path, layer=name)) for name in gpd.list_layers(path).name}
+    assert sizes == {"a": len(lines), "a_nicholson": 2}
+
+
+def test_a_matrix_of_the_user_is_kept_though_it_has_our_name(tmp_path):
+    path = tmp_path / "a.omx"
+    with h5py.File(path, "w") as file:
+        file["data/matrix"] = np.eye(2)
+    for value in (3, 2):
+        with pytest.warns(nc.InputWarning, match="matrix 'matrix' of its own"):
+            nc.write_table(pd.DataFrame(value, [1, 2], [1, 2]), path)
+    with pytest.raises(nc.InputError, match="other zones"):
+        nc.write_table(pd.DataFrame(SQUARE), path)
+    with h5py.File(path) as file:
+        assert {name: each[0, 0] for name, each in file["data"].items()} == {"matrix": 1, "matrix_nicholson": 2}
+
+
 @pytest.mark.slow
 def test_neighbouring_files_are_unchanged(cli, saved, tmp_path):
     stops = saved("stops.csv", "name,lat,lon\nDepot,50,8\nA,50,8.1\n")
@@ -176,6 +199,13 @@ def test_a_table_lists_the_orders_that_are_left_out(suffix, saved, tmp_path):
     table = getattr(pd, f"read_{suffix}")(path)
     assert table.place.tolist() == ["Depot", "A", "Depot", "B"] and list(table)[:-1] == list(found.to_frame())
     assert table.iloc[-1][["action", "phone", "not served"]].tolist() == ["not served", "call Bo", found.unserved["B"]]
+
+
+def test_the_reasons_keep_out_of_a_column_of_the_user(saved, tmp_path):
+    orders = saved("o.csv", ORDERS.replace("phone", "not served"))
+    nc.write_table(nc.read_fleet(orders, capacity=5).solve(), tmp_path / "a.csv")
+    last = pd.read_csv(tmp_path / "a.csv").iloc[-1]
+    assert last["not served"] == "call Bo" and "9 kg" in last["reason not served"]
 
 
 def test_orders_are_listed_by_day_and_when_none_is_served(cli, saved):
@@ -256,6 +286,11 @@ def test_a_csv_for_excel(cli):
     assert Path("c.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     for name, encoding in (("a.csv", "rot13"), ("a.csv", "nonsense"), ("a.xlsx", "utf-8")):
         assert "encoding" in cli("fleet", "absent.csv", "--output", name, "--output-encoding", encoding).err
+
+
+def test_ranked_closures_are_ascii(cli):
+    run = cli("study", example("braess.csv"), example("trips.csv"), "--rank-closures", "--output", "a.csv")
+    assert run.code == 0 and Path("a.csv").read_bytes().isascii()
 
 
 def test_an_answer_prints_on_a_stream_with_few_characters(monkeypatch):

@@ -59,7 +59,8 @@ class RoundSolution(Solution):
         own = {"place": places, "action": "not served"} if summary else {"city": places}
         reasons = unserved.pop("reason") if summary else "skipped"
         notes = dict(zip(visits.columns[len(visits.columns) - len(unserved) :], unserved.values()))
-        left_out = pd.DataFrame(own | notes | {"not served": reasons})
+        header = "reason not served" if "not served" in notes else "not served"
+        left_out = pd.DataFrame(own | notes | {header: reasons})
         # Whole numbers must stay so beside the blanks.
         visits = visits.astype(dict.fromkeys(visits.select_dtypes("integer"), "Int64"))
         whole = pd.concat([visits, left_out] if len(visits) else [left_out], ignore_index=True)

@@ -5,7 +5,7 @@ import json
 import re
 import shutil
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +32,7 @@ def _unused_name(name: str, taken: Iterable[str]) -> str:
 
 def _require_closed(path: FilePath) -> None:
     target = Path(path).expanduser().resolve()
-    if target.exists() and any(target.with_name(target.name + end).exists() for end in ("-wal", "-journal")):
+    if any(target.with_name(target.name + end).exists() for end in ("-wal", "-journal")):
         raise InputError(f"{path} is open in another program; close it there, or choose another name")
 
 
@@ -45,32 +45,48 @@ def _copied(path: FilePath, draft: Path) -> bool:
     return True
 
 
-def _joins_others(frame: Any, path: FilePath, draft: Path) -> bool:
-    """Whether the file has other matrices to keep. It is an InputError if their zones differ from the frame's."""
+def _name_beside(usual: str, others: Sequence[str], path: FilePath, kind: str) -> str:
+    """The usual name for our layer or matrix, unless one of the user's has it."""
+    if _unused_name(usual, others) == usual:
+        return usual
+    name = _unused_name(f"{usual}_nicholson", others)
+    warn(f"{path} has a {kind} {usual!r} of its own, which is kept; the new one is {name!r}")
+    return name
+
+
+def _is_our_matrix(name: str, matrix: Any) -> bool:
+    """Ours are known by name and storage. The OMX libraries for Python and R give theirs attributes."""
+    is_stored_alike = matrix.dtype == float and matrix.compression_opts == 1 and not (matrix.shuffle or matrix.attrs)
+    return is_stored_alike and name.rstrip("_") in ("matrix", "matrix_nicholson")
+
+
+def _foreign_matrices(frame: Any, path: FilePath, draft: Path) -> list[str] | None:
+    """The matrices that we did not write, or None if nothing is to be kept. Their zones must be the frame's."""
     if not _copied(path, draft):
-        return False
+        return None
     with opened_omx(draft, path) as file:
-        others = {name: each.shape for name, each in datasets_in(file, "data").items() if name != "matrix"}
-        lookups = datasets_in(file, "lookup")
+        matrices, lookups = datasets_in(file, "data"), datasets_in(file, "lookup")
+        others = {name: each.shape for name, each in matrices.items() if not _is_our_matrix(name, each)}
         if not others and set(lookups) <= {"zone", "origin", "destination"} and set(file) <= {"data", "lookup"}:
-            return False
+            return None
         for axis, zones in enumerate(frame.axes):
             known = list(zone_lookups(lookups, len(zones), axis).values()) or [list(range(1, len(zones) + 1))]
             is_alike = list(map(str, zones)) in [list(map(str, each)) for each in known]
             if not is_alike or set(others.values()) - {frame.shape}:
                 raise InputError(f"{path} holds matrices of other zones, or in another order; choose another name")
-    return True
+    return list(others)
 
 
 def _write_omx(frame: Any, path: FilePath, draft: Path) -> None:
     is_a_table = hasattr(frame, "dtypes") and getattr(frame, "ndim", 0) == 2 and frame.size
     if not is_a_table or any(kind.kind not in "fiu" for kind in frame.dtypes):
         raise InputError("OMX holds a DataFrame of numbers with zones along both sides")
-    joins_others, is_square = _joins_others(frame, path, draft), frame.index.tolist() == frame.columns.tolist()
-    with opened_omx(draft, path, "a" if joins_others else "w") as file:
-        file.pop("data/matrix", None)
-        file.create_dataset("data/matrix", data=frame.to_numpy(float), compression="gzip", compression_opts=1)
-        if joins_others:
+    others, is_square = _foreign_matrices(frame, path, draft), frame.index.tolist() == frame.columns.tolist()
+    key = f"data/{_name_beside('matrix', others or (), path, 'matrix')}"
+    with opened_omx(draft, path, "w" if others is None else "a") as file:
+        file.pop(key, None)
+        file.create_dataset(key, data=frame.to_numpy(float), compression="gzip", compression_opts=1)
+        if others is not None:
             return
         file.attrs.update({"OMX_VERSION": np.bytes_("0.2"), "SHAPE": np.array(frame.shape, np.int32)})
         for axis, name in enumerate(["zone"] if is_square else ["origin", "destination"]):
@@ -79,17 +95,12 @@ def _write_omx(frame: Any, path: FilePath, draft: Path) -> None:
             file.create_dataset(f"lookup/{name}", data=labels).attrs.update({} if is_square else {"dim": axis})
 
 
-def _foreign_layers(draft: Path, columns: set[str]) -> list[str]:
-    """The GeoPackage's tables that we did not write. Ours carry our mark, or have exactly these `columns`."""
+def _foreign_layers(draft: Path) -> list[str]:
+    """The GeoPackage's tables that lack our mark."""
     with contextlib.closing(sqlite3.connect(draft)) as base:
         notes = dict(base.execute("SELECT table_name, description FROM gpkg_contents"))
-        others = []
-        for (name,) in base.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')").fetchall():
-            fields = base.execute("SELECT name FROM pragma_table_info(?)", [name]) if name in notes else ()
-            own = {row[0] for row in fields}
-            if notes.get(name) != _OURS and own - {"fid", "geom"} != columns:
-                others.append(name)
-        return others
+        tables = base.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
+        return [name for (name,) in tables if notes.get(name) != _OURS]
 
 
 def _write_geopackage(frame: Any, path: FilePath, draft: Path) -> None:
@@ -98,16 +109,13 @@ def _write_geopackage(frame: Any, path: FilePath, draft: Path) -> None:
     for name in frame.columns:
         names.append(_unused_name(name, names))
     frame = frame.set_axis(names, axis=1).set_geometry(names[list(frame.columns).index(frame.geometry.name)])
-    layer = usual = re.sub(r"\W", "_", Path(path).stem).removeprefix("gpkg") or "lines"
+    usual = re.sub(r"\W", "_", Path(path).stem).removeprefix("gpkg") or "lines"
     options = {"FID": _unused_name("fid", names), "GEOMETRY_NAME": _unused_name("geom", names), "DESCRIPTION": _OURS}
     try:
-        others = _foreign_layers(draft, set(names) - {frame.geometry.name}) if _copied(path, draft) else []
-        if _unused_name(usual, others) != usual:
-            layer = _unused_name(f"{usual}_nicholson", others)
-            warn(f"{path} has a layer {usual!r} of its own, which is kept; the new one is {layer!r}")
-        frame.to_file(draft, layer=layer, driver="GPKG", **options)
+        others = _foreign_layers(draft) if _copied(path, draft) else []
+        frame.to_file(draft, layer=_name_beside(usual, others, path, "layer"), driver="GPKG", **options)
         # GDAL starts afresh where it cannot open a file.
-        if not set(others) <= set(_foreign_layers(draft, set(names) - {frame.geometry.name})):
+        if not set(others) <= set(_foreign_layers(draft)):
             raise RuntimeError("its other layers would be lost")
     except (RuntimeError, sqlite3.Error) as error:
         raise InputError(f"{path} cannot be written as a GeoPackage: {error}") from None
