@@ -1,14 +1,16 @@
 """Tables with no header: noticing one, and numbering the rows and columns of a bare matrix."""
 
 import contextlib
+import re
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 
 from ....core.errors import InputError
 from ..units.notation import Notation
 from .grid import ROWS_SEARCHED, Grid
 from .headers import Column
-from .table import is_an_amount
+from .table import NOTHING, is_an_amount
 
 
 def counts_up(cells: Iterable[object]) -> bool:
@@ -27,15 +29,25 @@ def _columns_beneath(grid: Grid) -> list[list[str]]:
     return [[row[at] for row in rows if row[at : at + 1] not in ([], [""])] for at in range(len(top_row(grid)))]
 
 
+def _corner_names_a_row(grid: Grid) -> bool:
+    """Whether the first cell begins a series with the name beneath it, as J1 does above J2, or A above B."""
+    corner, beneath = top_row(grid)[0], _columns_beneath(grid)[0]
+    if is_an_amount(corner) or not re.search(r"(?:(?<![1-9])[01]|\b[Aa])$", corner):
+        return False
+    return beneath[:1] == [corner[:-1] + chr(ord(corner[-1]) + 1)]
+
+
 def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
     """Whether the top row is like the rest: a number above each column of numbers, and no name for one of `columns`."""
     if grid.frame is not None or not top_row(grid)[0]:
         return False
-    top = top_row(grid)
+    top = ["" if at and cell.casefold() in NOTHING else cell for at, cell in enumerate(top_row(grid))]
     is_numeric = [2 * sum(map(is_an_amount, cells)) > len(cells) for cells in _columns_beneath(grid)]
     numbers = [cell for cell, is_above_numbers in zip(top, is_numeric) if is_above_numbers and cell]
     if not numbers or not all(map(is_an_amount, numbers)):
         return False
+    if _corner_names_a_row(grid):
+        return True
     words = [cell for cell in top if cell and not is_an_amount(cell)]
     if len(numbers) > 1 and counts_up(numbers) and (words or numbers[0] == "0"):
         return False
@@ -43,10 +55,13 @@ def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
 
 
 def has_a_first_row_of_data(grid: Grid) -> bool:
-    """Whether the top row's numbers are of a size with those beneath, unlike codes such as 101, and are no count."""
+    """Whether the top row is named like the rest, or its numbers are no codes, such as 1, 2 or 10, 20, 30 or 205."""
+    if _corner_names_a_row(grid):
+        return True
     top = [cell for cell in top_row(grid) if is_an_amount(cell)]
     beneath = [cell for cells in _columns_beneath(grid) for cell in cells if is_an_amount(cell)]
-    if counts_up(top):
+    steps = {int(later) - int(code) for code, later in pairwise(top)} if all(map(str.isdecimal, top)) else {0}
+    if counts_up(top) or (len(top) > 2 and len(steps) == 1 and min(steps) > 0):
         return False
     notation = grid.notation or Notation(".")
     with contextlib.suppress(InputError):

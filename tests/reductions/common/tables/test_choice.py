@@ -69,6 +69,8 @@ def test_one_bad_cell_is_named_and_leads_to_no_other_layout():
         ("2,2,5\n1,5,2\n4,1,3\n2,2,6\n", "jobs-down", 4),
         ("3.5 2 4\n1 5 2\n4 1 3\n2 2 6\n", "jobs-down", 4),
         ("axle,3,2,4\ngear,1,5,2\nhub,4,1,3\ncam,2,2,6\n", "jobs-down", 4),
+        ("J1,1,2,3\nJ2,1,5,2\nJ3,4,1,3\nJ4,2,2,6\n", "jobs-down", 4),
+        ("A,30,2,4\nB,1,5,2\nC,4,1,3\nD,2,2,6\n", "jobs-down", 4),
         ("saw,3,2,4\nmill,1,5,2\nlathe,4,1,3\ndrill,2,2,6\n", "jobs-across", 3),
     ],
 )
@@ -85,6 +87,8 @@ def test_a_flow_shop_with_no_header_keeps_every_time(text, layout, jobs):
         ("job,3,2\naxle,1,5\ngear,4,1\n", False),
         (",3,2\naxle,1,5\ngear,4,1\n", False),
         ("Teil,1,2\naxle,1,5\ngear,4,1\n", False),
+        ("-,1,2\nA,1,5\nB,4,1\n", False),
+        ("X,1,2\nA,1,5\nB,4,1\n", False),
         ("0,1\n1,5\n4,1\n", False),
         ("1,2\n1,5\n4,1\n", True),
         ("Zeile,205,101\naxle,1,5\ngear,4,1\n", True),
@@ -94,6 +98,16 @@ def test_machines_may_still_go_by_numbers(text, is_doubted):
     shop, warned = read(nc.read_job_shop, text, layout="jobs-down")
     assert len(shop.to_frame()) == 4
     assert ("taken as the header" in warned) == is_doubted
+
+
+def test_a_first_job_may_skip_a_machine():
+    shop, _ = read(nc.read_job_shop, "3,-,4\n1,5,2\n4,1,3\n", layout="jobs-down")
+    assert len(shop.to_frame()) == 8
+
+
+def test_machines_numbered_in_tens_are_no_job():
+    shop, _ = read(nc.read_job_shop, "Widget,10,20,30\naxle,12,15,40\ngear,3,22,9\n", layout="jobs-down")
+    assert set(shop.to_frame()["job"]) == {"axle", "gear"}
 
 
 def test_an_assignment_whose_header_could_be_costs_is_warned_of():
