@@ -124,5 +124,5 @@ def warn_of_unused_speeds(attributes: Attributes, measures: Measures, weight: Ha
 
 
 def _could_be_speeds(attributes: Attributes, header: Hashable) -> bool:
-    pattern = r"[1-9]\d" if _SPEED_WORDS.search(str(header)) else r"^\d+ ?(mph|km/?h|kph)$"
-    return any(re.search(pattern, cell) for cell in set(attributes.words(header)))
+    pattern = r"\D*(1\d|[1-9])\d(\.\d+)?\D*" if _SPEED_WORDS.search(str(header)) else r"\d+ ?(mph|km/?h|kph)"
+    return any(re.fullmatch(pattern, cell) for cell in set(attributes.words(header)))

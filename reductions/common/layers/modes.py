@@ -12,12 +12,13 @@ from ..links.links import BARRED, Links
 from ..links.tables import with_ways_back
 from ..tables.ledger import Ledger
 from ..values.labels import counted, listed
-from ..values.words import flag_in
+from ..values.words import flag_in, word_in
 from .access import open_by_tags
 from .attributes import Attributes
 from .tags import HIGHWAY, Ways, tags_of, warn_of_untagged
 
 _NOT_FOR_CARS = "links_not_for_cars"  # a note: they are open only because no mode was given
+_AGAINST = "-1"  # one-way, against the order of its ends
 
 
 def with_mode(links: Links, mode: str | None, name: str, ledger: Ledger, *, for_traffic: bool = False) -> Links:
@@ -34,12 +35,16 @@ def with_mode(links: Links, mode: str | None, name: str, ledger: Ledger, *, for_
         raise InputError(f"a mode of travel applies to links with OpenStreetMap's tags, and {name} has no 'highway'")
     if tags is None:
         return links
-    is_one_way = np.array([bool(flag_in(cell)) for cell in links.attributes.get("oneway", [None] * len(tags))])
+    marks = list(map(word_in, links.attributes.get("oneway", [None] * len(tags))))
+    is_one_way = np.array([bool(flag_in(mark)) or mark == _AGAINST for mark in marks])
     ahead, back = open_by_tags(tags, np.where(is_one_way, FORWARD, BOTH), mode or "car")
     if mode is None and not for_traffic:
         return _left_open(links, tags, ahead, name)
+    if not ahead.any() and mode is not None:
+        raise InputError(f"{name} has no link that is open to mode {mode!r}")
     if not ahead.any():
-        raise InputError(f"{name} has no link that is open to mode {mode or 'car'!r}")
+        warn(f"cars may use no link of {name}, so the traffic uses them all; a Network with mode= confirms who travels")
+        return links
     warn_of_untagged(attributes, tags)
     for header in attributes.used:
         ledger.use(attributes.table, header, "tag")
@@ -51,7 +56,8 @@ def with_mode(links: Links, mode: str | None, name: str, ledger: Ledger, *, for_
     is_one_way &= np.isfinite(links.weights)
     if links.two_way and (is_one_way & ~back).any():
         warn(f"{name} is undirected, so its one-way streets are used both ways")
-    return links if links.two_way else _with_contraflow(links, np.flatnonzero(is_one_way & back))
+    rows = np.flatnonzero(is_one_way & back)
+    return links if links.two_way or not len(rows) else _with_contraflow(links, rows)
 
 
 def for_cars(links: Links) -> Links:
@@ -59,7 +65,7 @@ def for_cars(links: Links) -> Links:
     if _NOT_FOR_CARS not in links.notes:
         return links
     notes = {key: note for key, note in links.notes.items() if key != _NOT_FOR_CARS}
-    return with_mode(replace(links, notes=notes), "car", "the network", Ledger())
+    return with_mode(replace(links, notes=notes), None, "the network", Ledger(), for_traffic=True)
 
 
 def _left_open(links: Links, tags: list[Ways], takes_cars: Array, name: str) -> Links:
@@ -79,7 +85,10 @@ def _left_open(links: Links, tags: list[Ways], takes_cars: Array, name: str) -> 
 
 def _with_contraflow(links: Links, rows: Array) -> Links:
     """Add a way back along the one-way streets that do not bind the mode."""
-    if not len(rows):
-        return links
-    both = with_ways_back(links, rows, links.weights[rows])
+    weights, opposite = links.weights.copy(), dict(links.way_back) | {back: row for row, back in links.way_back.items()}
+    for row in opposite.keys() & rows.tolist():  # a table's row may have both links already, of which one is closed
+        if np.isinf(weights[opposite[row]]):
+            weights[opposite[row]] = weights[row]
+    rows = np.setdiff1d(rows, list(opposite))
+    both = with_ways_back(replace(links, weights=weights), rows, weights[rows])
     return replace(both, way_back={**links.way_back, **both.way_back})

@@ -36,8 +36,7 @@ def network_links(given: object, options: LinkOptions, ledger: Ledger) -> Links:
     if table.has(SIDE) and options.weight is not None:
         raise InputError(f"{table.name} is a matrix, so it has no column {options.weight!r} to choose")
     links = from_table(table, options.undirected)
-    if options.mode is not None or "osmid" in links.attributes:
-        links = with_mode(links, options.mode, table.name, ledger, for_traffic=bool(options.for_traffic))
+    links = with_mode(links, options.mode, table.name, ledger, for_traffic=bool(options.for_traffic))
     return replace(links, zones=links.nodes.positions(own_options(given).get("zones", ())))
 
 

@@ -197,8 +197,7 @@ def traffic_instance(
         is_marked = [bool(flag_in(cell)) for cell in table.cells(CENTROID)]
         read = replace(read, zones=np.unique(read.tails[: len(table)][np.array(is_marked, bool)]))
         account_for_street_names(read, table, ledger)
-        if "osmid" in read.attributes:
-            read = with_mode(read, None, table.name, ledger, for_traffic=True)
+        read = with_mode(read, None, table.name, ledger, for_traffic=True)
     costs, classes = _with_stored_weights(costs, classes, own)
     closed_to_through_trips = [read.nodes.positions(names, "zones") for names in (zones, own.get("zones", ()))]
     read = replace(read, zones=np.unique(np.concatenate([read.zones, *closed_to_through_trips])).astype(np.int64))

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import warnings
 
 import geopandas as gpd
 import networkx as nx
@@ -105,9 +106,49 @@ def test_a_walker_does_not_go_by_a_cars_times(tmp_path):
     assert nc.read_network(saved(street(), tmp_path), mode="foot").distance(1, 4) == 3 * 700.5
 
 
-def test_traffic_keeps_off_steps(tmp_path):
+def test_a_walker_goes_both_ways_along_a_row_that_runs_against_its_ends():
+    table = pd.DataFrame({"from": [1, 2], "to": [2, 3], "length": 5, "highway": "primary", "oneway": ["-1", "yes"]})
+    car, foot = (nc.Network(table, mode=mode) for mode in ("car", "foot"))
+    assert [car.distance(*ends) for ends in itertools.permutations((1, 2))] == [np.inf, 5]
+    assert (foot.distance(1, 3), foot.distance(3, 1), len(foot.links)) == (10, 10, 4)
+    uphill = nc.Network(table.assign(oneway="no", reverse_cost=7), mode="foot")
+    assert (uphill.distance(1, 3), uphill.distance(3, 1)) == (10, 14)
+
+
+def with_a_short_cut():
     graph = street(travel_time=600.0)
     graph.add_edges_from([(2, 3), (3, 2)], osmid=9, highway="steps", oneway=False, length=700.5, travel_time=1.0)
+    return graph
+
+
+def seconds_of_one_trip(links):
+    return nc.Traffic(links, {(1, 4): 1}, capacity=1e6).solve().total_travel_time
+
+
+@pytest.mark.parametrize("dropped", [[], ["osmid"]])
+def test_traffic_with_its_own_demand_keeps_off_steps(dropped):
+    edges = nx.to_pandas_edgelist(with_a_short_cut()).drop(columns=dropped)
+    with pytest.warns(nc.InputWarning, match="mixes"):
+        of_graph = nc.Network.from_networkx(with_a_short_cut(), weight="travel_time")
+    with pytest.warns(nc.InputWarning, match="mixes"):
+        of_table = nc.Network(edges, weight="travel_time")
+    assert [seconds_of_one_trip(links) for links in (of_graph, of_table, edges)] == pytest.approx([720] * 3)
+    assert of_graph.distance(1, 4) == 121
+
+
+def test_traffic_on_a_walking_graph_uses_every_link():
+    graph = street()
+    nx.set_edge_attributes(graph, "footway", "highway")
+    for links in (nc.Network.from_networkx(graph, weight="travel_time"), nx.to_pandas_edgelist(graph)):
+        with pytest.warns(nc.InputWarning, match="cars may use no link"):
+            assert seconds_of_one_trip(links) == pytest.approx(180)
+    assert seconds_of_one_trip(nc.Network.from_networkx(graph, weight="travel_time", mode="foot")) == pytest.approx(180)
+    with pytest.raises(nc.InputError, match="no link that is open to mode 'car'"):
+        nc.Network.from_networkx(graph, weight="travel_time", mode="car")
+
+
+def test_traffic_keeps_off_steps(tmp_path):
+    graph = with_a_short_cut()
     zones = pd.DataFrame({"zone": ["W", "E"], "lat": 50.0, "lon": [8.0, 8.03], "population": 100, "jobs": 100})
     zones.to_csv(tmp_path / "zones.csv", index=False)
     with pytest.warns(nc.InputWarning, match="mixes"):
@@ -132,6 +173,14 @@ def test_unused_speed_limits_are_warned_of_with_advice_that_works(columns):
     assert nc.Network(layer, columns={"speed": header}, weight="minutes").links.weight.max() < 1.5
     for options in ({"weight": "metres"}, {"mode": "foot"}, {"columns": {"ignore": header}}):
         nc.Network(layer, **options)
+
+
+@pytest.mark.parametrize("columns", [{"date_posted": "2021-03-04"}, {"speed_survey_year": 2019}, {"speed_bumps": 2}])
+def test_dates_and_counts_are_not_taken_for_speed_limits(columns):
+    layer = gpd.GeoDataFrame(geometry=[shapely.LineString([PLACES[1], PLACES[2]])], crs=4326).assign(**columns)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        nc.Network(layer)
+    assert not [each for each in caught if "the speeds in" in str(each.message)]
 
 
 @pytest.mark.parametrize("levels", [["element", "id"], ["element_type", "osmid"]])
