@@ -6,7 +6,8 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 from ...core.errors import InputError
-from ..common.links.keys import LinkChoice, link_keys
+from ..common.links.closures import keys_to_close
+from ..common.links.keys import LinkChoice
 from ..common.links.streets import bearing_of
 from ..common.units.speeds import SpeedUnit, speed_unit_in
 from ..common.values.amounts import amount
@@ -86,7 +87,7 @@ class Scenario:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", str(self.name))
-        object.__setattr__(self, "close", link_keys(self.close))
+        object.__setattr__(self, "close", keys_to_close(self.close))
         where = f"scenario {self.name!r}"
         amount(self.demand_factor, f"the demand factor of {where}")
         for edits in (self.change, self.add):

@@ -11,8 +11,8 @@ from ....core.runtime.compiled import Array
 from ..tables.headers import Column
 from ..values.amounts import amount, amounts, as_floats, unmasked
 from ..values.labels import counted, one_each
-from .closures import links_closed_by
-from .keys import LinkChoice, link_keys
+from .closures import keys_to_close, links_closed_by
+from .keys import LinkChoice
 from .links import Links
 from .streets import chosen_links
 from .tables import CAPACITY
@@ -67,9 +67,7 @@ def reweighted(links: Links, weights: Any) -> Links:
 
 
 def closed(links: Links, chosen: LinkChoice) -> Links:
-    if getattr(chosen, "empty", False):
-        warn("no link is closed, since the table of links to close is empty")
-    is_closed, doubts = links_closed_by(links, link_keys(chosen))
+    is_closed, doubts = links_closed_by(links, keys_to_close(chosen))
     for doubt in doubts:
         warn(doubt)
     return links.with_weights(np.where(is_closed, np.inf, links.weights))

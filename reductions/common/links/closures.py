@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
+from ....core.errors import warn
 from ....core.runtime.compiled import Array
 from ..tables.headers import header_key
 from ..values.labels import listed
-from .keys import Mask
+from .keys import LinkChoice, Mask, link_keys
 from .links import Links
 from .names import bearing_a_name, folded, names_in
 from .streets import chosen_links
@@ -36,6 +38,12 @@ def _namesakes(links: Links, streets: Sequence[str], is_open: Array) -> Iterator
             ]
             advice = f"; close those too, or write {f'{own[0]}={street}'!r} to close no more" if len(own) == 1 else ""
             yield f"closing {street!r} leaves open the links with {listed(rules, 3)}{advice}"
+
+
+def keys_to_close(chosen: LinkChoice) -> tuple[Any, ...]:
+    if getattr(chosen, "empty", False):
+        warn("no link is closed, since the table of links to close is empty")
+    return link_keys(chosen)
 
 
 def links_closed_by(links: Links, keys: Sequence[object]) -> tuple[Array, list[str]]:

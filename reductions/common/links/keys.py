@@ -23,7 +23,7 @@ class Mask:
 
 
 def link_keys(given: Any) -> tuple[Any, ...]:
-    """Keys for `Links.named`, from a list of them, just one, a mask, or some rows of `Network.links`."""
+    """Keys for `chosen_links`, from a list of them, just one, a mask, or some rows of `Network.links`."""
     if is_frame(given) and hasattr(given, "index"):
         return tuple(given["link"] if "link" in given.columns else given.index)
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):

@@ -17,6 +17,7 @@ from .links import Links
 # An item of a list as Python, NumPy or JSON writes it. NumPy's has no commas, so the list is not parsed whole.
 _ITEM = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|-?\d+(?:\.\d+)?|True|False""")
 _SAVED_LIST = re.compile(rf"\[(?:[\s,]|nan|None|null|(?>{_ITEM.pattern}))*\]")
+_GDAL_LIST = re.compile(r"\(\d+:(.*)\)")
 
 
 def items_in(cell: object) -> list[object]:
@@ -26,6 +27,8 @@ def items_in(cell: object) -> list[object]:
     if isinstance(cell, str) and _SAVED_LIST.fullmatch(cell.strip()):
         with suppress(SyntaxError, ValueError):
             return [ast.literal_eval(item) for item in _ITEM.findall(cell)]
+    if isinstance(cell, str) and (found := _GDAL_LIST.fullmatch(cell)):
+        return list(found[1].split(","))
     return [] if is_missing(cell) else [cell]
 
 

@@ -13,6 +13,7 @@ import nicholson as nc
 BOTH = ["St John's Road", "Ring Road"]
 SHARED = [BOTH, tuple(BOTH), np.array(BOTH), str(BOTH), str(np.array(BOTH)), json.dumps(BOTH), "; ".join(BOTH)]
 SHARED += ["ring  road;St John's Road", str(["A40;Ring Road", float("nan"), "St John's Road"])]
+SHARED += ["(2:Ring Road,St John's Road)"]
 pytestmark = pytest.mark.filterwarnings("error::nicholson.InputWarning")
 
 
@@ -76,6 +77,14 @@ def test_a_list_of_names_is_found_in_a_file(suffix, tmp_path):
     assert shut(roads, "Ring Road") == 4
 
 
+@pytest.mark.parametrize("name", [BOTH, "; ".join(BOTH)])
+def test_a_profile_applies_to_a_street_or_to_one_direction(name):
+    roads, rush = network("West Lane", name, "Ring Road"), [(0, 5), (60, 5)]
+    for key, there, back in [("Ring Road", 11, 11), ("St John's Road", 7, 7), ("Ring Road westbound", 3, 11)]:
+        timed = roads.with_profiles({key: rush})
+        assert [timed.route(*ends, depart=0).objective for ends in [(0, 3), (3, 0)]] == [there, back]
+
+
 def test_a_cell_is_still_found_whole():
     assert shut(network("A; B", "[unnamed]", "A"), ["A; B", "[unnamed]"]) == 4
 
@@ -99,6 +108,8 @@ def test_a_closure_that_closes_nothing_says_so():
     for key in ("Ring Road", roads.links.name == "Rign Road", roads.links[roads.links.name == "Rign Road"]):
         with pytest.warns(nc.InputWarning, match="changes nothing|no link is closed"):
             roads.with_closures(key)
+    with pytest.warns(nc.InputWarning, match="no link is closed"):
+        nc.Scenario("works", close=roads.links[roads.links.name == "Rign Road"])
     closure = nc.Scenario("works", close="Ring Road")
     with pytest.warns(nc.InputWarning, match="'works': closing 'Ring Road' changes nothing"):
         nc.study(traffic("Ring Road").apply(closure), [closure])
