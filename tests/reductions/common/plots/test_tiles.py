@@ -8,6 +8,7 @@ folium = pytest.importorskip("folium")
 PLACES = {"home": (50, 8.001), "shop": (50, 8.009)}
 OWN = "http://localhost/{z}/{x}/{y}.png"
 ANSWERS = {
+    "network": lambda town: town,
     "route": lambda town: town.route(*PLACES.values()),
     "tour": lambda town: town.tour(PLACES),
     "fleet": lambda _: nc.Fleet.from_coordinates(PLACES, geographic=True).solve(),
@@ -32,6 +33,13 @@ def test_every_map_takes_tiles(kind, town):
     assert "tiles.openfreemap.org" in usual and "OpenMapTiles" in usual and "openstreetmap.org/copyright" in usual
     assert "L.tileLayer" not in usual + bare and "maplibre" not in bare + own
     assert OWN in own and "Tiles from localhost" in own
+
+
+def test_a_networks_values_take_tiles(town):
+    values = town.links.weight
+    assert "tiles.openfreemap.org" in page(town, values=values)
+    own = page(town, values=values, tiles=OWN)
+    assert OWN in own and "maplibre" not in own
 
 
 def test_tiles_keep_their_credit(town):

@@ -1,5 +1,8 @@
 """A place at 0, 0 or far from all the others gets one warning, and ordinary maps get none."""
 
+import itertools
+
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -59,3 +62,25 @@ def test_a_vehicles_own_start_may_be_the_stray():
     vans = pd.DataFrame({"van": ["Red", "Blue"], "start lat": [48.4, 0], "start lon": [15.6, 0]})
     with pytest.warns(nc.InputWarning, match="'start of Blue' is at 0, 0"):
         nc.Fleet.from_pandas(orders, vans)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda roads, places: nc.Traffic.from_map(roads, places.assign(population=100, jobs=100), trip_rate=0.1),
+        lambda roads, places: roads.accessibility(["A"], places, within=30),
+        lambda roads, places: roads.matrix(places),
+    ],
+    ids=["zones", "sites", "matrix"],
+)
+def test_a_stray_zone_or_site_is_warned_of_though_a_road_reaches_it(use):
+    places = TOWN | {"Far": (48.41, 18.6)}
+    graph = nx.DiGraph(crs="epsg:4326")
+    graph.add_nodes_from((name, {"y": y, "x": x}) for name, (y, x) in places.items())
+    graph.add_edges_from(itertools.permutations(places, 2), minutes=5, capacity=1000)
+    roads = nc.Network.from_networkx(graph, weight="minutes")
+    table = pd.DataFrame([(name, *point) for name, point in places.items()], columns=["name", "lat", "lon"])
+    with pytest.warns(nc.InputWarning, match="row 4.* is at 48.41, 18.6, far from all") as caught:
+        use(roads, table)
+    assert len(caught) == 1
+    use(roads, table[:-1])
