@@ -65,7 +65,9 @@ def _proposals(layouts: Sequence[Layout], grid: Grid, told: Told) -> tuple[list[
         turned = None if is_plain or (own and not own.lacking) else _turned_proposal(layout, grid, told)
         for proposal in filter(None, (own, turned)):
             proposals.append(proposal)
-            if not proposal.lacking and _is_borne_out(proposal, wholly=proposal is turned):
+            # Down a long list, a few names may look like headers by chance.
+            is_by_chance = proposal is turned and len(proposal.free) > 2 * len(proposal.table.roles or ())
+            if not proposal.lacking and not is_by_chance and _is_borne_out(proposal, wholly=proposal is turned):
                 sound.append(proposal)
     return proposals, sound
 

@@ -6,6 +6,7 @@ one guessed, from a similar header (`_by_likeness`) or from its position (`_by_p
 
 import itertools
 import re
+import string
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,6 +19,7 @@ from .layouts import Evidence, Layout, Proposal, Ranks, Told
 from .table import Table
 
 _MOST_COMPARED = 20_000  # rows
+_LEAST_LETTERED = 4  # u, v, w and x, y, z are headers
 
 
 def header_row(layout: Layout, grid: Grid, told: Told) -> int:
@@ -93,10 +95,17 @@ def _absence_message(table: Table, column: Column, columns: Sequence[Column], to
     return table.lacks(column)
 
 
+def _lettered(headers: Sequence[Hashable]) -> set[Hashable]:
+    """The headers that run through the alphabet. They are names: among H, I, J and K, I and J are no link's ends."""
+    runs = (headers[at : at + _LEAST_LETTERED] for at in range(len(headers) - _LEAST_LETTERED + 1))
+    letters = (run for run in runs if all(isinstance(header, str) and len(header) == 1 for header in run))
+    return {header for run in letters if "".join(map(str, run)) in string.ascii_letters for header in run}
+
+
 def _by_headers(proposal: Proposal, columns: list[Column], told: Told) -> Proposal:
     """Each header goes to the purpose that it fits best, and to another only if a better header has taken that."""
     table, picks = proposal.table, proposal.layout.picks
-    reserved = {header for name in told.headers for header in table.called(name)}
+    reserved = {header for name in told.headers for header in table.called(name)} | _lettered(list(table.columns))
     headers = [header for header in proposal.free if header not in reserved]
     ranks = {each: {h: rank for h in headers if (rank := each.rank(h)) is not None} for each in columns}
     waiting = sorted(

@@ -84,7 +84,9 @@ def _could_be_a_first_row(table: Table, side: Hashable, headers: Sequence[Hashab
     if table.notation is None or not is_unnamed(side) or list(table.columns[side]) != list(headers):
         return False
     are_distances = all(re.fullmatch(r"(?!0\d)[\d.,]+", str(header)) for header in headers)
-    return are_distances and not counts_up(headers) and not any(table.columns[h][at] for at, h in enumerate(headers))
+    cells = [tuple(table.columns[header]) for header in headers]
+    is_symmetric = cells == list(zip(*cells))
+    return are_distances and is_symmetric and not counts_up(headers) and not any(c[at] for at, c in enumerate(cells))
 
 
 def as_square(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
@@ -111,7 +113,9 @@ def as_square(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
             are_alike = len({is_an_amount(name) for name in (*headers, *names)}) == 1
             is_a_short_triangle = are_alike and 0 < proposal.agreeing == len(headers) - 1 == len(table) - 1
             if 2 * proposal.agreeing > len(headers) or is_a_short_triangle:
-                return proposal
+                # In a long list, two places called X and Y are little evidence of a matrix.
+                is_a_list = 2 * len(headers) < len(table)
+                return replace(proposal, agreeing=0, evidence={SIDE: Evidence.NAMED}) if is_a_list else proposal
             if is_in_order:
                 by_diagonal = by_diagonal or proposal
     return by_diagonal
@@ -143,9 +147,12 @@ def as_bare_square(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
         if not is_an_amount(body[-1][0]) or len(set(names) - {""}) < size:
             return None
         proposal, headers = _made_square(layout, grid, told, names, body), list(names)
+        if len(proposal.table) < size:
+            return None  # its first row was a header, such as km,1,2,3
     diagonal = {str(proposal.table.columns[header][row]) for row, header in enumerate(headers)}
-    # Names on both sides are better evidence, and so are headers that are understood.
-    proposal = replace(proposal, agreeing=0, evidence={SIDE: Evidence.NAMED})
+    # Names on both sides are better evidence, and so are headers that are understood, unless many zeros line up.
+    is_sure = len(headers) > 3 and diagonal <= {"0", "0.0"}
+    proposal = replace(proposal, agreeing=len(headers) if is_sure else 0, evidence={SIDE: Evidence.NAMED})
     if len(diagonal) > 1 and told.layout != layout.name:
         return proposal.unfit("has no names on its rows, so as a matrix it must have one value all along its diagonal")
     return proposal
@@ -157,7 +164,8 @@ def as_chart(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
         return None
     names, numbers = list[str](), list[list[str]]()
     for _, cells in reversed(grid.rows):
-        words = [cell for cell in cells if cell[:1].isalpha() and folded(cell) not in _ON_A_DIAGONAL]
+        words = [cell for cell in cells if cell[:1].isalpha()]
+        words = [word for word in words if folded(word) not in _ON_A_DIAGONAL] or words  # a place may be called M
         if len(words) != 1 or words[0] in names:
             break
         names.insert(0, words[0])

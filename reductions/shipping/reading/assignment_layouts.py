@@ -30,12 +30,20 @@ def _cost_headers(proposal: Proposal) -> list[Hashable]:
     return [header for header in cell_headers(proposal) if has_amounts(header) or not has_names(header)]
 
 
+def has_cost_as_corner(proposal: Proposal) -> bool:
+    """Whether "cost" stands over a first column of names, as in a matrix with columns called Start and End."""
+    table, headers = proposal.table, list(proposal.table.columns)
+    return len(headers) > 3 and table.find(COST) == headers[0] and not any(map(is_an_amount, table.sample(COST)))
+
+
 def _as_pairs(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     """Propose two columns of names and one of numbers. A repeated name shows that the table is not a matrix."""
     cut = grid.under(grid.first_wide_row())
     table, proposal = cut.table, matched(layout, cut, told)
     headers = [header for header in table.columns if not (header in table.index and is_unnamed(header))]
     if not proposal.table.has(FROM, TO):
+        if len(headers) == 3:  # the amounts may stand anywhere, if a header says which they are
+            headers.sort(key=lambda header: (COST.fits(header) or PROFIT.fits(header)) and table.is_numeric(header))
         if len(headers) < 3 or is_an_amount(headers[0]):
             return None
         start = Proposal.of(layout, cut, told)
@@ -45,6 +53,8 @@ def _as_pairs(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
             return None
         start = start.using(headers[:1], FROM, Evidence.NAMED).using(headers[1:2], TO, Evidence.NAMED)
         proposal = matched(layout, cut, told, start)
+    elif has_cost_as_corner(proposal):
+        return None
     if proposal.table.has(COST) or proposal.table.has(PROFIT):
         return proposal
     others = cell_headers(proposal)

@@ -10,15 +10,15 @@ from ....core.runtime.compiled import Array
 from ...common.links.layouts import as_links, with_starts_filled
 from ...common.links.tables import FROM, LINK_ID, TO
 from ...common.tables.grid import TOTAL, Grid
-from ...common.tables.headers import Column, parsed_header
+from ...common.tables.headers import NAMING, Column, header_key, parsed_header
 from ...common.tables.layouts import Evidence, Layout, Proposal, Told
 from ...common.tables.matching import as_list, matched, one_by_name
 from ...common.tables.squares import SIDE, cell_headers, cells_under
-from ...common.tables.table import Table, is_blank
+from ...common.tables.table import Table, is_an_amount, is_blank
 from ...common.units.quantities import Quantity, in_one_unit
 from ...common.units.units import unit_named
 from ...common.values.labels import Labels, listed
-from .assignment_layouts import ASSIGNMENT_LAYOUTS
+from .assignment_layouts import ASSIGNMENT_LAYOUTS, has_cost_as_corner
 from .capacity_layouts import CAPACITY_LAYOUTS
 from .columns import COST, DEMAND, LOWER, NODE, PRODUCTION_COST, PROFIT, PROFIT_WORDS, SUPPLY, SUPPLY_MARGIN, UPPER
 
@@ -27,6 +27,8 @@ def _as_network(layout: Layout, grid: Grid, told: Told) -> Proposal:
     """A row with no `to` describes a node. Where there is none, each lane may carry the amounts of its two ends."""
     proposal = as_links(layout, grid, told)
     table = proposal.table
+    if has_cost_as_corner(proposal):
+        return proposal.unfit(f"has no numbers under {table.find(COST)!r}")
     if proposal.lacking and table.has(FROM, TO, UPPER) and not any(map(table.has, (SUPPLY, DEMAND))):
         return replace(proposal, lacking=f"{proposal.lacking}. For a maximum flow, say --max-flow SOURCE SINK")
     if proposal.lacking or proposal.fault or SUPPLY not in layout.columns:
@@ -84,7 +86,13 @@ def _is_an_amount_of_money(name: object) -> bool:
 
 
 def _row_of(table: Table, column: Column) -> int | None:
-    return next((row for row, name in enumerate(table.cells(SIDE)) if column.rank(name) is not None), None)
+    names = table.cells(SIDE)
+    return next(map(names.index, column.among(names)), None)
+
+
+def _has_a_demand(table: Table, header: Hashable, row: int) -> bool:
+    is_beyond_the_side = list(table.columns).index(header) > list(table.columns).index(table.find(SIDE))
+    return is_beyond_the_side and header_key(header) in NAMING.split() and is_an_amount(table.columns[header][row])
 
 
 def _as_tableau(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
@@ -117,6 +125,8 @@ def _as_tableau(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
         )
     else:
         sources = set(map(str, table.cells(SIDE)))
+        # A column with a demand is a destination, even one called Name or Key.
+        headers = [h for h in proposal.free if h in headers or _has_a_demand(table, h, demands)]
         idle = [h for h in headers if is_blank(table.columns[h][demands]) and str(h) not in sources]
         proposal = proposal.leaving(idle, "it has no demand, so it is taken to be no destination")
         for name in (
