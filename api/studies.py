@@ -127,7 +127,7 @@ def rank_closures(traffic: Traffic, *, links: LinkChoice | None = None, **option
     >>> import nicholson as nc
     >>> traffic = nc.read_traffic(nc.datasets.example("braess.csv"), nc.datasets.example("trips.csv"))
     >>> nc.rank_closures(traffic).to_frame().scenario.tolist()[-1]
-    "close 'North' -> 'South'"
+    "close 'North' → 'South'"
     """
     known, scenarios, chosen = traffic.instance.roads.links, [], []
     for key in () if links is None else link_keys(links):
@@ -141,7 +141,7 @@ def rank_closures(traffic: Traffic, *, links: LinkChoice | None = None, **option
     ways_back = {known.way_back.get(link) for link in chosen}
     for link in dict.fromkeys(link for link in chosen if link not in ways_back):
         is_parallel = len(known.lanes_between(known.tails[link], known.heads[link])) > 1
-        name = f"close {known.nodes[known.tails[link]]!r} -> {known.nodes[known.heads[link]]!r}"
+        name = f"close {known.describe(link).removeprefix('link ')}"
         name += f" (link {known.ids[link]})" if is_parallel else ""
         name += ", both ways" if link in known.way_back else ""
         scenarios.append(Scenario(name, close=[known.ids[link]]))

@@ -58,7 +58,7 @@ def test_each_kind_of_change_gives_the_time_worked_out_by_hand(braess):
 def test_closures_are_ranked_by_harm_with_stranded_trips_first():
     links = pd.DataFrame({"from": list("ABBB"), "to": list("BCCC"), "time": [1, 2, 3, 90], "capacity": 100})
     ranked = table(nc.rank_closures(nc.Traffic(links, {("A", "C"): 200})))
-    assert list(ranked.index) == ["base", "close 'A' -> 'B'", *(f"close 'B' -> 'C' (link {n})" for n in (1, 2, 3))]
+    assert list(ranked.index) == ["base", "close 'A' → 'B'", *(f"close 'B' → 'C' (link {n})" for n in (1, 2, 3))]
     assert ranked.iloc[1][["status", "unrouted_trips", "note"]].tolist() == [
         *("infeasible", 200, "200 trips have no route: 200 from A to C")
     ]
