@@ -1,6 +1,7 @@
 """Writing tables and pictures, in the format that a path's suffix names. A file is written whole or not at all."""
 
 import datetime
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 TEXT_OUTPUTS = (".csv", ".tsv")
 TABLE_OUTPUTS = (*TEXT_OUTPUTS, ".xlsx", ".json", ".parquet")
 PICTURE_OUTPUTS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+_OWN_ARROW = re.compile(r"(\b(?:close|link) (?:'[^']*'|-?\d+)) → ")  # as a study names and describes links
 
 
 def require_output(path: FilePath, suffixes: tuple[str, ...]) -> None:
@@ -51,7 +53,11 @@ def require_encoding(path: FilePath | None, encoding: str | None) -> None:
 
 def _guarded(cell: Any) -> Any:
     """A cell for CSV, with an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    if not isinstance(cell, str):
+        return cell
+    if "→" in cell:  # Excel would garble it
+        cell = _OWN_ARROW.sub(r"\1 -> ", cell)
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def _write_csv(frame: "pd.DataFrame", draft: Path, encoding: str | None) -> None:

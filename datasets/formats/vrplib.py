@@ -204,7 +204,7 @@ def _warn_of_clashes(file: KeywordFile, kind: str) -> None:
         if name in file:
             warn(f"{file.path}: {name} is not used, since {section} takes its place")
     for name in ("VEHICLES_MAX_RELOADS", "VEHICLES_MAX_RELOADS_SECTION"):
-        if name in file and _RELOAD_DEPOTS not in file:
+        if name in file and _RELOAD_DEPOTS not in file and file.keys.get(name, (0, ""))[1].strip() != "0":
             warn(f"{file.path}: {name} is not used; as in PyVRP, no vehicle reloads without a {_RELOAD_DEPOTS}")
     for letters, section in _CALLS_FOR.items():
         if letters in kind and section not in file and not (letters == "TW" and _PAIRS in file):

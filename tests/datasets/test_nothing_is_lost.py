@@ -310,3 +310,16 @@ def test_a_closed_pipe_on_windows(tmp_path):
 
     with Pipe(tmp_path / "out", "w") as pipe:
         assert pipe.write(b"abc") == 3
+
+
+def test_a_formula_that_loses_its_sheet_is_warned_of(tmp_path):
+    path = tmp_path / "plan.xlsx"
+    nc.write_table(plan("Red", "Blue"), path)
+    edit(path, lambda book: book.create_sheet("mine").append(["=blue!B2"]))
+    with pytest.warns(nc.InputWarning, match="no sheet 'Blue'"):
+        nc.write_table(plan("Red", "Green"), path)
+
+
+def test_a_ranked_closure_is_saved_in_ascii(tmp_path):
+    nc.write_table(pd.DataFrame({"scenario": ["close 'A' → 'B'", "mine → yours"]}), tmp_path / "study.csv")
+    assert pd.read_csv(tmp_path / "study.csv").scenario.tolist() == ["close 'A' -> 'B'", "mine → yours"]

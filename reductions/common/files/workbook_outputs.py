@@ -149,6 +149,14 @@ def _select(book: Any, title: str) -> None:
         sheet.sheet_view.tabSelected = sheet.title == title
 
 
+def _is_referred_to(book: Any, title: str) -> bool:
+    """Whether a formula in the workbook draws on the sheet of this title."""
+    name = re.escape(title.replace("'", "''"))
+    reference = re.compile(rf"('{name}'|(?<![\w.]){name})!", re.IGNORECASE)
+    cells = (cell for sheet in book.worksheets for row in sheet.iter_rows() for cell in row)
+    return any(cell.data_type == "f" and reference.search(str(getattr(cell.value, "text", cell.value))) for cell in cells)
+
+
 def write_workbook(sheets: "Mapping[str, pd.DataFrame]", path: FilePath) -> None:
     """Write each frame, without its index, as a sheet. One of ours of the same name is replaced in its place."""
     if any(len(frame) > _SHEET_ROWS or len(frame.columns) > _SHEET_COLUMNS for frame in sheets.values()):
@@ -164,11 +172,14 @@ def write_workbook(sheets: "Mapping[str, pd.DataFrame]", path: FilePath) -> None
     if digests:
         _require_no_loss(path, loss)
     cut: set[str] = set()
+    orphaned = []
     with replacing(path) as draft:
         book = _book_for(path, listing, bool(theirs or digests))
         selected, order = getattr(book.active, "title", ""), list(map(str.casefold, book.sheetnames))
         for title in (own.keys() - digests.keys()) & set(book.sheetnames):
             del book[title]
+            if title.casefold() not in map(str.casefold, titles) and _is_referred_to(book, title):
+                orphaned.append(repr(title))
         for title, frame in zip(titles, sheets.values()):
             earlier = order[: order.index(title.casefold())] if title.casefold() in order else None
             place = None if earlier is None else sum(name.casefold() in earlier for name in book.sheetnames)
@@ -179,5 +190,7 @@ def write_workbook(sheets: "Mapping[str, pd.DataFrame]", path: FilePath) -> None
         book.save(draft)
     if kept := [repr(title) for title in theirs if title.casefold() in outdated]:
         warn(f"{path}: kept {listed(kept)} as your own work; the new answer is on {listed(map(repr, titles))}")
+    if orphaned:
+        warn(f"{path}: the new answer has no sheet {listed(orphaned)}, so your formulas that refer to it will fail")
     if cut:
         warn(f"{path}: text was cut to the {_LONGEST_TEXT:,} characters that a cell holds; .csv keeps it whole")

@@ -13,6 +13,7 @@ _FAR_AT_THE_ORIGIN = 3
 _OPEN_SEA_M = 500_000  # no land is this near to latitude 0, longitude 0
 _REGION_M = 300_000  # a few places that are spread more widely may be cities on a tour of the world
 _FEW = 8
+_MOST_STRAYS = 3
 # By whether the map is geographic: the gap that is never remarkable, for a stop and for a depot.
 _NEAR = {True: (100_000, 500_000), False: (0, 10_000)}
 
@@ -37,10 +38,14 @@ def stray_among(chart: Map | None, names: Iterable[Hashable], depots: Collection
     points = np.unique(chart.points[np.isfinite(chart.points).all(axis=1)], axis=0)
     if len(points) < 2:
         return None
-    outermost = points[np.hypot(*(points - np.median(points, axis=0)).T).argmax()]
-    for point in (*points[~points.any(axis=1)], outermost):
+    points = points[np.hypot(*(points - np.median(points, axis=0)).T).argsort()]
+    suspects = [(point, points[points.any(axis=1)]) for point in points[~points.any(axis=1)]]
+    # A second stray would hide the first, so each of the outermost is compared with the places further in.
+    most = min(_MOST_STRAYS, max(1, len(points) // 5))
+    suspects += [(points[-count], points[:-count]) for count in range(1, most + 1)]
+    for point, others in suspects:
         rows = np.flatnonzero((chart.points == point).all(axis=1)).tolist()
-        others, is_depot = points[(points != point).any(axis=1)], any(row in depots for row in rows)
+        is_depot = any(row in depots for row in rows)
         if _is_stray(point, others, geographic=chart.geographic, is_depot=is_depot):
             who = f"{list(names)[rows[0]]!r} " + ("is" if len(rows) == 1 else f"and {len(rows) - 1} more are")
             where = "{:.10g}, {:.10g}".format(*(point[::-1] if chart.geographic else point))

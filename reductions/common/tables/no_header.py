@@ -9,8 +9,15 @@ from itertools import pairwise
 from ....core.errors import InputError
 from ..units.notation import Notation
 from .grid import ROWS_SEARCHED, Grid
-from .headers import Column
+from .headers import NAMING, Column
 from .table import NOTHING, is_an_amount
+
+_CORNER = Column(
+    "corner of a matrix",
+    "name id worker employee person agent operator task item part product row source origin plant warehouse zone city",
+    extra=NAMING,
+)
+_SKIPPED = NOTHING | {"x"}
 
 
 def counts_up(cells: Iterable[object]) -> bool:
@@ -41,7 +48,7 @@ def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
     """Whether the top row is like the rest: a number above each column of numbers, and no name for one of `columns`."""
     if grid.frame is not None or not top_row(grid)[0]:
         return False
-    top = ["" if at and cell.casefold() in NOTHING else cell for at, cell in enumerate(top_row(grid))]
+    top = ["" if at and cell.casefold() in _SKIPPED else cell for at, cell in enumerate(top_row(grid))]
     is_numeric = [2 * sum(map(is_an_amount, cells)) > len(cells) for cells in _columns_beneath(grid)]
     numbers = [cell for cell, is_above_numbers in zip(top, is_numeric) if is_above_numbers and cell]
     if not numbers or not all(map(is_an_amount, numbers)):
@@ -49,9 +56,9 @@ def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
     if _corner_names_a_row(grid):
         return True
     words = [cell for cell in top if cell and not is_an_amount(cell)]
-    if len(numbers) > 1 and counts_up(numbers) and (words or numbers[0] == "0"):
+    if len(numbers) > 1 and counts_up(numbers) and top[0] == "0":  # as pandas numbers them
         return False
-    return not any(column.among(word.split("/")) for column in columns for word in words if len(word) > 1)
+    return not any(column.among(word.split("/")) for column in (*columns, _CORNER) for word in words if len(word) > 1)
 
 
 def has_a_first_row_of_data(grid: Grid) -> bool:
@@ -69,9 +76,17 @@ def has_a_first_row_of_data(grid: Grid) -> bool:
     return True  # they have units
 
 
+def _is_a_row_with_blanks(cells: list[str], width: int) -> bool:
+    """Whether a line that is too sparse for a header is part of the matrix, and no title."""
+    filled = [cell for cell in cells[1:] if cell]
+    return len(cells) == width and bool(cells[0] and filled) and all(map(is_an_amount, filled))
+
+
 def with_numbered_margins(grid: Grid, corner: str, row_prefix: str = "", column_prefix: str = "") -> Grid:
     """A bare matrix with a header that numbers its columns from 1, and its rows too unless they have names."""
     position = grid.first_wide_row()
+    while position and _is_a_row_with_blanks(grid.rows[position - 1][1], len(top_row(grid))):
+        position -= 1
     rows = grid.rows[position:]
     if any(is_an_amount(cells[0]) for _, cells in rows):
         rows = [(line, [f"{row_prefix}{at + 1}", *cells]) for at, (line, cells) in enumerate(rows)]

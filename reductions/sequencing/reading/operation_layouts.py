@@ -27,7 +27,7 @@ from ...common.tables.matching import (
     one_by_name,
     with_blanks_filled,
 )
-from ...common.tables.no_header import has_a_first_row_of_data, may_lack_a_header, with_numbered_margins
+from ...common.tables.no_header import has_a_first_row_of_data, may_lack_a_header, top_row, with_numbered_margins
 from ...common.tables.relevance import could_matter, could_matter_to_shops
 from ...common.tables.table import Table, is_an_amount
 from ...common.tables.tasks import DURATION
@@ -300,7 +300,8 @@ def _machine_columns(proposal: Proposal) -> list[Hashable]:
 
 def _as_flow_shop(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     """As `_as_matrix`. A matrix with no header is numbered, once the user has said which way round it is."""
-    if told.layout != layout.name or not may_lack_a_header(grid, (JOB, MACHINE)) or not has_a_first_row_of_data(grid):
+    may_be_bare = told.layout == layout.name and not told.names(top_row(grid)[0])
+    if not (may_be_bare and may_lack_a_header(grid, (JOB, MACHINE)) and has_a_first_row_of_data(grid)):
         return _as_matrix(layout, grid, told)
     margins = ("machine", "M", "J") if layout.name == "jobs-across" else ("job", "J", "M")
     proposal = _as_matrix(layout, with_numbered_margins(grid, *margins), told)

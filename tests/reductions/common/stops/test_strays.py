@@ -84,3 +84,9 @@ def test_a_stray_zone_or_site_is_warned_of_though_a_road_reaches_it(use):
         use(roads, table)
     assert len(caught) == 1
     use(roads, table[:-1])
+
+
+def test_two_strays_do_not_hide_each_other():
+    places = {at: (51.5 + at / 100, -1.2 - at % 3 / 100) for at in range(11)} | {"A": (-1.2, 51.5), "B": (-1.3, 51.6)}
+    with pytest.warns(nc.InputWarning, match="far from all"):
+        nc.TravellingSalesman.from_coordinates(places, geographic=True)

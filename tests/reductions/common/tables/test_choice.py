@@ -86,7 +86,8 @@ def test_a_flow_shop_with_no_header_keeps_every_time(text, layout, jobs):
     [
         ("job,3,2\naxle,1,5\ngear,4,1\n", False),
         (",3,2\naxle,1,5\ngear,4,1\n", False),
-        ("Teil,1,2\naxle,1,5\ngear,4,1\n", False),
+        ("Part,1,2\naxle,1,5\ngear,4,1\n", False),
+        ("cam,1,2\naxle,1,5\ngear,4,1\n", True),
         ("-,1,2\nA,1,5\nB,4,1\n", False),
         ("X,1,2\nA,1,5\nB,4,1\n", False),
         ("0,1\n1,5\n4,1\n", False),
@@ -100,9 +101,17 @@ def test_machines_may_still_go_by_numbers(text, is_doubted):
     assert ("taken as the header" in warned) == is_doubted
 
 
-def test_a_first_job_may_skip_a_machine():
-    shop, _ = read(nc.read_job_shop, "3,-,4\n1,5,2\n4,1,3\n", layout="jobs-down")
+@pytest.mark.parametrize("mark", ["-", ""])
+def test_a_first_job_may_skip_a_machine(mark):
+    shop, warned = read(nc.read_job_shop, f"3,{mark},4\n1,5,2\n4,1,3\n", layout="jobs-down")
     assert len(shop.to_frame()) == 8
+    assert "title" not in warned
+
+
+def test_a_corner_that_is_named_is_a_header():
+    text = "Widget,20,10,30\naxle,12,15,40\ngear,3,22,9\n"
+    shop, warned = read(nc.read_job_shop, text, layout="jobs-down", columns={"job": "Widget"})
+    assert (len(shop.to_frame()), warned) == (6, "")
 
 
 def test_machines_numbered_in_tens_are_no_job():
