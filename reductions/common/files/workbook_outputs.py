@@ -154,7 +154,9 @@ def _is_referred_to(book: Any, title: str) -> bool:
     name = re.escape(title.replace("'", "''"))
     reference = re.compile(rf"('{name}'|(?<![\w.]){name})!", re.IGNORECASE)
     cells = (cell for sheet in book.worksheets for row in sheet.iter_rows() for cell in row)
-    return any(cell.data_type == "f" and reference.search(str(getattr(cell.value, "text", cell.value))) for cell in cells)
+    return any(
+        cell.data_type == "f" and reference.search(str(getattr(cell.value, "text", cell.value))) for cell in cells
+    )
 
 
 def write_workbook(sheets: "Mapping[str, pd.DataFrame]", path: FilePath) -> None:

@@ -72,13 +72,15 @@ def _proposals(layouts: Sequence[Layout], grid: Grid, told: Told) -> tuple[list[
     return proposals, sound
 
 
-def _with_header_judged(proposal: Proposal, grid: Grid) -> Proposal:
+def _with_header_judged(proposal: Proposal, grid: Grid, told: Told) -> Proposal:
     """The proposal with a warning if it takes for names a top row that could be data."""
     table = proposal.table
     if proposal.agreeing or not may_lack_a_header(grid, proposal.layout.columns):
         return proposal
     line, top = grid.rows[grid.first_wide_row()]
     if line in table.rows or top in table.columns.values() or not {*filter(None, top)} <= table.columns.keys():
+        return proposal
+    if told.names(top[0]) and not is_an_amount(top[0]):
         return proposal
     return proposal.doubting(
         f"{grid.name}: {grid.row_noun} {line} is taken as the header, though it holds numbers; if it is data, add a "
@@ -125,4 +127,4 @@ def best_proposal(grid: Grid, layouts: Sequence[Layout], told: Told, command: st
                 f"{grid.name} could be read in two ways: as {_described(best)}; or as {_described(other)}. "
                 "Say which with layout= or --layout"
             )
-    return _with_header_judged(best, grid)
+    return _with_header_judged(best, grid, told)

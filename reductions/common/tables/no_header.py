@@ -56,7 +56,7 @@ def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
     if _corner_names_a_row(grid):
         return True
     words = [cell for cell in top if cell and not is_an_amount(cell)]
-    if len(numbers) > 1 and counts_up(numbers) and top[0] == "0":  # as pandas numbers them
+    if len(numbers) > 1 and counts_up(numbers) and top[0].casefold() in {"0", *_SKIPPED}:  # pandas counts from 0
         return False
     return not any(column.among(word.split("/")) for column in (*columns, _CORNER) for word in words if len(word) > 1)
 

@@ -100,8 +100,14 @@ def loads_given(places: Labels, given: Any) -> tuple[Array, tuple[str, ...]]:
     return np.column_stack([np.zeros((len(places), 0)), *columns]), tuple(map(str, given))
 
 
+class LoadColumns(dict[Hashable, Any]):
+    """Loads by dimension, as a table gives them, even if a stop has a dimension's name."""
+
+
 def _is_by_dimension(places: Labels, given: Mapping[Any, Any]) -> bool:
     """Whether the keys are dimensions and not places, as in {"kg": [0, 4, 2], "pallets": {"Cafe": 1}}."""
+    if isinstance(given, LoadColumns):
+        return True
     is_column = [isinstance(own, Mapping) or np.size(own) == len(places) > 1 for own in given.values()]
     return bool(given) and all(is_column) and all(places.find(name) is None for name in given)
 

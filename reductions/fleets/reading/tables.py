@@ -47,7 +47,7 @@ from ...routing.search.router import Router
 from ..instance import Instance
 from ..vehicle import Vehicle
 from . import layouts, order_tables
-from .arguments import FleetOptions, Setting, checked_pair, fleet_of_numbers, loads_given
+from .arguments import FleetOptions, LoadColumns, Setting, checked_pair, fleet_of_numbers, loads_given
 from .clock_times import with_vehicle_times
 from .load_dimensions import measure_of
 from .road_legs import RoadLegs, road_measures
@@ -226,7 +226,7 @@ def _rules_of_orders(
         found["demands"] = _overlaid_demands(demands, options["demands"], places)
         loads = {name: loads.get(name, Quantity(totals, None, name)) for name in found["demands"]}
     elif demands:
-        found["demands"] = demands
+        found["demands"] = LoadColumns(demands.items())
     if fleet.table is not None:
         vehicles = order_tables.with_capacities(vehicles, fleet.capacities, fleet.table, loads, ledger)
     shared = order_tables.fleet_wide_value(table, layouts.SHARED_CAPACITY)

@@ -124,6 +124,12 @@ def test_an_assignment_whose_header_could_be_costs_is_warned_of():
     assert "taken as the header" in warned
 
 
+def test_a_stop_may_be_named_like_its_load():
+    fleet, _ = read(nc.read_fleet, "name,x,y,demand\nDepot,0,0,\ndemand,1,1,3\nB,2,2,4\n", capacity=9)
+    assert fleet.to_frame()["demand"].tolist()[1:] == [3, 4]
+    assert "nothing to do" in read(nc.read_fleet, "name,x,y,demand\nD,1,1,0\n", capacity=9)[1]
+
+
 @pytest.mark.slow
 def test_a_long_table_is_not_tried_across_the_page():
     rows = "".join(f"J{at // 5},M{at % 5},{at % 9 + 1},{at // 5}\n" for at in range(20_000))
