@@ -8,9 +8,9 @@ import numpy as np
 import typer
 
 from nicholson.commands.matrix import places_in
-from nicholson.commands.printing import ANSWERED, CHECK_DISAGREES, complain, say
-from nicholson.commands.reporting import Flags, say_json, with_flags
 from nicholson.commands.route import JoinWithin, Mode, NetworkFile, Undirected, Weight
+from nicholson.commands.shared.printing import ANSWERED, CHECK_DISAGREES, complain, say
+from nicholson.commands.shared.reporting import Flags, say_json, with_flags
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.networks import read_network
 from nicholson.reductions.common.answers.checking import CrossCheck, Verdict

@@ -12,7 +12,8 @@ from typing import Annotated
 import typer
 
 from nicholson import __version__
-from nicholson.commands.printing import BAD_INPUT, complain
+from nicholson.commands.shared.help import GroupedCommand
+from nicholson.commands.shared.printing import BAD_INPUT, complain
 from nicholson.core.errors import InputError, InputWarning
 
 # Each is a function in a module of the same name.
@@ -60,7 +61,7 @@ def program(wanted: Collection[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_overview)
     for name in wanted:
-        app.command()(getattr(importlib.import_module(f"nicholson.commands.{name}"), name))
+        app.command(cls=GroupedCommand)(getattr(importlib.import_module(f"nicholson.commands.{name}"), name))
     if not wanted:
         for name in COMMANDS:
             app.command(name, help=_summary(name))(lambda: None)
@@ -74,14 +75,25 @@ def program_for(arguments: list[str]) -> typer.Typer:
     return program(COMMANDS if set(arguments) & set(COMMANDS) else ())
 
 
-def run(app: typer.Typer, arguments: list[str]) -> None:
+def _run_printing_warnings(app: typer.Typer, arguments: list[str]) -> None:
     # A place south of the equator begins with a minus sign, and a space keeps it from being taken for an option.
     words = [re.sub(r"^(?=-[\d.]+,)", " ", word) for word in arguments]
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
-        try:
-            app(words, prog_name="nicholson")
-        except (InputError, InputWarning) as error:
-            complain(f"error: {error}")
-            sys.exit(BAD_INPUT)
+        app(words, prog_name="nicholson")
+
+
+def run(app: typer.Typer, arguments: list[str]) -> None:
+    try:
+        _run_printing_warnings(app, arguments)
+    except InputWarning as error:
+        complain(f"error: {error}")
+        sys.exit(BAD_INPUT)
+    except InputError as error:
+        from nicholson.commands.shared.advice import try_lines
+
+        complain(f"error: {error.args[0]}")
+        for line in try_lines(error, arguments, lambda words: _run_printing_warnings(program_for(words), words)):
+            complain(line)
+        sys.exit(BAD_INPUT)

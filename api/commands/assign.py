@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from nicholson.commands.printing import complain
-from nicholson.commands.reporting import Flags, with_flags
-from nicholson.commands.saving import save
-from nicholson.commands.traffic_flags import TrafficFlags, with_traffic_flags
+from nicholson.commands.shared.printing import complain
+from nicholson.commands.shared.reporting import Flags, with_flags
+from nicholson.commands.shared.saving import save
+from nicholson.commands.shared.traffic_flags import TrafficFlags, with_traffic_flags
 from nicholson.reductions.traffic.studies.running import study_of
 
 RoadsFile = Annotated[Path, typer.Argument(help="A TNTP network, a GMNS folder, a table of links, or a map.")]

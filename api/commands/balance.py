@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from nicholson.commands.reporting import Flags, MemoryLimit, Seed, with_flags
+from nicholson.commands.shared.reporting import Flags, MemoryLimit, Seed, with_flags
 from nicholson.datasets.readers.lines import read_line
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import typer
 
 import nicholson as nc
-from nicholson.commands.printing import ANSWERED, CHECK_DISAGREES, say
-from nicholson.commands.reporting import AsJson, Check, say_json
+from nicholson.commands.shared.printing import ANSWERED, CHECK_DISAGREES, say
+from nicholson.commands.shared.reporting import AsJson, Check, say_json
 from nicholson.datasets import example
 from nicholson.reductions.common.answers.checking import Verdict
 from nicholson.reductions.common.answers.solution import Solution

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from nicholson.commands import rounds
-from nicholson.commands.reporting import Flags, MemoryLimit, Seed, values_by_name, with_flags
 from nicholson.commands.route import JoinWithin, Mode, Weight
-from nicholson.commands.saving import save
+from nicholson.commands.shared import rounds
+from nicholson.commands.shared.reporting import Flags, MemoryLimit, Seed, values_by_name, with_flags
+from nicholson.commands.shared.saving import save
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.fleets import fleets_by, read_fleet
 from nicholson.reductions.common.answers.solution import Solution

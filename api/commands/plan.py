@@ -7,9 +7,17 @@ from typing import Annotated
 
 import typer
 
-from nicholson.commands.printing import ANSWERED, CHECK_DISAGREES, say
-from nicholson.commands.reporting import CHECK_SECONDS, Flags, MemoryLimit, Seed, say_json, values_by_name, with_flags
-from nicholson.commands.saving import save
+from nicholson.commands.shared.printing import ANSWERED, CHECK_DISAGREES, say
+from nicholson.commands.shared.reporting import (
+    CHECK_SECONDS,
+    Flags,
+    MemoryLimit,
+    Seed,
+    say_json,
+    values_by_name,
+    with_flags,
+)
+from nicholson.commands.shared.saving import save
 from nicholson.core.errors import InputError
 from nicholson.datasets import writers as writing
 from nicholson.datasets.readers.projects import read_project

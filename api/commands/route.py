@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nicholson.commands.printing import ANSWERED, CHECK_DISAGREES, NO_ANSWER, say
-from nicholson.commands.reporting import CHECK_SECONDS, Flags, say_json, with_flags
+from nicholson.commands.shared.printing import ANSWERED, CHECK_DISAGREES, NO_ANSWER, say
+from nicholson.commands.shared.reporting import CHECK_SECONDS, Flags, say_json, with_flags
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.networks import read_network
 from nicholson.datasets.writers import write_table

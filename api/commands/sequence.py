@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from nicholson.commands.reporting import Flags, MemoryLimit, Seed, values_by_name, with_flags
-from nicholson.commands.saving import save
+from nicholson.commands.shared.reporting import Flags, MemoryLimit, Seed, values_by_name, with_flags
+from nicholson.commands.shared.saving import save
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.shops import read_job_shop
 from nicholson.reductions.common.files.outputs import PAGE_OUTPUTS, require_writable

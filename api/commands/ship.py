@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from nicholson.commands.printing import say
-from nicholson.commands.reporting import Flags, with_flags
+from nicholson.commands.shared.printing import say
+from nicholson.commands.shared.reporting import Flags, with_flags
 from nicholson.datasets.readers.shipping import read_transshipment
 from nicholson.reductions.common.values.amounts import shown
 

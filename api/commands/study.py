@@ -10,12 +10,12 @@ from typing import Annotated, Any
 import typer
 
 from nicholson import studies
-from nicholson.commands import printing, reporting
 from nicholson.commands.assign import RoadsFile
 from nicholson.commands.matrix import places_in
 from nicholson.commands.route import located
-from nicholson.commands.saving import save
-from nicholson.commands.traffic_flags import TrafficFlags, with_traffic_flags
+from nicholson.commands.shared import printing, reporting
+from nicholson.commands.shared.saving import save
+from nicholson.commands.shared.traffic_flags import TrafficFlags, with_traffic_flags
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.traffic import read_scenarios
 from nicholson.reductions.common.values.records import Json

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from nicholson.commands.printing import complain, say
+from nicholson.commands.shared.printing import complain, say
 from nicholson.core.errors import InputError
 from nicholson.reductions.common.files.outputs import has_contents, replacing, require_writable, write_text
 from nicholson.reductions.common.tables.layouts import Layout

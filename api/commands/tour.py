@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from nicholson.commands import rounds
-from nicholson.commands.printing import complain
-from nicholson.commands.reporting import Flags, MemoryLimit, Seed, with_flags
 from nicholson.commands.route import JoinWithin, Mode, Weight
-from nicholson.commands.saving import save
+from nicholson.commands.shared import rounds
+from nicholson.commands.shared.printing import complain
+from nicholson.commands.shared.reporting import Flags, MemoryLimit, Seed, with_flags
+from nicholson.commands.shared.saving import save
 from nicholson.core.errors import InputError
 from nicholson.datasets.formats.tsplib import write_tour
 from nicholson.datasets.readers.fleets import grid_of_stops

@@ -9,6 +9,7 @@ from typing import Any, Unpack, cast
 from numpy.typing import ArrayLike
 
 from ...core.errors import InputError
+from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.layers import is_layer, read_layer
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.files.paths import is_a_file
@@ -19,7 +20,7 @@ from ...reductions.common.problem import accounted
 from ...reductions.common.stops.saved_matrices import with_saved_matrices
 from ...reductions.common.tables.grid import Grid
 from ...reductions.common.tables.groups import Grouped
-from ...reductions.common.tables.ledger import ColumnChoices, Ledger
+from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.common.tables.options import given_only, overlaid
 from ...reductions.common.values.argument_types import Arguments
 from ...reductions.common.values.labels import Labels
@@ -36,6 +37,7 @@ from .networks import read_network
 from .sheets import Sheets, two_files
 
 
+@advised
 def read_fleet(
     path: Readable,
     vehicles: Readable | Vehicles = None,
@@ -45,6 +47,7 @@ def read_fleet(
     rounding: Rounding | None = None,
     columns: ColumnChoices | None = None,
     layout: str | None = None,
+    header: HeaderChoice = None,
     dayfirst: bool | None = None,
     sheet: Sheets = None,
     encoding: str | None = None,
@@ -70,6 +73,8 @@ def read_fleet(
         The header for any purpose that is not recognised, as in {"demand": "Trays"}.
     layout : str, optional
         The table's layout, where it is in doubt. `nicholson template fleet` lists them.
+    header : int, False or mapping, optional
+        The line of the header, from 1, or False if there is none. A mapping gives it by table.
     dayfirst : bool, optional
         Whether a date such as 03/04/2026 has its day first, where no other date shows it.
     sheet : str, int or a pair of them, optional
@@ -92,7 +97,10 @@ def read_fleet(
     Fleet for 8 stops from Depot, 3 vehicles of 2 kinds, 5 with time windows, 1 needing skills, in km
     """
     file, fleet = _files(path, vehicles, sheet, encoding)
-    ledger, given = Ledger(columns, layout=layout, dayfirst=dayfirst), given_only({"distances": distances, **options})
+    ledger, given = (
+        Ledger(columns, layout=layout, dayfirst=dayfirst, header=header),
+        given_only({"distances": distances, **options}),
+    )
     given = with_saved_matrices(given, ledger, encoding)
     with naming(file, fleet.name if isinstance(fleet, Grid) else None):
         stated = _benchmark(file, rounding)

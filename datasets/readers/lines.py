@@ -2,14 +2,16 @@
 
 from ...reductions.balancing.problem import AssemblyLine
 from ...reductions.balancing.reading import line_of_table
+from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.files.sources import Readable, Source, naming
 from ...reductions.common.files.tables import read_grid
 from ...reductions.common.problem import accounted
-from ...reductions.common.tables.ledger import ColumnChoices, Ledger
+from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ..formats.salbp import read_alb, read_in2
 
 
+@advised
 def read_line(
     path: Readable,
     *,
@@ -17,6 +19,7 @@ def read_line(
     stations: int | None = None,
     columns: ColumnChoices | None = None,
     layout: str | None = None,
+    header: HeaderChoice = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
 ) -> AssemblyLine:
@@ -32,6 +35,8 @@ def read_line(
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
     layout : str, optional
         The table's layout, where it is in doubt. `nicholson template` lists them.
+    header : int, False or mapping, optional
+        The line of the header, from 1, or False if there is none. A mapping gives it by table.
     sheet : str or int, optional
         A workbook's sheet, by name or by position from 0.
     encoding : str, optional
@@ -48,7 +53,7 @@ def read_line(
     >>> nc.read_line(nc.datasets.example("line.csv"), cycle_time=12).solve().objective
     4
     """
-    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns, layout=layout)
+    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns, layout=layout, header=header)
     with naming(file):
         if file.suffix == ".alb":
             return accounted(AssemblyLine(**read_alb(Lines(file), cycle_time, stations)), ledger)

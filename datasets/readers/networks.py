@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple, cast
 
 from ...core.errors import InputError, warn
+from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.layers import is_layer, read_layer
 from ...reductions.common.files.network_store import is_saved_network
 from ...reductions.common.files.paths import FilePath
@@ -15,7 +16,7 @@ from ...reductions.common.layers.lines import links_of_lines
 from ...reductions.common.links.links import Links
 from ...reductions.common.links.options import LinkOptions
 from ...reductions.common.problem import accounted
-from ...reductions.common.tables.ledger import ColumnChoices, Ledger
+from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.routing.problem import Network
 from ...reductions.routing.reading.tables import network_links
 from ..formats.dimacs import is_gr, read_gr
@@ -71,6 +72,7 @@ def network_in(file: Source, options: LinkOptions, ledger: Ledger) -> Network:
     return Network(replace(links, two_way=True) if options.undirected and not names_ends else links)
 
 
+@advised
 def read_network(
     path: Readable,
     *,
@@ -83,6 +85,7 @@ def read_network(
     avoid_centroids: bool = False,
     columns: ColumnChoices | None = None,
     layout: str | None = None,
+    header: HeaderChoice = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
 ) -> Network:
@@ -109,6 +112,8 @@ def read_network(
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
     layout : str, optional
         The table's layout, where it is in doubt. `nicholson template` lists them.
+    header : int, False or mapping, optional
+        The line of the header, from 1, or False if there is none. A mapping gives it by table.
     sheet : str or int, optional
         A workbook's sheet, by name or by position from 0.
     encoding : str, optional
@@ -125,7 +130,7 @@ def read_network(
     >>> nc.read_network(nc.datasets.example("roads.csv"), weight="minutes").distance("Depot", "Harbour")
     16.0
     """
-    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns, layout=layout)
+    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns, layout=layout, header=header)
     options = LinkOptions(source, target, weight, undirected, mode, join_within, avoid_centroids)
     with naming(file):
         return accounted(network_in(file, options, ledger), ledger)

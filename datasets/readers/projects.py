@@ -3,12 +3,13 @@
 from typing import Unpack, cast
 
 from ...core.errors import warn
+from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.files.paths import is_a_file
 from ...reductions.common.files.sources import Readable, naming
 from ...reductions.common.files.tables import read_grid
 from ...reductions.common.problem import accounted
-from ...reductions.common.tables.ledger import ColumnChoices, Ledger
+from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.common.tables.options import overlaid
 from ...reductions.common.values.argument_types import ByLabel, TableLike
 from ...reductions.common.values.labels import Labels
@@ -22,12 +23,14 @@ from ..formats.psplib import read_patterson, read_psplib
 from .sheets import Sheets, two_files
 
 
+@advised
 def read_project(
     path: Readable,
     *,
     resources: bool | ByLabel[float] | TableLike | Readable = False,
     columns: ColumnChoices | None = None,
     layout: str | None = None,
+    header: HeaderChoice = None,
     dayfirst: bool | None = None,
     sheet: Sheets = None,
     encoding: str | None = None,
@@ -46,6 +49,8 @@ def read_project(
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
     layout : str, optional
         The table's layout, where it is in doubt. `nicholson template` lists them.
+    header : int, False or mapping, optional
+        The line of the header, from 1, or False if there is none. A mapping gives it by table.
     dayfirst : bool, optional
         Whether a date such as 03/04/2026 has its day first, where no other date shows it.
     sheet : str, int or a pair of them, optional
@@ -68,7 +73,7 @@ def read_project(
     'design'
     """
     file, second = two_files(path, cast(Readable, resources) if is_a_file(resources) else None, sheet, encoding)
-    ledger = Ledger(columns, layout=layout, dayfirst=dayfirst)
+    ledger = Ledger(columns, layout=layout, dayfirst=dayfirst, header=header)
     given = resources if second is None else read_grid(second)
     with naming(file):
         if file.suffix not in (".sm", ".rcp", ".xml"):

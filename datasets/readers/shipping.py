@@ -2,11 +2,12 @@
 
 from collections.abc import Hashable
 
+from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.files.sources import Readable, naming
 from ...reductions.common.files.tables import TABLE_SUFFIXES, read_grid
 from ...reductions.common.problem import accounted
-from ...reductions.common.tables.ledger import ColumnChoices, Ledger
+from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.shipping.problem import Transshipment
 from ...reductions.shipping.reading.question import Question, with_question
 from ...reductions.shipping.reading.tables import shipping_instance
@@ -14,6 +15,7 @@ from ..formats import dimacs
 from .sheets import Sheets, two_files
 
 
+@advised
 def read_transshipment(
     path: Readable,
     supplies_path: Readable | None = None,
@@ -25,6 +27,7 @@ def read_transshipment(
     allow_shortage: bool = False,
     columns: ColumnChoices | None = None,
     layout: str | None = None,
+    header: HeaderChoice = None,
     sheet: Sheets = None,
     encoding: str | None = None,
 ) -> Transshipment:
@@ -48,6 +51,8 @@ def read_transshipment(
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
     layout : str, optional
         The table's layout, where it is in doubt. `nicholson template` lists them.
+    header : int, False or mapping, optional
+        The line of the header, from 1, or False if there is none. A mapping gives it by table.
     sheet : str, int or a pair of them, optional
         A workbook's sheet, or one for each of the two tables.
     encoding : str, optional
@@ -64,7 +69,10 @@ def read_transshipment(
     >>> print(nc.read_transshipment(nc.datasets.example("shipping.csv")).solve().status)
     optimal
     """
-    (file, nodes), ledger = two_files(path, supplies_path, sheet, encoding), Ledger(columns, layout=layout)
+    (file, nodes), ledger = (
+        two_files(path, supplies_path, sheet, encoding),
+        Ledger(columns, layout=layout, header=header),
+    )
     question = Question(bool(maximise or maximize), bool(allow_shortage), bool(assignment), max_flow)
     with naming(file, nodes):
         is_dimacs = file.suffix == ".min" or (

@@ -4,13 +4,14 @@ import re
 from typing import Unpack, cast
 
 from ...core.errors import InputError
+from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.files.paths import is_a_file
 from ...reductions.common.files.sources import Readable, naming
 from ...reductions.common.files.tables import TABLE_SUFFIXES
 from ...reductions.common.problem import accounted
 from ...reductions.common.tables.grid import Grid
-from ...reductions.common.tables.ledger import ColumnChoices, Ledger
+from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.common.values.argument_types import Arguments
 from ...reductions.sequencing.problem import JobShop
 from ...reductions.sequencing.reading.arguments import ShopOptions
@@ -22,12 +23,14 @@ from ..formats.taillard import is_taillard, read_taillard
 from .sheets import Sheets, two_files
 
 
+@advised
 def read_job_shop(
     path: Readable,
     *,
     instance: int | None = None,
     columns: ColumnChoices | None = None,
     layout: str | None = None,
+    header: HeaderChoice = None,
     dayfirst: bool | None = None,
     sheet: Sheets = None,
     encoding: str | None = None,
@@ -44,6 +47,8 @@ def read_job_shop(
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
     layout : str, optional
         The table's layout, where it is in doubt. `nicholson template` lists them.
+    header : int, False or mapping, optional
+        The line of the header, from 1, or False if there is none. A mapping gives it by table.
     dayfirst : bool, optional
         Whether a date such as 03/04/2026 has its day first, where no other date shows it.
     sheet : str, int or a pair of them, optional
@@ -66,7 +71,7 @@ def read_job_shop(
     >>> nc.read_job_shop(nc.datasets.example("jobs.csv")).jobs["axle"][0]
     ('saw', 2)
     """
-    ledger, given = Ledger(columns, layout=layout, dayfirst=dayfirst), dict(options)
+    ledger, given = Ledger(columns, layout=layout, dayfirst=dayfirst, header=header), dict(options)
     is_in_a_file = is_a_file(given.get("routings"))
     file, routings = two_files(path, cast(Readable, given["routings"]) if is_in_a_file else None, sheet, encoding)
     given = with_files_read(given | ({} if routings is None else {"routings": routings}), encoding)

@@ -6,12 +6,13 @@ from typing import Unpack
 from numpy.typing import ArrayLike
 
 from ...core.errors import InputError
+from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.lines import Lines
 from ...reductions.common.files.sources import Readable, Source, naming
 from ...reductions.common.files.tables import TABLE_SUFFIXES, read_grid
 from ...reductions.common.problem import accounted
 from ...reductions.common.stops.saved_matrices import with_saved_matrices
-from ...reductions.common.tables.ledger import ColumnChoices, Ledger
+from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.common.tables.options import given_only, is_written
 from ...reductions.common.values.argument_types import Arguments
 from ...reductions.salesman.instance import Instance
@@ -24,12 +25,14 @@ from ..formats.tsplib import read_tsplib
 _DIMENSION_LINE = re.compile(r"\s*DIMENSION\s*(:|\d+\s*$)", re.IGNORECASE)
 
 
+@advised
 def read_tsp(
     path: Readable,
     *,
     distances: ArrayLike | Readable | None = None,
     columns: ColumnChoices | None = None,
     layout: str | None = None,
+    header: HeaderChoice = None,
     dayfirst: bool | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
@@ -47,6 +50,8 @@ def read_tsp(
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
     layout : str, optional
         The table's layout, where it is in doubt. `nicholson template` lists them.
+    header : int, False or mapping, optional
+        The line of the header, from 1, or False if there is none. A mapping gives it by table.
     dayfirst : bool, optional
         Whether a date such as 03/04/2026 has its day first, where no other date shows it.
     sheet : str or int, optional
@@ -68,7 +73,10 @@ def read_tsp(
     >>> round(nc.read_tsp(nc.datasets.example("cities.csv")).solve().objective)
     1174
     """
-    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns, layout=layout, dayfirst=dayfirst)
+    file, ledger = (
+        Source(path, sheet=sheet, encoding=encoding),
+        Ledger(columns, layout=layout, dayfirst=dayfirst, header=header),
+    )
     given = with_saved_matrices(given_only({"distances": distances, **options}), ledger, encoding)
     with naming(file):
         instance = None if file.suffix in TABLE_SUFFIXES else _benchmark(Lines(file, comments="#"), given)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError, warn
+from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.layers import is_layer, layer_names
 from ...reductions.common.files.network_store import is_saved_network
 from ...reductions.common.files.omx import is_omx, matrix_names, read_omx
@@ -16,7 +17,7 @@ from ...reductions.common.files.tntp_trips import is_tntp
 from ...reductions.common.links.links import Links
 from ...reductions.common.links.options import LinkOptions
 from ...reductions.common.problem import accounted
-from ...reductions.common.tables.ledger import ColumnChoices, Ledger
+from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.routing.reading.points import holds_points
 from ...reductions.traffic.demand import NO_WEIGHT, CostWeights
 from ...reductions.traffic.modelling.map_model import MapOptions, instance_from_map, minutes_in, one_way_in_minutes
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@advised
 def read_traffic(
     network_path: Readable,
     demand_path: Readable | None = None,
@@ -54,6 +56,7 @@ def read_traffic(
     lookup: str | None = None,
     columns: ColumnChoices | None = None,
     layout: str | None = None,
+    header: HeaderChoice = None,
     sheet: Sheets = None,
     encoding: str | None = None,
 ) -> Traffic:
@@ -75,6 +78,8 @@ def read_traffic(
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
     layout : str, optional
         The table's layout, where it is in doubt. `nicholson template` lists them.
+    header : int, False or mapping, optional
+        The line of the header, from 1, or False if there is none. A mapping gives it by table.
     sheet : str, int or a pair of them, optional
         A sheet, a layer or a matrix; or one for each of two files.
     encoding : str, optional
@@ -100,7 +105,7 @@ def read_traffic(
     >>> round(traffic.solve().total_travel_time)
     102000
     """
-    ledger, costs = Ledger(columns, layout=layout), CostWeights(toll_weight, distance_weight, curve)
+    ledger, costs = Ledger(columns, layout=layout, header=header), CostWeights(toll_weight, distance_weight, curve)
     options = LinkOptions(join_within=join_within, avoid_centroids=avoid_centroids, for_traffic=ROAD_COLUMNS)
     map_options = MapOptions(None, trip_rate, beta, mean_cost, None, 3)
     file, demand = two_files(network_path, demand_path, sheet, encoding)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
+from ..common.advice.trials import advised
 from ..common.answers.progress import ProgressOption, watched
 from ..common.problem import Problem, accounted, nothing_to_do, vetted
 from ..common.tables.ledger import ColumnChoices, Ledger
@@ -63,6 +64,7 @@ class AssemblyLine(Problem):
         vetted(self)
 
     @classmethod
+    @advised
     def from_pandas(
         cls,
         tasks: TableLike,

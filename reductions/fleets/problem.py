@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...core.errors import InputError
 from ...core.runtime.compiled import uncompiled_if
+from ..common.advice.trials import advised
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import conclusion
 from ..common.files.paths import FilePath
@@ -153,6 +154,7 @@ class Fleet(Problem):
         return accounted(cls(fleet_of_points(points, geographic, vehicles, options, ledger)), ledger)
 
     @classmethod
+    @advised
     def from_pandas(
         cls,
         table: TableLike,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from ...core.runtime.compiled import uncompiled_if
+from ..common.advice.trials import advised
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import conclusion
 from ..common.calendars.workdays import Day
@@ -101,6 +102,7 @@ class Project(Problem):
         vetted(self)
 
     @classmethod
+    @advised
     def from_pandas(
         cls,
         activities: TableLike,

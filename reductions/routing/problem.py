@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...core.runtime.budget import Budget
+from ..common.advice.trials import advised
 from ..common.files.network_store import load_network, save_network
 from ..common.files.paths import FilePath
 from ..common.layers.modes import with_mode
@@ -118,6 +119,7 @@ class Network(Problem):
         self.instance = self.router.links
 
     @classmethod
+    @advised
     def from_pandas(
         cls,
         links: TableLike,

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...core.runtime.compiled import uncompiled_if
+from ..common.advice.trials import advised
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import conclusion
 from ..common.files.paths import FilePath
@@ -152,6 +153,7 @@ class TravellingSalesman(Problem):
         return accounted(cls(instance), ledger)
 
     @classmethod
+    @advised
     def from_pandas(
         cls,
         table: TableLike,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from ...core.runtime.compiled import uncompiled_if
+from ..common.advice.trials import advised
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import conclusion
 from ..common.files.paths import FilePath
@@ -137,6 +138,7 @@ class JobShop(Problem):
             vetted(self)
 
     @classmethod
+    @advised
     def from_pandas(
         cls,
         operations: TableLike,

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import IO
 
 from ....core.errors import InputError
+from ..tables.attempts import remembered
 from .paths import FilePath
 
 Readable = FilePath | IO[str] | IO[bytes]
@@ -129,7 +130,7 @@ class Source:
 
     def _read(self) -> bytes:
         if self.path is None:
-            content = self._stream.read(MOST_BYTES + 1)
+            content = remembered(id(self._stream), lambda: self._stream.read(MOST_BYTES + 1))
             if isinstance(content, str):
                 self.encoding = "utf-8"
                 return content.encode("utf-8", "replace")
@@ -168,6 +169,6 @@ def naming(*sources: Source | str | None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if any(str(source) in str(error) for source in sources if source is not None):
-            raise
-        raise InputError(f"{sources[0]}: {error}") from None
+        if not any(str(source) in str(error) for source in sources if source is not None):
+            error.args = (f"{sources[0]}: {error.args[0]}",)
+        raise

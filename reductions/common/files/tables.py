@@ -8,6 +8,7 @@ import unicodedata
 from collections import Counter
 
 from ....core.errors import InputError
+from ..tables.attempts import remembered
 from ..tables.grid import ROWS_SEARCHED, Grid, Row
 from ..units.notation import Notation
 from .parquet import parquet_rows
@@ -73,6 +74,10 @@ def _clean(cell: str) -> str:
 
 
 def read_grid(path: Source) -> Grid:
+    return remembered((path.name, path.sheet, path.data), lambda: _grid_of(path))
+
+
+def _grid_of(path: Source) -> Grid:
     if path.data.startswith(b"\xd0\xcf\x11\xe0") or path.suffix == ".ods":
         raise InputError(f"{path} is an old, encrypted or OpenDocument workbook; save it as plain .xlsx or CSV")
     if path.data.startswith((b"PK\x03\x04", b"PAR1")):

@@ -123,7 +123,8 @@ def _rows_of(path: Source, archive: zipfile.ZipFile) -> list[tuple[int, list[str
     tables = {name: rows for name, rows in sheets.items() if sum(sum(map(bool, row)) > 1 for _, row in rows) > 1}
     if len(tables) > 1:
         error = SeveralTablesError(
-            f"{path} has tables on the sheets {listed(map(repr, tables))}; choose with sheet= or --sheet"
+            f"{path} has tables on the sheets {listed(map(repr, tables))}; choose with sheet= or --sheet",
+            hints=[{"sheet": title} for title in tables],
         )
         error.titles = tuple(tables)
         raise error

@@ -50,7 +50,9 @@ def _as_bare_adjacency(layout: Layout, grid: Grid, told: Told) -> Proposal | Non
     """Propose a bare matrix only if its diagonal is empty, since three links with no header are square too."""
     proposal = as_bare_square(layout, grid, told)
     is_one = proposal is not None and has_a_diagonal(proposal.table, proposal.table.find_all(WEIGHT))
-    return proposal if is_one or told.layout == layout.name else None
+    if proposal is None or is_one or told.layout == layout.name:
+        return proposal
+    return replace(proposal, evidence={}).unfit("has numbers on its diagonal, so it is no adjacency matrix")
 
 
 def _attributes_in(words: list[str]) -> dict[str, str]:

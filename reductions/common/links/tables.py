@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
-from ..tables.headers import NAMING, Column, is_unnamed, parsed_header
+from ..tables.headers import NAMING, Column, Holds, is_unnamed, parsed_header
 from ..tables.squares import SIDE, empty_triangle, square_of
 from ..tables.table import Table
 from ..units.units import MINUTES, Unit, unit_named
@@ -26,6 +26,7 @@ FROM = Column(
     "location_a location_1 begin departure depart leaves von desde",
     extra=_PLACES + " ship warehouse plant depot",
     weak="supplier plant factory warehouse depot sender shipper i",
+    holds=Holds.ENDS,
 )
 TO = Column(
     "end of each link",
@@ -34,6 +35,7 @@ TO = Column(
     "location_b location_2 arrival arrive sink nach hasta",
     extra=_PLACES + " ship deliver customer store shop",
     weak="customer store shop market receiver consignee j",
+    holds=Holds.ENDS,
 )
 WEIGHT = Column(
     "weight of each link",

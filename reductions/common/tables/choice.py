@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ....core.errors import InputError
+from ....core.errors import Fault, InputError
 from ..units.clocks import folded
 from ..units.quantities import Quantity
 from ..units.units import MOMENT
@@ -11,7 +11,7 @@ from ..values.labels import listed
 from .grid import Grid
 from .layouts import Evidence, Layout, Proposal, Told
 from .matching import as_list
-from .no_header import may_lack_a_header
+from .no_header import is_headless, may_lack_a_header
 from .table import NO_LIMIT, is_an_amount
 
 
@@ -75,7 +75,7 @@ def _proposals(layouts: Sequence[Layout], grid: Grid, told: Told) -> tuple[list[
 def _with_header_judged(proposal: Proposal, grid: Grid, told: Told) -> Proposal:
     """The proposal with a warning if it takes for names a top row that could be data."""
     table = proposal.table
-    if proposal.agreeing or not may_lack_a_header(grid, proposal.layout.columns):
+    if proposal.agreeing or grid.has_header is not None or not may_lack_a_header(grid, proposal.layout.columns):
         return proposal
     line, top = grid.rows[grid.first_wide_row()]
     if line in table.rows or top in table.columns.values() or not {*filter(None, top)} <= table.columns.keys():
@@ -83,8 +83,8 @@ def _with_header_judged(proposal: Proposal, grid: Grid, told: Told) -> Proposal:
     if told.names(top[0]) and not is_an_amount(top[0]):
         return proposal
     return proposal.doubting(
-        f"{grid.name}: {grid.row_noun} {line} is taken as the header, though it holds numbers; if it is data, add a "
-        "header row above it"
+        f"{grid.name}: {grid.row_noun} {line} is taken as the header, though it holds numbers; say which it is "
+        f"with header=False or header={line} (--no-header or --header {line})"
     )
 
 
@@ -93,14 +93,21 @@ def _described(proposal: Proposal) -> str:
     return f'"{proposal.layout.name}" ({proposal.layout.summary}), with {listed(roles, 6)}'
 
 
-def _misfit_message(nearest: Proposal, command: str | None) -> str:
-    layout, message = nearest.layout, f"{nearest.table.name} {nearest.lacking}."
-    if command is None or not layout.example:
-        return message
-    return (
-        f'{message} The nearest layout is "{layout.name}": {layout.summary}. For an example to fill in, run '
-        f"`nicholson template {command} --layout {layout.name} --output example.csv`"
-    )
+def _misfit(nearest: Proposal, grid: Grid, command: str | None) -> InputError:
+    """The error for a table that fits no layout. It ends with an example, for where no option can help."""
+    layout, table = nearest.layout, nearest.table
+    message = f"{table.name} {nearest.lacking}."
+    if grid.frame is None and is_headless(grid) and nearest.missing and not nearest.hints:
+        message = f"{table.name} has no header row: its first row holds data. Add one, or say what each column is."
+    if layout.example:
+        example = " / ".join(layout.example.splitlines()[:2])
+        message += f' The nearest layout is "{layout.name}": {layout.summary}, as in {example}'
+    if layout.example and command is not None:
+        message += (
+            f". For one to fill in, run `nicholson template {command} --layout {layout.name} --output example.csv`"
+        )
+    faults = [Fault(table.name, None, column.key, "is missing") for column in nearest.missing]
+    return InputError(message, faults=faults, hints=nearest.hints)
 
 
 def best_proposal(grid: Grid, layouts: Sequence[Layout], told: Told, command: str | None = None) -> Proposal:
@@ -117,14 +124,15 @@ def best_proposal(grid: Grid, layouts: Sequence[Layout], told: Told, command: st
     for failure in (proposal.failure for proposal in proposals if proposal.failure and not fitting):
         raise failure
     if best.lacking is not None and (best.fault is None or len(best.table)):
-        raise InputError(_misfit_message(best, command))
+        raise _misfit(best, grid, command)
     if best.fault is not None:
-        raise InputError(best.fault)
+        raise InputError(best.fault, hints=best.hints)
     for other in fitting:
         is_the_same = (other.table.roles, other.layout.tidy) == (best.table.roles, best.layout.tidy)
         if other.strength == best.strength and not is_the_same and other.fault is None:
             raise InputError(
                 f"{grid.name} could be read in two ways: as {_described(best)}; or as {_described(other)}. "
-                "Say which with layout= or --layout"
+                "Say which with layout= or --layout",
+                hints=[{"layout": best.layout.name}, {"layout": other.layout.name}],
             )
     return _with_header_judged(best, grid, told)

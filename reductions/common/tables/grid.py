@@ -51,6 +51,7 @@ class Grid:
     is_spaced: bool = False  # cells are separated by spaces
     row_noun: str = "line"
     frame: Cut | None = None  # the table, where its header is known
+    has_header: bool | None = None  # as the user said; if True it is the first row
     _cuts: dict[int, Cut] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -70,11 +71,25 @@ class Grid:
             return len(self.frame.table) + 1, len(self.frame.table.columns)
         return len(self.rows), max(len(cells) for _, cells in self.rows[:ROWS_SEARCHED] + self.rows[-1:])
 
+    def with_header(self, row: bool | int | None) -> "Grid":
+        """The grid with its header on this line, counted from 1; with none if False; or on its first row if True."""
+        if row is None or self.frame is not None:
+            return self
+        if row is False:
+            # Rows may be ragged, so only comments and lone cells are titles.
+            is_data = (sum(map(bool, cells)) > 1 and cells[0][:1] not in ("#", "%") for _, cells in self.rows)
+            start = next((at for at, fits in enumerate(is_data) if fits), 0)
+            return replace(self, rows=self.rows[start:], has_header=False)
+        rows = [each for each in self.rows if each[0] >= row]
+        if not rows or (row > 1 and rows[0][0] != row):
+            raise InputError(f"{self._at(row)} is empty, so it is not the header; lines are counted from 1")
+        return replace(self, rows=rows, has_header=True)
+
     def top(self) -> list[list[Any]]:
         """The rows that could be the header."""
         if self.frame is not None:
             return [list(self.frame.table.columns)]
-        return [cells for _, cells in self.rows[:ROWS_SEARCHED]]
+        return [cells for _, cells in self.rows[: ROWS_SEARCHED if self.has_header is None else 1]]
 
     def first_wide_row(self) -> int:
         """The likeliest header row by shape alone: titles are narrower than the table, whose corner may be blank."""
@@ -94,7 +109,9 @@ class Grid:
         return names[0] == header[0] or names == [str(row + 1) for row in range(len(names))]
 
     def under(self, position: int) -> Cut:
-        """The table whose header is this row."""
+        """The table whose header is this row. With no header, the columns are `column 1` and so on."""
+        if self.frame is None and self.has_header is False and position not in self._cuts:
+            self._cuts[position] = self.cut((0, [""] * max(len(cells) for _, cells in self.rows)), self.rows)
         if self.frame is None and position not in self._cuts:
             (line, header), below = self.rows[position], self.rows[position + 1 :]
             header = ["", *header] if self._lacks_its_corner(position) else header
@@ -130,7 +147,8 @@ class Grid:
                 columns[name or f"column {index + 1}"] = cells
         table = Table(self.name, columns, [number for number, _ in body], self.notation, self.row_noun)
         titles = tuple(" ".join(filter(None, cells)) for _, cells in above)
-        table = _with_saved_index(_without_row_of_units(table))
+        if self.has_header is not False:
+            table = _with_saved_index(_without_row_of_units(table))
         return Cut(table, titles, tuple(doubts), repeats or fault, repeats is not None and fault is None)
 
     def _skipped_titles(self, above: Sequence[Row]) -> list[str]:
@@ -158,7 +176,7 @@ class Grid:
     def turned(self) -> "Grid | None":
         """The transposed grid, for a table that runs across the page. None if it is too large or has one column."""
         height, width = self.shape
-        if height * width > _MOST_TURNED:
+        if height * width > _MOST_TURNED or (self.has_header is False and self.frame is None):
             return None
         if self.frame is not None:
             return _turned_frame(self.frame)

@@ -116,6 +116,15 @@ class Rank(enum.IntEnum):
     WEAK = enum.auto()
 
 
+class Holds(enum.Enum):
+    """What a column's cells are like, so that it can be found where no header names it."""
+
+    AMOUNTS = enum.auto()
+    LABELS = enum.auto()  # names, which may repeat
+    ENDS = enum.auto()  # names of the places at one end of each link
+    OTHER_ROWS = enum.auto()  # lists of other rows' names
+
+
 class Column(NamedTuple):
     """A purpose that a column can serve, such as a duration, and the headers that name it.
 
@@ -135,6 +144,7 @@ class Column(NamedTuple):
     numbered: bool = False  # true where columns share it only if they are numbered, as "opens 2" is
     verbatim: str = ""  # headers that serve only with their words in this order and number
     is_elapsed: bool = False  # true for a length of time whose days pass on the clock, whatever the shifts
+    holds: Holds = Holds.AMOUNTS  # unless it `names_rows`
 
     @property
     def key(self) -> str:

@@ -4,6 +4,7 @@ import contextlib
 import enum
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ....core.errors import InputError
 from ..units.units import WorkingTime
@@ -11,6 +12,7 @@ from .grid import MOST_ATTRIBUTES, Cut, Grid
 from .headers import Column, Rank, header_key
 from .relevance import could_matter
 from .table import Table
+from .table_keys import means
 
 Ranks = Mapping[Hashable, Rank]  # the headers that could serve a purpose
 ColumnChoices = Mapping[str, Hashable | Sequence[Hashable]]
@@ -52,10 +54,22 @@ class Told:
     def headers_for(self, column: Column, among: Sequence[Column]) -> list[Hashable] | None:
         """The headers that the user gave for `column`, or None. A key counts for the purpose that it fits best."""
         for key, headers in self.columns.items():
-            ranks = {each: rank for each in (*among, column) if (rank := each.rank(key)) is not None}
+            purpose = key.rpartition(".")[2]
+            ranks = {each: rank for each in (*among, column) if (rank := each.rank(purpose)) is not None}
             if ranks and column == min(ranks, key=ranks.__getitem__):
                 return headers
         return None
+
+    def for_table(self, key: str, file: str) -> "Told":
+        """What was said of all tables, overridden by what was said of this one, as `vehicles.capacity` is."""
+        columns = {name: headers for name, headers in self.columns.items() if "." not in name}
+        claimed = self.claimed
+        for name, headers in self.columns.items():
+            table, dot, purpose = name.rpartition(".")
+            if dot and means(table, key, file):
+                columns[purpose] = [*headers, *columns.get(purpose, ())] if purpose == "ignore" else headers
+                claimed -= {purpose}
+        return replace(self, columns=columns, claimed=claimed)
 
     def claimed_by(self, columns: Iterable[Column], headers: Iterable[Hashable]) -> "Told":
         """A copy in which a table claims each key that is one of its own and names one of its headers."""
@@ -129,6 +143,7 @@ class Proposal:
     agreeing: int = 0  # names that stand both down the side and along the top
     lacking: str | None = None  # why the layout does not fit
     fault: str | None = None  # the error to raise if this proposal is chosen
+    hints: tuple[Mapping[str, Any], ...] = ()  # options that may help if it is refused
     failure: InputError | None = None  # what stopped it from being made, to be raised if no layout fits
 
     @classmethod
@@ -140,6 +155,11 @@ class Proposal:
     def strength(self) -> int:
         """The score in the choice of layout. Each purpose counts once, so many guessed columns add little."""
         return sum(self.evidence.values()) + self.agreeing
+
+    @property
+    def missing(self) -> list[Column]:
+        """The purposes that the layout needs, and that no column serves."""
+        return [group[0] for group in self.layout.groups if not any(map(self.table.has, group))]
 
     @property
     def free(self) -> list[Hashable]:
@@ -161,6 +181,10 @@ class Proposal:
         evidence = {column: weight for column, weight in self.evidence.items() if column in roles.values()}
         return replace(self, table=replace(self.table, roles=roles), unused={**self.unused, **left}, evidence=evidence)
 
+    def reopening(self, headers: Iterable[Hashable]) -> "Proposal":
+        """A copy in which these headers are free again."""
+        return replace(self.leaving(headers), unused=self.unused)
+
     def doubting(self, doubt: str) -> "Proposal":
         return replace(self, doubts=(*self.doubts, doubt))
 
@@ -171,5 +195,5 @@ class Proposal:
             return self
         return self.doubting(f'{self.table.name}: {assumption}. To confirm it, say layout="{name}" or --layout {name}')
 
-    def unfit(self, why: str) -> "Proposal":
-        return replace(self, lacking=self.lacking or why)
+    def unfit(self, why: str, *hints: Mapping[str, Any]) -> "Proposal":
+        return replace(self, lacking=self.lacking or why, hints=(*self.hints, *hints))

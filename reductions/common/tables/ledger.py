@@ -6,19 +6,22 @@ import shlex
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import NamedTuple
 
 from ....core.errors import InputError, warn
 from ..units.units import WorkingTime
 from ..values.labels import listed
+from .attempts import Seen, recorded
 from .choice import best_proposal
 from .grid import Grid
 from .headers import Column, header_key, is_unnamed
 from .layouts import ColumnChoices, Evidence, Layout, Proposal, Told
 from .matching import rows_naming_others
 from .table import Table, is_blank
+from .table_keys import HeaderChoice, choice_for, key_of, means
 
-__all__ = ["ColumnChoices", "Ledger", "Reading"]
+__all__ = ["ColumnChoices", "HeaderChoice", "Ledger", "Reading"]
 
 
 class ColumnUse(NamedTuple):
@@ -145,8 +148,18 @@ class Ledger:
     """Reads all the tables of one problem, and keeps the proposal that was chosen for each."""
 
     def __init__(
-        self, columns: ColumnChoices | None = None, *, layout: str | None = None, dayfirst: bool | None = None
+        self,
+        columns: ColumnChoices | None = None,
+        *,
+        layout: str | None = None,
+        dayfirst: bool | None = None,
+        header: HeaderChoice = None,
     ) -> None:
+        for row in header.values() if isinstance(header, Mapping) else [header]:
+            if row is not None and not (isinstance(row, Integral) and row >= 0):
+                raise InputError(f"header must be the number of a line, from 1, or False for none; not {row!r}")
+        self.header = header
+        self._tables: list[Seen] = []
         self.told = Told.of(columns, layout, dayfirst)
         self.proposals: list[Proposal] = []
         self.unit: str | None = None
@@ -166,9 +179,13 @@ class Ledger:
     ) -> Table:
         """The tidy table of a grid or a DataFrame. Messages call a frame `name`, and suggest `command`'s templates."""
         self._layouts += layouts
+        key, grid = key_of(name), Grid.of(given, name)
+        grid = grid.with_header(choice_for(self.header, key, grid.name))
+        seen = recorded(Seen(key, grid, layouts, self.told.for_table(key, grid.name)))
+        self._tables.append(seen)
         try:
-            read = functools.partial(best_proposal, Grid.of(given, name), layouts, command=command)
-            proposal = read(self.told.about(layouts, read))
+            read = functools.partial(best_proposal, grid, layouts, command=command)
+            proposal = seen.proposal = read(seen.told.about(layouts, read))
         except InputError:
             if command is not None:
                 self._require_layout_known()
@@ -202,22 +219,33 @@ class Ledger:
             known = f"the layouts here are {listed(names, 20)}" if names else "this file is not a table"
             raise InputError(f"there is no layout {self.told.layout!r}; {known}")
 
+    def _require_tables_known(self) -> None:
+        words = [name.rpartition(".")[0] for name in self.told.columns if "." in name]
+        for word in (*words, *(self.header if isinstance(self.header, Mapping) else ())):
+            if not any(means(word, table.key, table.grid.name) for table in self._tables):
+                keys = listed(dict.fromkeys(table.key for table in self._tables)) or "none"
+                raise InputError(f"there is no table {word!r}; the tables here are {keys}")
+        if self.header is not None and not self._tables:
+            raise InputError("a header row was named, but this file is not a table")
+
     def _require_choices_known(self) -> None:
         known = [column for proposal in self.proposals for column in proposal.layout.columns]
         headers = [header for proposal in self.proposals for header in proposal.table.columns]
-        for key, named in self.told.columns.items():
+        for name, named in self.told.columns.items():
+            key = name.rpartition(".")[2]
             if not self.proposals:
                 raise InputError("columns were named, but this file is not a table with headers")
             if key != "ignore" and all(column.rank(key) is None for column in known):
                 keys = listed(dict.fromkeys(column.key for column in known), 30)
                 raise InputError(f"no column can serve as {key!r}; the purposes here are {keys} and ignore")
             for header in named:
-                if header is not None and header_key(header) not in map(header_key, headers):
+                if header is not None and not any(each.table.called(header) for each in self.proposals):
                     raise InputError(f"the input has no column {header!r}; it has {listed(map(repr, headers), 30)}")
 
     def close(self) -> Reading:
         """Check the user's `columns=` and `layout=`, warn of each unused column that could matter, and sum up."""
         self._require_layout_known()
+        self._require_tables_known()
         self._require_choices_known()
         ignored, uses = set(map(header_key, self.told.columns.get("ignore", ()))), []
         for proposal in self.proposals:

@@ -75,7 +75,8 @@ def _assigned(proposal: Proposal, column: Column, ranks: Ranks) -> Proposal:
                 f"{table.name}: the {column.purpose} could be any of the columns {listed(map(repr, best))}; "
                 f'say which, as in columns={{"{column.key}": {chosen!r}}} or --column {column.key}=...'
             )
-            proposal = replace(proposal, fault=proposal.fault or fault)
+            hints = tuple({"columns": {column.key: header}} for header in best)
+            proposal = replace(proposal, fault=proposal.fault or fault, hints=proposal.hints or hints)
     if chosen is None:
         return proposal
     proposal = proposal.using([chosen], column, Evidence.NAMED)
@@ -89,10 +90,10 @@ def _assigned(proposal: Proposal, column: Column, ranks: Ranks) -> Proposal:
     return proposal
 
 
-def _absence_message(table: Table, column: Column, columns: Sequence[Column], told: Told) -> str:
-    if name := next(filter(None, told.headers_for(column, columns) or ()), None):
-        return f"has no column {name!r}; it has {listed(map(repr, table.columns), 30)}"
-    return table.lacks(column)
+def _absence_message(table: Table, missing: Sequence[Column], columns: Sequence[Column], told: Told) -> str:
+    if names := [name for column in missing for name in told.headers_for(column, columns) or () if name is not None]:
+        return f"has no column {listed(map(repr, names))}; it has {listed(map(repr, table.columns), 30)}"
+    return table.lacks(*missing)
 
 
 def _lettered(headers: Sequence[Hashable]) -> set[Hashable]:
@@ -121,7 +122,7 @@ def _by_headers(proposal: Proposal, columns: list[Column], told: Told) -> Propos
             fault = proposal.fault
             proposal = _assigned(proposal, column, dict(sorted(own.items(), key=lambda item: item[1])))
             if proposal.fault != fault and told.headers_for(column, columns):
-                proposal = replace(proposal, fault=f"{table.name} {_absence_message(table, column, columns, told)}")
+                proposal = replace(proposal, fault=f"{table.name} {_absence_message(table, [column], columns, told)}")
     return proposal
 
 
@@ -163,8 +164,9 @@ def completed(proposal: Proposal, told: Told) -> Proposal:
         if column.names_rows and not proposal.table.has(column) and told.headers_for(column, layout.columns) is None:
             proposal = _by_position(proposal, column)
     table = proposal.table
-    for group in (group for group in layout.groups if not any(map(table.has, group))):
-        proposal = proposal.unfit(_absence_message(table, group[0], layout.columns, told))
+    missing = proposal.missing
+    if missing:
+        proposal = proposal.unfit(_absence_message(table, missing, layout.columns, told))
     return proposal.leaving(header for header in proposal.free if header in table.index and is_unnamed(header))
 
 

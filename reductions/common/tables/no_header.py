@@ -46,6 +46,8 @@ def _corner_names_a_row(grid: Grid) -> bool:
 
 def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
     """Whether the top row is like the rest: a number above each column of numbers, and no name for one of `columns`."""
+    if grid.frame is None and grid.has_header is not None:
+        return not grid.has_header
     if grid.frame is not None or not top_row(grid)[0]:
         return False
     top = ["" if at and cell.casefold() in _SKIPPED else cell for at, cell in enumerate(top_row(grid))]
@@ -61,9 +63,17 @@ def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
     return not any(column.among(word.split("/")) for column in (*columns, _CORNER) for word in words if len(word) > 1)
 
 
+def is_headless(grid: Grid) -> bool:
+    """Whether a list's first row is data. Its words may be anything, since numbers name no purpose."""
+    if grid.frame is not None:
+        table = grid.frame.table
+        return counts_up(header for header in table.columns if header not in table.index)
+    return may_lack_a_header(grid, ())
+
+
 def has_a_first_row_of_data(grid: Grid) -> bool:
     """Whether the top row is named like the rest, or its numbers are no codes, such as 1, 2 or 10, 20, 30 or 205."""
-    if _corner_names_a_row(grid):
+    if grid.has_header is False or _corner_names_a_row(grid):
         return True
     top = [cell for cell in top_row(grid) if is_an_amount(cell)]
     beneath = [cell for cells in _columns_beneath(grid) for cell in cells if is_an_amount(cell)]
@@ -91,5 +101,5 @@ def with_numbered_margins(grid: Grid, corner: str, row_prefix: str = "", column_
     if any(is_an_amount(cells[0]) for _, cells in rows):
         rows = [(line, [f"{row_prefix}{at + 1}", *cells]) for at, (line, cells) in enumerate(rows)]
     header = [corner, *(f"{column_prefix}{at}" for at in range(1, len(rows[0][1])))]
-    numbered = replace(grid, rows=[(rows[0][0], header), *rows])
+    numbered = replace(grid, rows=[(rows[0][0], header), *rows], has_header=None)
     return replace(numbered, frame=grid.cut(numbered.rows[0], rows, grid.rows[:position]))

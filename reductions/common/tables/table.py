@@ -26,7 +26,7 @@ NO_LIMIT = frozenset(
     "unlimited|no limit|none|infinite|unbounded|any|anytime|any time|all day|flexible|24/7|no window".split("|")
 )
 _AMOUNT = re.compile(r"[-+−]? ?[$€£¥]? ?(pt?)?[.,]?\d[\d.,:/ e+-]*(?P<word>[^\W\d]*).*|inf|∞")
-_SAMPLED = 50
+SAMPLED = 50
 
 
 def is_blank(cell: object) -> bool:
@@ -99,8 +99,14 @@ class Table:
         return parsed_header(str(header) if beneath is None else f"{header} ({beneath})")
 
     def called(self, name: Hashable) -> list[Hashable]:
-        """The headers that a user means by a name, whatever its case and spacing."""
-        return [name] if name in self.columns else [h for h in self.columns if header_key(h) == header_key(name)]
+        """The headers that a user means by a name, whatever its case and spacing; or else by a position from 1."""
+        found = [name] if name in self.columns else [h for h in self.columns if header_key(h) == header_key(name)]
+        if found or not re.fullmatch(r"[1-9]\d{0,5}", str(name)):
+            return found
+        if f"column {name}" in self.columns:
+            return [f"column {name}"]
+        own = [header for header in self.columns if self.notation is not None or header not in self.index]
+        return own[int(str(name)) - 1 :][:1]
 
     def find_all(self, column: Column) -> list[Hashable]:
         if self.roles is None:
@@ -114,12 +120,12 @@ class Table:
     def has(self, *columns: Column) -> bool:
         return all(map(self.find_all, columns))
 
-    def lacks(self, column: Column) -> str:
-        """The message, after the table's name, that no header serves as `column`."""
-        usual = listed(map(repr, column.names.split()[:3]))
+    def lacks(self, column: Column, *others: Column) -> str:
+        """The message, after the table's name, that no header serves as these columns."""
+        usual = (f"{each.purpose}, such as {listed(map(repr, each.names.split()[:3]))}" for each in (column, *others))
         how = f'columns={{"{column.key}": ...}} or --column {column.key}=...'
         seen = listed((repr(header) for header in self.columns if header not in self.index), 30)
-        return f"has no column for the {column.purpose}, such as {usual}; it has {seen}. Name one with {how}"
+        return f"has no column for the {'; nor for the '.join(usual)}; it has {seen}. Name one with {how}"
 
     def require(self, column: Column, named: Hashable = None) -> Hashable:
         """The header that serves as `column`, or the one that the user `named`; an InputError if there is none."""
@@ -154,8 +160,8 @@ class Table:
 
     def sample(self, header: Hashable) -> list[Any]:
         """The first cells that hold something, as evidence of what a column is."""
-        cells = self.columns[self._header(header)][: 20 * _SAMPLED]
-        return [plain(cell) for cell in cells if not is_blank(cell) and folded(cell) not in NOTHING][:_SAMPLED]
+        cells = self.columns[self._header(header)][: 20 * SAMPLED]
+        return [plain(cell) for cell in cells if not is_blank(cell) and folded(cell) not in NOTHING][:SAMPLED]
 
     def labels(self, *headers: Hashable) -> list[list[Any]]:
         """Columns of names. Text becomes integers only if every name in all of them is a plain integer."""

@@ -11,7 +11,7 @@ import numpy as np
 from ....core.errors import InputError
 from ..values.labels import Labels, plain
 from .grid import Grid
-from .headers import NAMING, Column, header_key
+from .headers import NAMING, Column, Holds, header_key
 from .layouts import Evidence, Layout, Proposal, Ranks, Told
 from .matching import as_list, rows_naming_others, with_blanks_filled
 from .table import Table
@@ -44,6 +44,7 @@ PREDECESSORS = Column(
     "predecessori voorgangers tasks_that_must_precede",
     extra=f"{_TASKS} {NAMING} must come start only first second third other list",
     several=True,
+    holds=Holds.OTHER_ROWS,
 )
 SUCCESSORS = Column(
     "successors",
@@ -51,6 +52,7 @@ SUCCESSORS = Column(
     also="succ succs followed_by follower following precedes next blocks before nachfolger successeurs",
     extra=f"{_TASKS} {NAMING} must come first second third other list",
     several=True,
+    holds=Holds.OTHER_ROWS,
 )
 _NONE = ("[]", "-", "–", "—", "--", "none", "n/a", "nil", "nothing", "start", "end")
 _LINK = re.compile(r" [FS]{2}([-+][\d.]+)?$")  # a kind and a lag, as a tidy table writes them after a name

@@ -106,7 +106,8 @@ def _date_in_figures(found: re.Match[str], dayfirst: bool | None, place: str) ->
     if len(dates) > 1:
         raise InputError(
             f"{place} is {found[0]!r}, whose day and month are unclear; it must be a date such as 2026-01-05, with "
-            "the year first, unless you say dayfirst=True or False (--dayfirst or --no-dayfirst)"
+            "the year first, unless you say dayfirst=True or False (--dayfirst or --no-dayfirst)",
+            hints=[{"dayfirst": True}, {"dayfirst": False}],
         )
     if not dates:
         order = "" if dayfirst is None else f" with the {'day' if dayfirst else 'month'} first"

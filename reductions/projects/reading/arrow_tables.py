@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Hashable
 
 from ....core.errors import InputError
-from ...common.tables.headers import Column
+from ...common.tables.headers import Column, Holds
 from ...common.tables.table import NOTHING, Table
 from ...common.tables.tasks import DURATION, TASK
 from .duration_tables import ESTIMATES
@@ -22,12 +22,14 @@ TAIL = Column(
     "from",
     also="tail i von " + _events("start starting begin beginning initial preceding predecessor"),
     extra=f"{_EVENT} i",
+    holds=Holds.ENDS,
 )
 HEAD = Column(
     "event at which each activity ends",
     "to",
     also="head j nach " + _events("end ending finish final terminal succeeding successor"),
     extra=f"{_EVENT} j",
+    holds=Holds.ENDS,
 )
 ARROW = Column("two events of each activity", "arrow")
 

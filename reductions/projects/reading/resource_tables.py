@@ -6,7 +6,7 @@ from typing import Any
 
 from ....core.errors import InputError, warn
 from ...common.tables.grid import Grid
-from ...common.tables.headers import NAMING, Column, header_key, parsed_header
+from ...common.tables.headers import NAMING, Column, Holds, header_key, parsed_header
 from ...common.tables.layouts import Layout
 from ...common.tables.ledger import Ledger
 from ...common.tables.table import Table
@@ -27,7 +27,7 @@ UNITS = Column(
     "amount of its resource", "units", also="amount quantity qty need demand", extra="resource needed required"
 )
 ASSIGNMENTS = Column("load on each resource", "assignments")
-_NAME = Column("resource", "resource name resource_name", extra=NAMING)
+_NAME = Column("resource", "resource name resource_name", extra=NAMING, holds=Holds.LABELS)
 _CAPACITY = Column(
     "capacity", "capacity max_units", also="available availability limit count units quantity number", extra="max no"
 )

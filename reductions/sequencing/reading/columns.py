@@ -9,7 +9,7 @@ import re
 from collections.abc import Hashable, Iterable
 
 from ...common.tables.fields import Field
-from ...common.tables.headers import NAMING, Column, parsed_header
+from ...common.tables.headers import NAMING, Column, Holds, parsed_header
 from ...common.units.units import MOMENT
 
 JOB = Column(
@@ -26,6 +26,7 @@ MACHINE = Column(
     also="workcentre workcenter wc mc equipment work_station processor maschine máquina arbeitsplatz",
     extra=NAMING + " eligible",
     weak="line cell",
+    holds=Holds.LABELS,
 )
 STEP = Column(
     "order of a job's operations",
@@ -149,6 +150,7 @@ PART = Column(
     also="article artikel sku stock_code partnum teil sachnummer",
     extra=NAMING,
     weak="material material_no material_number materialnummer routing routing_no routing_id route model",
+    holds=Holds.LABELS,
 )
 PRIORITY = Column(
     "priority of each order", "priority", also="prio urgency priorität", extra="order job code class level"

@@ -300,12 +300,14 @@ def _machine_columns(proposal: Proposal) -> list[Hashable]:
 
 def _as_flow_shop(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     """As `_as_matrix`. A matrix with no header is numbered, once the user has said which way round it is."""
-    may_be_bare = told.layout == layout.name and not told.names(top_row(grid)[0])
+    may_be_bare = told.layout == layout.name and (grid.has_header is False or not told.names(top_row(grid)[0]))
     if not (may_be_bare and may_lack_a_header(grid, (JOB, MACHINE)) and has_a_first_row_of_data(grid)):
         return _as_matrix(layout, grid, told)
     margins = ("machine", "M", "J") if layout.name == "jobs-across" else ("job", "J", "M")
     proposal = _as_matrix(layout, with_numbered_margins(grid, *margins), told)
-    return proposal and proposal.doubting(f"{grid.name} seems to have no header, so its first row is read as times too")
+    if proposal is None or grid.has_header is False:
+        return proposal
+    return proposal.doubting(f"{grid.name} seems to have no header, so its first row is read as times too")
 
 
 def _as_matrix(layout: Layout, upright: Grid, told: Told) -> Proposal | None:
@@ -314,7 +316,7 @@ def _as_matrix(layout: Layout, upright: Grid, told: Told) -> Proposal | None:
     if is_across and upright.shape[0] > MOST_ATTRIBUTES:
         return None
     grid = upright.turned if is_across else upright
-    if grid is None or grid.shape[0] < 2:
+    if grid is None or grid.shape[0] < 2 or grid.has_header is False:
         return None
     cut = grid.under(header_row(layout, grid, told))
     headers, start = list(cut.table.columns), Proposal.of(layout, cut, told)

@@ -13,7 +13,7 @@ from ...common.links.segments import SegmentIndex, in_space, segments_of
 from ...common.links.streets import WIDEST_ANGLE, are_connectors, bearing_of, chosen_links
 from ...common.links.tables import FROM, TO
 from ...common.stops.rules import LATITUDE, LONGITUDE, X, Y
-from ...common.tables.headers import NAMING, Column
+from ...common.tables.headers import NAMING, Column, Holds
 from ...common.tables.layouts import Layout
 from ...common.tables.ledger import ColumnChoices, Ledger
 from ...common.tables.table import Table
@@ -25,7 +25,7 @@ from ...routing.reading.points import coordinates_in, table_of_places
 COUNT = Column(
     "count", "count counted observed volume vehicles flow", also="traffic vph", extra="hour hourly peak traffic vehicle"
 )
-_LINK = Column("link", "link link_id")
+_LINK = Column("link", "link link_id", holds=Holds.LABELS)
 _SITE = Column("name of each site", "site name station location", extra=NAMING + " count")
 _HEADING = Column("direction of travel", "direction heading bearing", also="dir", extra="travel")
 _FARTHEST_M = 60  # between a site and its road

@@ -6,7 +6,7 @@ from ...common.layers.measures import SPEED
 from ...common.links.layouts import as_links, with_starts_filled
 from ...common.links.tables import CAPACITY, FROM, LINK_COLUMNS, TO
 from ...common.tables.grid import TOTAL, Grid
-from ...common.tables.headers import NAMING, Column
+from ...common.tables.headers import NAMING, Column, Holds
 from ...common.tables.layouts import Evidence, Layout, Proposal, Told
 from ...common.tables.squares import SIDE, as_bare_square, as_square, cell_headers
 from .road_tables import FREE_FLOW, LANES, LENGTH, ROAD_COLUMNS
@@ -15,11 +15,13 @@ ORIGIN = Column(
     "origin",
     "origin from source o orig o_zone_id from_zone origin_zone o_zone from_node",
     extra="zone taz node " + NAMING,
+    holds=Holds.ENDS,
 )
 DESTINATION = Column(
     "destination",
     "destination to target d dest d_zone_id to_zone destination_zone d_zone to_node",
     extra="zone taz node " + NAMING,
+    holds=Holds.ENDS,
 )
 TRIPS = Column(
     "number of trips",

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import typer
 
-from nicholson.commands.printing import ANSWERED, BAD_INPUT, NO_ANSWER, complain
+from nicholson.commands.shared.printing import ANSWERED, BAD_INPUT, NO_ANSWER, complain
 from nicholson.core.errors import InputError, InputWarning
 
 Writer = Callable[[Path], object]

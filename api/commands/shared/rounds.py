@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from nicholson.commands.reporting import Flags
+from nicholson.commands.shared.reporting import Flags
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.networks import read_network
 from nicholson.reductions.common.answers.batches import BatchSolution, stacked

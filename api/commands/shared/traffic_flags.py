@@ -9,9 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
-from nicholson.commands.printing import complain
-from nicholson.commands.reporting import Flags
 from nicholson.commands.route import JoinWithin
+from nicholson.commands.shared.printing import complain
+from nicholson.commands.shared.reporting import Flags
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.traffic import read_traffic
 from nicholson.reductions.common.files.outputs import PAGE_OUTPUTS, require_writable

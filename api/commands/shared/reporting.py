@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from nicholson.commands.printing import ANSWERED, CHECK_DISAGREES, NO_ANSWER, complain, say
-from nicholson.commands.saving import Writer, failing_if_unsaved, save
+from nicholson.commands.shared.printing import ANSWERED, CHECK_DISAGREES, NO_ANSWER, complain, say
+from nicholson.commands.shared.saving import Writer, failing_if_unsaved, save
 from nicholson.core.errors import InputError, InputWarning
 from nicholson.core.runtime.budget import checked_limit
 from nicholson.datasets import writers
@@ -22,6 +22,7 @@ from nicholson.reductions.common.answers.checking import Verdict
 from nicholson.reductions.common.answers.solution import Solution
 from nicholson.reductions.common.problem import Tabular
 from nicholson.reductions.common.tables.options import own_options
+from nicholson.reductions.common.tables.table_keys import MAIN
 from nicholson.reductions.common.values.records import Json, json_ready
 
 if TYPE_CHECKING:
@@ -49,6 +50,11 @@ ColumnFlags = Annotated[
 SheetNames = Annotated[
     list[str] | None, typer.Option("--sheet", metavar="NAME", help="A workbook's sheet; twice for two tables.")
 ]
+HeaderRows = Annotated[
+    list[str] | None,
+    typer.Option("--header", metavar="[TABLE=]ROW", help="The line of the header, from 1; or none."),
+]
+NoHeader = Annotated[bool, typer.Option("--no-header", help="The first table begins with data.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The encoding of text files, such as gbk.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Make every warning about the input an error.")]
 LayoutName = Annotated[
@@ -73,6 +79,8 @@ class Flags:
     plot: Plot = None
     column: ColumnFlags = None
     sheet: SheetNames = None
+    header: HeaderRows = None
+    no_header: NoHeader = False
     encoding: Encoding = None
     layout: LayoutName = None
     dayfirst: DayFirst = None
@@ -89,6 +97,19 @@ class Flags:
             columns.setdefault(purpose.strip(), []).append(header.strip())
         return columns
 
+    @property
+    def headers(self) -> dict[str, bool | int] | None:
+        """The `header` option, by table."""
+        rows: dict[str, bool | int] = {MAIN: False} if self.no_header else {}
+        for choice in self.header or ():
+            table, _, row = choice.rpartition("=")
+            if not row.isdecimal() and row.casefold() != "none":
+                raise InputError(f"--header takes a line's number or none, as in 3 or vehicles=3, not {choice!r}")
+            if (table or MAIN) in rows:
+                raise InputError("the header of one table is given twice; for another, say --header TABLE=ROW")
+            rows[table or MAIN] = int(row) if row.isdecimal() else False
+        return rows or None
+
     def read(self, reader: Callable[..., Read], *paths: Path | None, **options: object) -> Read:
         """Read a problem, and say how its tables were understood."""
         sheets = self.sheet or []
@@ -97,6 +118,8 @@ class Flags:
         sheet = sheets[0] if len(sheets) == 1 else sheets or None
         if "dayfirst" in inspect.signature(reader).parameters:
             options["dayfirst"] = self.dayfirst
+        if self.headers is not None:
+            options["header"] = self.headers
         problem = reader(
             *paths, columns=self.columns, layout=self.layout, sheet=sheet, encoding=self.encoding, **options
         )

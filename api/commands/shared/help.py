@@ -1,0 +1,43 @@
+"""A command's `--help`: the options that most people need, then the others in groups, and last an example."""
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+# By command: the options that lead, and an example.
+LEADS = {
+    "route": ("--weight --undirected --mode", "roads.csv Depot Harbour --weight minutes"),
+    "matrix": ("--origins --destinations --weight", "roads.csv --weight minutes --output times.csv"),
+    "access": ("--within --nearest --mode", "town.geojson homes.csv schools.csv --mode foot"),
+    "tour": ("--start --end --open --network", "cities.csv --plot tour.png"),
+    "fleet": ("--capacity --vehicles --depot --network --report", "orders.csv vans.csv --output plan.xlsx"),
+    "sequence": ("--objective --start --shifts --routings --report", "jobs.csv --plot gantt.png"),
+    "balance": ("--cycle-time --stations", "line.csv --cycle-time 12"),
+    "assign": ("--zones --trip-rate --counts --report", "braess.csv trips.csv --output flows.csv"),
+    "study": ("--rank-closures --trip-rate --places --report", "braess.csv trips.csv --rank-closures"),
+    "ship": ("--assignment --max-flow --maximise", "shipping.csv --output flows.csv"),
+    "plan": ("--start --resources --finish-by", "project.csv --plot gantt.png"),
+}
+_ALWAYS_LEADING = "--time-limit --output --plot --show"
+_PROBLEM = "More about the problem"  # whatever no other group names
+_GROUPS = {
+    _PROBLEM: "",
+    "If a table is not understood": "--column --header --no-header --layout --sheet --encoding --dayfirst --strict",
+    "Solving and saving": "--check --seed --memory-limit --json --output-encoding --report",
+}
+
+
+class GroupedCommand(TyperCommand):
+    def __init__(self, name: str | None, **settings: Any) -> None:
+        super().__init__(name, **settings)
+        if name not in LEADS:
+            return
+        leads, example = LEADS[name]
+        groups = {None: f"{leads} {_ALWAYS_LEADING}", **_GROUPS}
+        self.epilog = f"Example: nicholson {name} {example}"
+        options: list[Any] = [each for each in self.params if each.param_type_name == "option"]
+        for option in options:
+            naming = (title for title, flags in groups.items() if option.opts[0] in flags.split())
+            option.rich_help_panel = next(naming, _PROBLEM)
+        options.sort(key=lambda option: list(groups).index(option.rich_help_panel))
+        self.params = [each for each in self.params if each not in options] + options

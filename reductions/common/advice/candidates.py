@@ -1,0 +1,173 @@
+"""The options that might get a refused table read, the likeliest first. None is offered until it has been tried."""
+
+import contextlib
+import itertools
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+from ....core.errors import InputError
+from ..tables.attempts import Seen
+from ..tables.grid import Grid
+from ..tables.headers import Column, Holds, is_unnamed
+from ..tables.layouts import Evidence, Layout, Proposal, Told
+from ..tables.matching import as_list
+from ..tables.no_header import is_headless
+from ..tables.squares import SIDE
+from ..tables.table import Table, is_an_amount
+from ..tables.table_keys import MAIN, qualified
+from .cells import could_be_ends, could_serve, is_unique, naming_other_rows, texts_under
+
+Options = dict[str, Any]
+Assignment = dict[Column, list[Hashable]]
+_MOST_COLUMNS = 12  # that are considered for a purpose
+_MOST_ASSIGNMENTS = 300  # of one layout
+
+
+def _example_order(layout: Layout) -> list[Column] | None:
+    """A list's purposes, in the order that is usual; None for a layout that is no list under a header."""
+    needs = [group[0] for group in layout.groups]
+    if SIDE in layout.columns or any(column.numbered for column in needs):
+        return None
+    if not layout.example:
+        return needs
+    rows = [(line, cells.split(",")) for line, cells in enumerate(layout.example.splitlines()[:2], 1)]
+    example = as_list(layout, Grid("the example", rows, None, has_header=True), Told())
+    if example.lacking:
+        return None
+    table, roles = example.table, example.table.roles or {}
+    words = [h for h in roles if roles[h] in layout.optional and not roles[h].names_rows and not table.is_numeric(h)]
+    return [roles[header] for header in table.columns if header in roles and header not in words]
+
+
+def _usual_extras(layout: Layout, order: Sequence[Column]) -> list[Column]:
+    """The optional purposes that a table with no header is likely to have: its names, and a first amount."""
+    optional = [column for column in order if column in layout.optional]
+    amounts = [each for each in optional if each.holds is Holds.AMOUNTS and not (each.names_rows or each.dimension)]
+    return [*(column for column in layout.optional if column.names_rows), *amounts[:1]]
+
+
+def _assignments(start: Proposal, wanted: Sequence[Column], extras: Sequence[Column]) -> Iterator[Assignment]:
+    """Each way to give the `wanted` purposes, and perhaps the `extras`, free columns whose cells fit."""
+    table, free = start.table, [header for header in start.free if not is_an_amount(header) or isinstance(header, int)]
+    may_repeat = any(group[0].holds is Holds.LABELS for group in start.layout.groups)
+    direct = [column for column in (*wanted, *extras) if column.holds is not Holds.OTHER_ROWS]
+    choices: list[list[Hashable]] = []
+    for column in direct:
+        fitting = [h for h in free[:_MOST_COLUMNS] if could_serve(table, h, column, names_may_repeat=may_repeat)]
+        choices.append([*fitting, None] if column in extras else fitting)
+    linking: dict[Hashable, list[Hashable]] = {}
+    distinct = (each for each in itertools.product(*choices) if len({*each, None}) > len(each) - each.count(None))
+    for headers in itertools.islice(distinct, _MOST_ASSIGNMENTS):
+        found = {column: [header] for column, header in zip(direct, headers) if header is not None}
+        for column in set(wanted) - set(direct):
+            names = next((own[0] for each, own in found.items() if each.names_rows), None)
+            names = next((h for h, role in (table.roles or {}).items() if role.names_rows), names)
+            if names is not None and names not in linking:
+                linking[names] = naming_other_rows(table, names)
+            found[column] = [header for header in linking.get(names, ()) if header in free and header not in headers]
+        if all(found.values()) and _are_in_order(table, found):
+            yield found
+
+
+def _are_in_order(table: Table, found: Assignment) -> bool:
+    """Cells cannot tell from and to, x and y, or a job and a machine apart, so these go from left to right."""
+    position = {header: at for at, header in enumerate(table.columns)}
+    ends = [own[0] for column, own in found.items() if column.holds is Holds.ENDS]
+    axes = [own[0] for column, own in found.items() if column.key in ("x", "y")]
+    names = [own[0] for column, own in found.items() if column.names_rows or column.holds is Holds.LABELS]
+    if len(ends) == 2 and not could_be_ends(table, *ends):
+        return False
+    return all(pair == sorted(pair, key=position.__getitem__) for pair in (ends, axes, names))
+
+
+def _implausibility(start: Proposal, found: Assignment, order: Sequence[Column]) -> tuple[int, ...]:
+    """Columns left over; headers that are unlike their purposes; pairs out of the usual order; and gaps."""
+    table = start.table
+    position = {header: at for at, header in enumerate(table.columns)}
+    used = {header for own in found.values() for header in own}
+    left_over = sum(table.is_numeric(header) or is_unnamed(header) for header in start.free if header not in used)
+    unlike = sum(not column.resembles(own[0]) for column, own in found.items() if not is_unnamed(own[0]))
+    places = [position[found[column][0]] for column in order if column in found]
+    return left_over, unlike, sum(one > other for one, other in itertools.combinations(places, 2)), sum(places)
+
+
+def _as_options(seen: Seen, grid: Grid, found: Assignment) -> Options:
+    columns = {}
+    for column, headers in found.items():
+        named = [int(str(h).removeprefix("column ")) if grid.has_header is False else h for h in headers]
+        columns[qualified(seen.key, column.key)] = named[0] if len(named) == 1 else named
+    return {"columns": columns}
+
+
+def _by_columns(seen: Seen, grid: Grid, layouts: Sequence[Layout]) -> list[Options]:
+    """Columns for the purposes that no header names. Only those that leave the fewest columns over are kept."""
+    ranked, headless = [], is_headless(grid)
+    for layout in layouts:
+        order = _example_order(layout)
+        if order is None:
+            continue
+        start = as_list(layout, grid, seen.told)
+        if headless:
+            guessed = [column for column, evidence in start.evidence.items() if evidence is Evidence.ASSUMED]
+            start = start.reopening(header for column in guessed for header in start.table.find_all(column))
+        extras = [column for column in _usual_extras(layout, order) if headless and not start.table.has(column)]
+        for found in _assignments(start, start.missing, extras):
+            ranked.append((_implausibility(start, found, order), _as_options(seen, grid, found)))
+    ranked.sort(key=lambda each: each[0])
+    return [options for rank, options in ranked if rank[0] == ranked[0][0][0] and options["columns"]]
+
+
+def _matrices(seen: Seen, grid: Grid, layouts: Sequence[Layout]) -> Iterator[Options]:
+    """The layouts that take a table with no header once they are named, and that have no reason of their own not to."""
+    for layout in layouts:
+        if layout.propose is not None and _example_order(layout) is None:
+            with contextlib.suppress(InputError):
+                named = layout.propose(layout, grid, Told(seen.told.columns, layout.name))
+                if named is not None and not named.lacking and layout.propose(layout, grid, seen.told) is None:
+                    yield {"layout": layout.name}
+
+
+def _for_repeated_names(seen: Seen, table: Table) -> Iterator[Options]:
+    """Another column that is unique; or one that splits the table into days, within which the names are."""
+    for names, column in (table.roles or {}).items():
+        if not column.names_rows or names not in table.columns or is_unique(table, names):
+            continue
+        others = [header for header in table.columns if header not in (table.roles or {})][:_MOST_COLUMNS]
+        for header in others:
+            cells = texts_under(table, header, None)
+            if is_unique(table, header):
+                yield {"columns": {qualified(seen.key, column.key): header}}
+            elif len(set(zip(cells, texts_under(table, names, None)))) == len(table) > 2 * len(set(cells) - {""}) - 1:
+                yield {"by": header}
+
+
+def lacks_a_header(seen: Seen) -> bool:
+    return seen.proposal is None and is_headless(seen.grid)
+
+
+def candidates(seen: Seen | None, error: InputError) -> list[Options]:
+    """The options to try, after `error` was raised with this as the last table to be read."""
+    found = [_for_table(seen, hint) for hint in error.hints]
+    if seen is None:
+        return found
+    if seen.proposal is not None:
+        is_about_names = "more than once" in str(error)
+        return found + (list(_for_repeated_names(seen, seen.proposal.table)) if is_about_names else [])
+    layouts = [layout for layout in seen.layouts if layout.name == seen.told.layout] or seen.layouts
+    if not is_headless(seen.grid):
+        return found + _by_columns(seen, seen.grid, layouts)
+    grid, header = seen.grid.with_header(False), {}
+    if grid.frame is None and seen.grid.has_header is None:
+        header = _for_table(seen, {"header": False})
+    return found + [header | each for each in (*_matrices(seen, grid, layouts), *_by_columns(seen, grid, layouts))]
+
+
+def _for_table(seen: Seen | None, hint: Mapping[str, Any]) -> Options:
+    """A hint with its columns and its header row addressed to the table that it is about."""
+    options = dict(hint)
+    if seen is not None and seen.key != MAIN:
+        if "columns" in hint:
+            options["columns"] = {qualified(seen.key, purpose): own for purpose, own in hint["columns"].items()}
+        if "header" in hint:
+            options["header"] = {seen.key: hint["header"]}
+    return options

@@ -1,0 +1,75 @@
+"""Whether a column could serve a purpose, judged by its cells alone."""
+
+import re
+from collections.abc import Hashable
+
+from ..tables.headers import Column, Holds, is_unnamed
+from ..tables.relevance import could_matter
+from ..tables.table import NOTHING, SAMPLED, Table, is_an_amount, is_blank
+from ..tables.tasks import listed_in
+from ..units.clocks import folded
+from ..units.units import MOMENT
+from ..values.labels import Labels
+
+ROWS_JUDGED = 500
+
+
+def texts_under(table: Table, header: Hashable, most: int | None = ROWS_JUDGED) -> list[str]:
+    return [str(cell).removesuffix(".0") for cell in table.columns[header][:most]]
+
+
+def _is_full(table: Table, header: Hashable) -> bool:
+    return not any(is_blank(cell) or folded(cell) in NOTHING for cell in table.columns[header][:ROWS_JUDGED])
+
+
+def _holds_names(table: Table, header: Hashable) -> bool:
+    cells = texts_under(table, header)
+    return _is_full(table, header) and not any(re.fullmatch(r"[-+]?\d*[.,]\d+|-\d+", cell) for cell in cells)
+
+
+def is_unique(table: Table, header: Hashable) -> bool:
+    return _holds_names(table, header) and len(set(texts_under(table, header, None))) == len(table)
+
+
+def _holds_amounts(table: Table, header: Hashable, column: Column) -> bool:
+    cells = table.sample(header)
+    if not cells or not all(map(is_an_amount, cells)) or not column.takes_unit_of(header):
+        return False
+    if column.dimension != MOMENT and any(re.search(r"\d[-/]\d+[-/]\d", str(cell)) for cell in cells):
+        return False
+    if column.dimension == "angle":  # whole degrees are far likelier to be x and y
+        return any(re.search(r"[.,]\d\d", str(cell)) for cell in cells)
+    return is_unnamed(header) or could_matter(header, cells)
+
+
+def could_serve(table: Table, header: Hashable, column: Column, *, names_may_repeat: bool) -> bool:
+    if column.holds is Holds.LABELS or (column.names_rows and names_may_repeat):
+        cells = texts_under(table, header)
+        # Whole numbers that never repeat are amounts.
+        return _holds_names(table, header) and (not table.is_numeric(header) or len(set(cells)) < len(cells))
+    if column.names_rows:
+        return is_unique(table, header)
+    if column.holds is Holds.ENDS:
+        return _holds_names(table, header)
+    return column.holds is Holds.AMOUNTS and _holds_amounts(table, header, column)
+
+
+def could_be_ends(table: Table, one: Hashable, other: Hashable) -> bool:
+    """Whether two columns of names are alike in kind, and some place is named twice, but never on one row."""
+    tails, heads = texts_under(table, one), texts_under(table, other)
+    has_few_loops = 2 * sum(tail == head for tail, head in zip(tails, heads)) < len(tails)
+    has_repeats = len({*tails, *heads}) < 2 * len(tails)
+    return has_repeats and (has_few_loops and table.is_numeric(one) == table.is_numeric(other))
+
+
+def naming_other_rows(table: Table, names: Hashable) -> list[Hashable]:
+    """The columns whose cells list other rows by the names under `names`."""
+    labels = Labels.distinct(texts_under(table, names, None), "row")
+
+    def lists_rows(header: Hashable) -> bool:
+        cells = [str(cell).removesuffix(".0") for cell in table.sample(header)]
+        found = [labels.find(name) for cell in cells for name in listed_in(cell, labels)]
+        has_a_start = not _is_full(table, header) or not all(listed_in(cell, labels) for cell in cells)
+        return bool(found) and None not in found and (has_a_start or len(table) > SAMPLED)
+
+    return [header for header in table.columns if header != names and lists_rows(header)]

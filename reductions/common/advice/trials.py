@@ -1,0 +1,149 @@
+"""Calling a reader again with each candidate's options, so that a refusal offers only what is known to work."""
+
+import functools
+import inspect
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
+
+from ....core.errors import InputError, InputWarning, Try, warn
+from ..tables.attempts import Attempt, Seen, attempting, is_attempting
+from ..tables.no_header import has_a_first_row_of_data, is_headless
+from ..tables.table_keys import MAIN
+from ..values.labels import counted, listed
+from .candidates import Options, candidates, lacks_a_header
+from .flags import FOR_COMMANDS, as_flags
+
+Given = ParamSpec("Given")
+Read = TypeVar("Read")
+MOST_TRIES = 3
+_MOST_TRIALS = 12
+_MOST_ROWS = 10_000  # in all the trials after the first, which keeps advice on a large file to one more reading
+_MOST_TABLES = 3  # that are mended at once
+
+
+def merged(options: Mapping[str, Any], more: Mapping[str, Any]) -> Options:
+    """Options with `more` laid over them. Those that go by purpose or by table are joined."""
+    joined = dict(options)
+    for name, value in more.items():
+        earlier = options.get(name)
+        if name == "header" and earlier is not None:
+            earlier, value = (each if isinstance(each, Mapping) else {MAIN: each} for each in (earlier, value))
+        joined[name] = {**earlier, **value} if isinstance(earlier, Mapping) and isinstance(value, Mapping) else value
+    return joined
+
+
+def _drops_a_row(seen: Seen) -> bool:
+    """Whether a row of data was taken for the header or for a title."""
+    if seen.proposal is None or seen.grid.frame is not None or seen.grid.has_header is not None:
+        return False
+    table, grid = seen.proposal.table, seen.grid
+    if table.row_noun != grid.row_noun or seen.proposal.agreeing or not len(table):
+        return False
+    above = [cells for line, cells in grid.rows[:50] if line < cast(int, table.rows[0])]
+    wide = sum(2 * sum(map(bool, cells)) > len(table.columns) for cells in above)
+    return wide > (0 if is_headless(grid) and has_a_first_row_of_data(grid) else 1)
+
+
+class _Success(NamedTuple):
+    options: Options
+    result: Any
+    warned: list[warnings.WarningMessage]
+    tables: list[Seen]
+    is_forced: bool  # whether only a header was lacking, and the cells allowed no other reading
+
+    @property
+    def columns_left(self) -> int:
+        return sum(len(each.proposal.free) for each in self.tables if each.proposal is not None)
+
+    @property
+    def as_try(self) -> Try:
+        summary = getattr(self.result, "summary", None)
+        if not isinstance(summary, str):
+            proposal = self.tables[-1].proposal
+            summary = counted(0 if proposal is None else len(proposal.table), "row")
+        return Try(self.options, summary, any(each.category is InputWarning for each in self.warned))
+
+
+class _Trials:
+    """The trials that follow one refusal. `read` takes the options to add."""
+
+    def __init__(
+        self, read: Callable[[Options], Any], accepts: Callable[[str], bool], loaded: dict[Hashable, Any]
+    ) -> None:
+        self._read, self._accepts, self._loaded = read, accepts, loaded
+        self._count = self._rows = 0
+        self.for_commands: list[Options] = []
+
+    def after(self, error: InputError, tables: list[Seen], earlier: Options, depth: int = 1) -> Iterator[_Success]:
+        """The readings that work. Where one mends a table and a later table is refused, that is mended in turn."""
+        last = tables[-1] if tables else None
+        found = candidates(last, error)
+        self.for_commands += [merged(earlier, each) for each in found if each.keys() & FOR_COMMANDS]
+        found = [each for each in found if all(map(self._accepts, each))]
+        is_forced = last is not None and lacks_a_header(last) and len(found) == 1 and not error.hints
+        for more in found:
+            self._rows += sum(table.grid.shape[0] for table in tables) if self._count else 0
+            self._count += 1
+            if self._count > _MOST_TRIALS or self._rows > _MOST_ROWS:
+                return
+            options, attempt = merged(earlier, more), Attempt(self._loaded)
+            try:
+                with attempting(attempt), warnings.catch_warnings(record=True, action="always") as warned:
+                    result = self._read(options)
+            except InputError as refusal:
+                has_moved_on = len(attempt.tables) > len(tables) or bool(refusal.hints)
+                if has_moved_on and depth < _MOST_TABLES:
+                    for each in self.after(refusal, attempt.tables, options, depth + 1):
+                        yield each._replace(is_forced=each.is_forced and is_forced)
+                continue
+            if not any(map(_drops_a_row, attempt.tables)):
+                yield _Success(options, result, warned, attempt.tables, is_forced and _uses_every_column(attempt, last))
+
+
+def _uses_every_column(attempt: Attempt, mended: Seen | None) -> bool:
+    proposals = (each.proposal for each in attempt.tables if mended is not None and each.key == mended.key)
+    return all(each is not None and len(each.table.roles or ()) == len(each.table.columns) for each in proposals)
+
+
+def _taken(only: _Success, name: str) -> Any:
+    """The one reading that the cells allow, with a warning."""
+    columns = [f"{own} as {purpose}" for purpose, own in only.options.get("columns", {}).items()]
+    how = f"its columns are read by their cells: {listed(columns)}" if columns else f"it is read as {only.as_try.reads}"
+    flags = " ".join(as_flags(only.options))
+    warn(f"{name} has no header row, so {how}. To confirm it, give {flags}, or the same as keywords")
+    for each in only.warned:
+        warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return only.result
+
+
+def advised(reader: Callable[Given, Read]) -> Callable[Given, Read]:
+    """Give a reader's refusals their `tries`. A table with no header is taken if its cells allow only one reading."""
+    known = inspect.signature(reader).parameters
+
+    @functools.wraps(reader)
+    def read(*given: Given.args, **options: Given.kwargs) -> Read:
+        if is_attempting():
+            return reader(*given, **options)
+        first = Attempt({})
+        try:
+            with attempting(first):
+                return reader(*given, **options)
+        except InputError as error:
+            trials = _Trials(
+                lambda more: cast(Any, reader)(*given, **merged(options, more)), known.__contains__, first.loaded
+            )
+            found: list[_Success] = []
+            for each in trials.after(error, first.tables, {}):
+                if each.is_forced:
+                    return cast(Read, _taken(each, first.tables[-1].grid.name))
+                if all(each.options != other.options for other in found):
+                    found.append(each)
+                if len(found) == MOST_TRIES:
+                    break
+            fewest = min((each.columns_left for each in found), default=0)
+            error.tries = tuple(each.as_try for each in found if each.columns_left == fewest)
+            error.hints = tuple(trials.for_commands)
+            raise
+
+    return read
