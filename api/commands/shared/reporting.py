@@ -48,7 +48,7 @@ ColumnFlags = Annotated[
     typer.Option("--column", metavar="PURPOSE=HEADER", help="Say what a column is for; may be repeated."),
 ]
 SheetNames = Annotated[
-    list[str] | None, typer.Option("--sheet", metavar="NAME", help="A workbook's sheet; twice for two tables.")
+    list[str] | None, typer.Option("--sheet", metavar="[TABLE=]NAME", help="A workbook's sheet; may be repeated.")
 ]
 HeaderRows = Annotated[
     list[str] | None,
@@ -110,12 +110,21 @@ class Flags:
             rows[table or MAIN] = int(row) if row.isdecimal() else False
         return rows or None
 
+    @property
+    def sheets(self) -> dict[str, Any]:
+        """The `sheet` option, by table."""
+        pairs = [choice.split("=", 1) for choice in self.sheet or () if "=" in choice]
+        plain = [choice for choice in self.sheet or () if "=" not in choice]
+        if len(dict(pairs)) < len(pairs):
+            raise InputError("the sheet of one table is given twice")
+        return dict(pairs) | ({MAIN: plain} if plain else {})
+
     def read(self, reader: Callable[..., Read], *paths: Path | None, **options: object) -> Read:
         """Read a problem, and say how its tables were understood."""
-        sheets = self.sheet or []
-        if len(sheets) > max(1, len(paths)):
+        if len(self.sheets.get(MAIN, ())) > max(1, len(paths)):
             raise InputError("--sheet is given more often than there are tables")
-        sheet = sheets[0] if len(sheets) == 1 else sheets or None
+        sheet = self.sheets if self.sheets.keys() - {MAIN} else self.sheets.get(MAIN)
+        sheet = sheet[0] if isinstance(sheet, list) and len(sheet) == 1 else sheet
         if "dayfirst" in inspect.signature(reader).parameters:
             options["dayfirst"] = self.dayfirst
         if self.headers is not None:
