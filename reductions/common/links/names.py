@@ -1,9 +1,7 @@
 """Finds links by a street's name or a column's value, where one cell may hold several."""
 
-import ast
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,12 +9,10 @@ import numpy as np
 from ....core.errors import InputError
 from ....core.runtime.compiled import Array
 from ..values.labels import Labels, is_missing
+from ..values.lists import printed_list
 from ..values.words import word_in
 from .links import Links
 
-# An item of a list as Python, NumPy or JSON writes it. NumPy's has no commas, so the list is not parsed whole.
-_ITEM = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|-?\d+(?:\.\d+)?|True|False""")
-_SAVED_LIST = re.compile(rf"\[(?:[\s,]|nan|None|null|(?>{_ITEM.pattern}))*\]")
 _GDAL_LIST = re.compile(r"\(\d+:(.*)\)")
 
 
@@ -24,9 +20,8 @@ def items_in(cell: object) -> list[object]:
     """A cell's values. OSMnx lists those of the ways that it merges, and a file holds that list as text."""
     if isinstance(cell, list | tuple | set | np.ndarray):
         return [item for item in cell if not is_missing(item)]
-    if isinstance(cell, str) and _SAVED_LIST.fullmatch(cell.strip()):
-        with suppress(SyntaxError, ValueError):
-            return [ast.literal_eval(item) for item in _ITEM.findall(cell)]
+    if isinstance(cell, str) and (items := printed_list(cell)) is not None:
+        return list(items)
     if isinstance(cell, str) and (found := _GDAL_LIST.fullmatch(cell)):
         return list(found[1].split(","))
     return [] if is_missing(cell) else [cell]

@@ -15,9 +15,10 @@ from ..units.clocks import are_times_in_digits, digits_as_clock_time, evident_da
 from ..units.notation import Notation
 from ..units.quantities import Quantity, quantity_of, with_numbers_as_dates
 from ..units.units import MOMENT, DayKind, ParsedAmount, WorkingTime, day_kind_in, parsed_amount, unit_named
-from ..values.amounts import require_amounts
+from ..values.amounts import LARGEST, unusable_amounts
 from ..values.labels import as_whole_number, is_missing, listed, plain, warn_of_near_twins
-from .headers import Column, Header, header_key, parsed_header
+from .faults import EMPTY, BadCell, refuse
+from .headers import Column, Header, Holds, header_key, parsed_header
 
 # Stands in a workbook's cell for a formula that was never calculated.
 UNSAVED_FORMULA = "\ue000formula"
@@ -92,6 +93,18 @@ class Table:
 
     def cell(self, position: int | np.integer[Any], header: Hashable) -> str:
         return f"{self.row(position)}: {self._header(header)!r}"
+
+    def refuse(self, position: int | np.integer[Any], header: Hashable, problem: str = EMPTY) -> None:
+        """Refuse a bad cell. This returns only while the other faults are sought, and the reading is then discarded."""
+        refuse(BadCell(self, int(position), self._header(header), problem))
+
+    @functools.cached_property
+    def naming_headers(self) -> list[Hashable]:
+        """The columns by which people know a row: its own name, or else its two ends, or what it belongs to."""
+        roles = [(header, role) for header, role in (self.roles or {}).items() if header in self.columns]
+        names = [header for header, role in roles if role.names_rows]
+        ends = [header for header, role in roles if role.holds is Holds.ENDS]
+        return names[:1] or ends[:2] or [header for header, role in roles if role.holds is Holds.LABELS][:1]
 
     def header(self, header: Hashable) -> Header:
         header = self._header(header)
@@ -168,7 +181,9 @@ class Table:
         columns = [self.cells(header) for header in headers]
         for header, cells in zip(headers, columns):
             if None in cells:
-                raise InputError(f"{self.cell(cells.index(None), header)} is empty; it needs a name")
+                for position in [at for at, cell in enumerate(cells) if cell is None]:
+                    self.refuse(position, header, "is empty; it needs a name")
+                    cells[position] = f"(no name, {self.row_noun} {self.rows[position]})"
         try:
             distinct = set().union(*columns)
         except TypeError:
@@ -243,25 +258,33 @@ class Table:
             if self.notation is not None and isinstance(cells, list):
                 return Quantity(np.array(notation.parse(texts, str)), unit, where)
         digits = [re.sub(r"^[^\d+.,-]+|[^\d]+$", "", text) for text in set(map(str, texts))]
-        read, known = notation.reader(digits), dict[str, ParsedAmount]()
+        read, known = functools.partial(notation.reader(digits), place=""), dict[str, ParsedAmount]()
+        problems: dict[str, str] = {}
         counts_seconds = said.remark == "mm:ss" or (unit is not None and unit.name == "seconds")
         for position, cell in enumerate(texts):
             text = str(cell)
-            if text in known:
+            if text in problems:
+                self.refuse(position, header, problems[text])
+            if text in known or text in problems:
                 continue
             if folded(text) in NOTHING or (dimension == MOMENT and folded(text) in NO_LIMIT):
                 known[text] = ParsedAmount(np.nan)
             elif infinite and folded(text) in NO_LIMIT:
                 known[text] = ParsedAmount(np.inf)
             else:
-                place = self.cell(position, header)
                 dayfirst = self.dayfirst if is_in_figures(cell) else None
-                known[text] = parsed_amount(
-                    cell, functools.partial(read, place=place), dimension, dayfirst, place, working
-                )
+                try:
+                    known[text] = parsed_amount(cell, read, dimension, dayfirst, "", working)
+                except InputError as error:
+                    if error.hints:  # an option settles it, so the cell is not at fault
+                        raise InputError(f"{self.cell(position, header)}{error}", hints=error.hints) from None
+                    problems[text] = str(error).lstrip()
+                    self.refuse(position, header, problems[text])
+                    continue
             if counts_seconds and text.count(":") == 1:
                 known[text] = known[text]._replace(value=known[text].value / 60)
-        return quantity_of([known[str(cell)] for cell in texts], unit, where, prefers_days=prefers_days)
+        stand_in = next((each for each in known.values() if 0 <= each.value <= LARGEST), ParsedAmount(1))
+        return quantity_of([known.get(str(cell), stand_in) for cell in texts], unit, where, prefers_days=prefers_days)
 
     def quantity(
         self,
@@ -288,10 +311,12 @@ class Table:
         if found.unit is not None and dimension is not None and not found.unit.measures(dimension):
             wanted = "time" if dimension == MOMENT else dimension
             raise InputError(f"{found.where} is in {found.unit.name}, which is no {wanted}")
-        empty = np.isnan(found.values)
-        if empty.any() and not blanks:
-            raise InputError(f"{self.cell(int(empty.argmax()), header)} is empty or NaN; it must be a number")
-        require_amounts(found.filled(0), lambda at: self.cell(at, header), negative=negative, infinite=infinite)
+        problems = {} if blanks else dict.fromkeys(np.flatnonzero(np.isnan(found.values)).tolist(), EMPTY)
+        problems.update(unusable_amounts(found.filled(0), negative=negative, infinite=infinite))
+        for position, problem in problems.items():
+            self.refuse(position, header, problem)
+        if problems:
+            found = found._replace(values=np.where(np.isin(np.arange(len(self)), list(problems)), 1, found.values))
         return with_numbers_as_dates(found, str(header)) if dimension == MOMENT else found
 
     def numbers(self, header: Hashable, *, blank: Any = None, negative: bool = False, infinite: bool = False) -> Array:

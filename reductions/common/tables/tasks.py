@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core.errors import InputError
-from ..values.labels import Labels, plain
+from ..values.labels import Labels, is_missing, plain
+from ..values.lists import printed_list
+from .faults import BadCell, refuse
 from .grid import Grid
 from .headers import NAMING, Column, Holds, header_key
 from .layouts import Evidence, Layout, Proposal, Ranks, Told
@@ -54,23 +56,32 @@ SUCCESSORS = Column(
     several=True,
     holds=Holds.OTHER_ROWS,
 )
-_NONE = ("[]", "-", "–", "—", "--", "none", "n/a", "nil", "nothing", "start", "end")
+_NONE = ("-", "–", "—", "--", "none", "n/a", "nil", "nothing", "start", "end")
 _LINK = re.compile(r" [FS]{2}([-+][\d.]+)?$")  # a kind and a lag, as a tidy table writes them after a name
+_BRACKETED = re.compile(r"\[.*\]|\([^()]*\)|\{[^{}]*\}")
 _RANGE = re.compile(r"(\S+?) ?(?:\.\.|–|-| to | through ) ?(\S+)")
 
 
 def listed_in(cell: object, labels: Labels) -> list[Any]:
-    """The names in a cell such as "A, B", "A;B" or "A B". A name may itself hold spaces or commas."""
-    if isinstance(cell, list | tuple | set | np.ndarray):
-        return [plain(name) for name in cell]
+    """The names in a cell such as "A, B", "A;B", "A B" or "['A', 'B']". A name may itself hold spaces or commas."""
+    if isinstance(cell, list | tuple | set | frozenset | np.ndarray):
+        return [plain(name) for name in cell if not is_missing(name)]
+    if isinstance(cell, str) and labels.find(cell) is None:
+        if (items := printed_list(cell)) is not None:
+            items = [item.removesuffix(".0") if labels.find(item) is None else item for item in items]
+            return [name for item in items for name in _names_in(item, labels)]
+        if _BRACKETED.fullmatch(cell):
+            cell = cell[1:-1].replace("'", "")
+    return _names_in(cell, labels)
+
+
+def _names_in(cell: object, labels: Labels) -> list[Any]:
     if cell is None or (cell in (0, "0") and labels.find(0) is None):
         return []
     if not isinstance(cell, str) or any(labels.find(name) is not None for name in (cell, _LINK.sub("", cell))):
         return [cell]
     if cell.strip().casefold() in _NONE:
         return []
-    if re.fullmatch(r"\[.*\]", cell):  # a list, as pandas saves one
-        return listed_in(cell[1:-1].replace("'", ""), labels)
     names: list[str] = []
     for part in map(str.strip, re.split(r"[;|]" if re.search(r"[;|]", cell) else r"[,\n]", cell)):
         words = [word for word in re.split(r"[,\s&]+", part) if word and (word != "and" or word in labels)]
@@ -119,11 +130,24 @@ class Tasks(NamedTuple):
                     for text in listed_in(cell, self.names):
                         yield Mention(row, self.owners[row], text, column is SUCCESSORS)
 
+    def named_by(self, text: Any, row: int) -> list[Hashable]:
+        """The task that a mention on a row of `listed` names, or those of its range. An unknown one is refused."""
+        names, table = self.names, self.listed
+        if (position := names.find(text)) is not None:
+            return [names[position]]
+        if others := in_range(text, names):
+            return others
+        headers = [*table.find_all(PREDECESSORS), *table.find_all(SUCCESSORS)]
+        header = next((h for h in headers[1:] if text in listed_in(plain(table.columns[h][row]), names)), headers[0])
+        refuse(BadCell(table, row, header, f"unknown {names.noun} {text!r}", lambda: names.hint(text)))
+        return []
+
 
 def task_header(table: Table, ranks: Ranks) -> list[Hashable]:
     """Choose the column that identifies tasks. Between an id and a name, it is the one that predecessors refer to."""
     links = [header for column in (PREDECESSORS, SUCCESSORS) for header in column.among(table.columns)]
-    mentions = [str(cell).removesuffix(".0") for header in links for cell in table.sample(header)]
+    cells = [str(cell) for header in links for cell in table.sample(header)]
+    mentions = [text.removesuffix(".0") for cell in cells for text in printed_list(cell) or [cell]]
     usual = [header_key(name) for name in TASK.names.split()]
 
     def fit(header: Hashable) -> tuple[float, int, int]:

@@ -3,7 +3,7 @@
 import contextlib
 import datetime
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -60,6 +60,12 @@ def amounts(values: Any, place: Where, *, negative: bool = False, infinite: bool
 
 def require_amounts(array: Array, place: Where, *, negative: bool = False, infinite: bool = False) -> None:
     """Refuse NaN and, unless allowed, negative and infinite values."""
+    for position, problem in unusable_amounts(array, negative=negative, infinite=infinite):
+        raise InputError(f"{place(position)} {problem}")
+
+
+def unusable_amounts(array: Array, *, negative: bool, infinite: bool) -> Iterator[tuple[int, str]]:
+    """The flat position of each value that `require_amounts` would refuse, and what is wrong with it."""
     if array.size == 0 or ((-LARGEST if negative else 0) <= array.min() and array.max() <= LARGEST):
         return
     rules = [
@@ -68,10 +74,11 @@ def require_amounts(array: Array, place: Where, *, negative: bool = False, infin
         (np.isinf(array) & (not infinite), "is {value:g}; it must be finite"),
         (np.isfinite(array) & (np.abs(array) > LARGEST), f"is {{value:g}}; the largest allowed is {LARGEST:g}"),
     ]
+    is_named = np.zeros(array.shape, bool)
     for broken, complaint in rules:
-        if broken.any():
-            position = int(broken.argmax())
-            raise InputError(f"{place(position)} {complaint.format(value=array.flat[position])}")
+        for position in np.flatnonzero(broken & ~is_named):
+            yield int(position), complaint.format(value=array.flat[position])
+        is_named |= broken
 
 
 def amount(value: Any, name: str, *, negative: bool = False, infinite: bool = False) -> float:

@@ -107,10 +107,11 @@ class Labels:
     def position(self, label: Any, where: str = "") -> int:
         position = self.find(label)
         if position is None:
-            raise InputError(f"{where}{': ' if where else ''}unknown {self.noun} {plain(label)!r}; {self._hint(label)}")
+            raise InputError(f"{where}{': ' if where else ''}unknown {self.noun} {plain(label)!r}; {self.hint(label)}")
         return position
 
-    def _hint(self, label: Any) -> str:
+    def hint(self, label: Any) -> str:
+        """What an unknown label may have been meant as."""
         if not len(self):
             return "there are none"
         if isinstance(self._labels, range):
