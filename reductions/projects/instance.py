@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.errors import InputError
 from ...core.runtime.compiled import Array
 from ..common.calendars.calendar import ExactTime
 from ..common.calendars.workdays import WorkingDays
@@ -102,6 +103,9 @@ class Instance:
     estimates: Estimates | None = None
     crashing: Crashing | None = None
     arrows: Arrows | None = None
+    # What is wrong with a table's columns that only some questions need.
+    estimates_error: InputError | None = None
+    crashing_error: InputError | None = None
 
     @property
     def times(self) -> Array:

@@ -119,7 +119,7 @@ class Project(Problem):
         ----------
         activities : TableLike
             Activity, duration and predecessors. A predecessor may have a lag, as in "dig+2". The table may
-            instead have three estimates, crash times and costs, or activities on arrows.
+            instead have starts and finishes, three estimates, crash times and costs, or activities on arrows.
         columns : mapping, optional
             The header for any purpose that is not recognised, as in {"duration": "Takes"}.
         layout : str, optional
@@ -180,6 +180,11 @@ class Project(Problem):
         takes_time = activities.durations.any() or activities.links.lags.any()
         return None if takes_time else nothing_to_do("no activity takes any time")
 
+    def _for_crashing(self) -> Instance:
+        if self.instance.crashing_error is not None:
+            raise self.instance.crashing_error
+        return self.instance
+
     def __repr__(self) -> str:
         return f"Project of {counted(len(self.instance.names), 'activity', 'activities')}"
 
@@ -225,7 +230,7 @@ class Project(Problem):
             watched(time_limit, memory_limit, progress, seed) as budget,
         ):
             if finish_by is not None:
-                return crashed_plan(self, instance, finish_time(instance, finish_by, "finish_by"), budget)
+                return crashed_plan(self, self._for_crashing(), finish_time(instance, finish_by, "finish_by"), budget)
             best, scale, cpm_timing = best_plan(instance, budget)
         ending = conclusion(best, budget, instance.whole, scale)
         return Plan(**ending, problem=self, _instance=instance, _timing=best.answer, _cpm_timing=cpm_timing)
@@ -247,7 +252,7 @@ class Project(Problem):
         """
         import pandas as pd
 
-        columns = zip(("duration", "cost"), map(tidied, np.array(time_cost_curve(self.instance)).T))
+        columns = zip(("duration", "cost"), map(tidied, np.array(time_cost_curve(self._for_crashing())).T))
         return pd.DataFrame({name: reported_sums(values, is_whole(values)) for name, values in columns})
 
     def plot_time_cost_curve(self, ax: Axes | None = None) -> Axes:
@@ -272,7 +277,7 @@ class Project(Problem):
         from ..common.plots.plotting import titled_axes
         from .output.plot import draw_time_cost_curve
 
-        breakpoints = time_cost_curve(self.instance)
+        breakpoints = time_cost_curve(self._for_crashing())
         ax = titled_axes(ax, f"{self}: the least cost of finishing sooner")
         draw_time_cost_curve(ax, self.instance, breakpoints)
         return ax

@@ -113,6 +113,8 @@ class Plan(Solution):
         """
         if self._timing is None:
             return None
+        if self._instance.estimates_error is not None:
+            raise self._instance.estimates_error
         estimates = self._instance.estimates
         return 0.0 if estimates is None else reported_sum(path_variance(self._timing, estimates.variances), False)
 
@@ -131,7 +133,8 @@ class Plan(Solution):
 
     def _require_estimates(self) -> tuple[Timing, Estimates]:
         if self._instance.estimates is None:
-            raise InputError("every duration is certain; give some as (optimistic, likely, pessimistic)")
+            why = "every duration is certain; give some as (optimistic, likely, pessimistic)"
+            raise self._instance.estimates_error or InputError(why)
         if self._timing is None:
             raise InputError(f"there is no plan: {self.reason or 'none was found within the limits'}")
         return self._timing, self._instance.estimates

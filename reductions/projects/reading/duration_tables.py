@@ -155,7 +155,8 @@ def _slopes(table: Table, saved: Array, unit: Unit | None) -> Array:
         for row in np.flatnonzero((crashed.values < normal.values) & (saved > 0)):
             raise InputError(
                 f"{table.cell(row, CRASH_COST)} is less than the normal cost; it must be the whole cost when crashed. "
-                "If it is the cost of each unit saved, say --column cost_slope=..."
+                "If it is the cost of each unit saved, head it 'cost slope'",
+                hints=[{"columns": {COST_SLOPE.key: table.find(CRASH_COST)}}],
             )
         slopes = tidied((crashed.values - normal.values) / np.where(saved > 0, saved, np.inf))
         stated = _stated_slopes(table, unit) if table.has(COST_SLOPE) else slopes

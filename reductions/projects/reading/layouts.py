@@ -9,7 +9,7 @@ from ...common.tables.grid import Grid
 from ...common.tables.headers import Column, header_key
 from ...common.tables.layouts import Layout, Proposal, Told
 from ...common.tables.matching import as_list, header_row
-from ...common.tables.table import Table
+from ...common.tables.table import Table, is_blank
 from ...common.tables.tasks import DURATION, PREDECESSORS, SUCCESSORS, TASK, as_tasks, task_header
 from ..instance import KINDS
 from .arrow_tables import ARROW, HEAD, TAIL, arrow_header, with_arrows_named
@@ -30,7 +30,7 @@ from .duration_tables import (
 )
 from .links import kind_named
 from .resource_tables import ASSIGNMENTS, RESOURCE, UNITS
-from .table_dates import BEGINS, DATE_COLUMNS, DEADLINE, RELEASE
+from .table_dates import BEGINS, DATE_COLUMNS, DEADLINE, ENDS, RELEASE, finish_header, planned_dates, start_header
 
 LAG = Column("lag", "lag", also="delay wait offset", extra="time link after", dimension="time")
 KIND = Column("kind of link", "link_type type", also="relationship relation dependency_type", extra="link type")
@@ -39,12 +39,20 @@ OUTLINE = Column("outline number", "outline_number outline wbs", also="gliederun
 PARENT = Column("summary of each activity", "parent", also="part_of summary_task", extra="id task name")
 MILESTONE = Column("milestone", "milestone", extra="is")
 ACTIVE = Column("active", "active", extra="is")
+UNLINKED = "unlinked"
 # What planning tools add. None of it changes how soon the project can finish, counted from its start.
 _REPORTED = re.compile(
-    r"(percent)?(work)?complet(e|ion)|(total|fixed)?cost|coordinator|(scheduled)?work|priority|summary|indicators?|info"
-    r"|critical|(total|free)(slack|float)|baseline.*|(early|late)(start|finish)|uniqueid|taskcolou?r|weblink|estimated"
+    r"(percent(age)?|pct)?(work|physical|duration|activity)?(complet(ed?|ion)|progress|done)(percent(age)?|pct)?"
+    r"|(baseline|bl(?=project|start|finish)|actual|remaining).*|(start|finish|duration|cost|work)variance"
+    r"|(total|fixed|planned|estimated)?(cost|budget)|[ab]c(ws|wp)|priority|(is)?critical(path)?|(total|free)?(slack|float)"
+    r"|(early|late)(start|finish)|[el][sf]|uniqueid|taskcolou?r|weblink|indicators?"
 )
-_OF_NO_EFFECT = re.compile(r"(total|planned)?budget|priority")  # the makespan does not depend on them
+_EXPORTED = re.compile(r"coordinator|(scheduled)?work|summary|info|estimated")  # elsewhere these may mean more
+# The plan runs from its start, however far the work has got. Any other status may take an activity out.
+_PROGRESS = re.compile(
+    r"(not(yet)?)?started|inprogress|ongoing|complete(d)?|done|finished|todo|planned|pending|open|active|late"
+    r"|on(schedule|track)|futuretask"
+)
 _WORKED_OUT = re.compile(r"(activity)?(variance|var|standarddeviation|stddev|sd|σ2?|te|mean|μ)")  # from the estimates
 
 
@@ -63,8 +71,61 @@ def _activities_alone(layout: Layout, grid: Grid, told: Told) -> Grid:
     return grid
 
 
+def _is_a_gantt_table(table: Table) -> bool:
+    """Whether the table says when each activity runs. Numbers under `start` and `end` might instead be events."""
+    start, finish = start_header(table), finish_header(table)
+    if start is None or not table.has(TASK) or arrow_header(table) is not None:
+        return False
+    if TAIL.among(table.columns) and HEAD.among(table.columns) and start not in TAIL.among(table.columns):
+        return False
+    if not table.has(DURATION):
+        return finish is not None
+    return finish is None or _holds_dates(table, start) or _are_times(table, start, finish)
+
+
+def _holds_dates(table: Table, header: Hashable) -> bool:
+    in_any_order = (planned_dates(replace(table, told_dayfirst=first), header) for first in (True, False))
+    return any(any(dates or ()) for dates in in_any_order)
+
+
+def _with_gaps_excused(proposal: Proposal) -> Proposal:
+    """Starts and finishes stand in for durations and links. Any other table that lacks these gets hints."""
+    table, missing = proposal.table, set(proposal.missing)
+    if not missing or not missing <= {DURATION, PREDECESSORS}:
+        return proposal
+    if _is_a_gantt_table(table):
+        return replace(proposal, lacking=None)
+    if DURATION in missing:
+        dated = [header for header in table.columns if _holds_dates(table, header)]
+        hints = [{"columns": {BEGINS.key: dated[0], ENDS.key: dated[1]}}] if dated[1:] else []
+        return replace(proposal, hints=(*proposal.hints, *hints))
+    names = set(map(str, table.sample(TASK)))
+    others = [header for header in table.columns if header in proposal.free or header == start_header(table)]
+    may_have_links = any(names.intersection(map(str, table.sample(header))) for header in others)
+    if may_have_links or table.has(BEGINS, ENDS):
+        return proposal
+    return replace(proposal, hints=(*proposal.hints, {"layout": UNLINKED}))
+
+
+def _without_reports(proposal: Proposal) -> Proposal:
+    """Set aside the columns that report on a plan and cannot change it."""
+    table = proposal.table
+    is_an_export = table.has(BEGINS) or title_header(table) is not None
+    for header in proposal.free:
+        key, cells = header_key(header), (header_key(cell) for cell in table.columns[header] if not is_blank(cell))
+        if key.endswith("status"):
+            other = "every activity is planned, whatever its status"
+            proposal = proposal.leaving([header], None if all(map(_PROGRESS.fullmatch, cells)) else other)
+        elif key == "taskmode":
+            manual = "tasks that are scheduled by hand are free to move here"
+            proposal = proposal.leaving([header], manual if any("manual" in cell for cell in cells) else None)
+        elif _REPORTED.fullmatch(key) or (is_an_export and _EXPORTED.fullmatch(key)):
+            proposal = proposal.leaving([header])
+    return proposal
+
+
 def _as_activities(layout: Layout, grid: Grid, told: Told) -> Proposal:
-    proposal = as_tasks(layout, _activities_alone(layout, grid, told), told)
+    proposal = _with_gaps_excused(as_tasks(layout, _activities_alone(layout, grid, told), told))
     table = proposal.table
     if proposal.lacking or proposal.fault:
         return proposal
@@ -74,15 +135,7 @@ def _as_activities(layout: Layout, grid: Grid, told: Told) -> Proposal:
         )
     if table.has(KIND) and all(None in map(kind_named, re.split(r"[,;]", str(cell))) for cell in table.sample(KIND)):
         proposal = proposal.leaving([table.find(KIND)], f"its cells are not kinds of link, such as {', '.join(KINDS)}")
-    proposal = proposal.leaving(header for header in proposal.free if _OF_NO_EFFECT.fullmatch(header_key(header)))
-    if table.has(BEGINS) or title_header(table) is not None:  # the marks of an export
-        proposal = proposal.leaving(header for header in proposal.free if _REPORTED.fullmatch(header_key(header)))
-    for header in (header for header in proposal.free if header_key(header) == "taskmode"):
-        is_manual = any("manual" in str(cell).casefold() for cell in table.cells(header))
-        proposal = proposal.leaving(
-            [header], "tasks that are scheduled by hand are free to move here" if is_manual else None
-        )
-    return proposal
+    return _without_reports(proposal)
 
 
 def _with_textbook_columns(layout: Layout, grid: Grid, told: Told) -> tuple[Layout, Grid, Told, set[str]]:
@@ -138,6 +191,17 @@ def _as_pert_or_crashing(layout: Layout, grid: Grid, told: Told) -> Proposal | N
     return _with_estimates_settled(_as_activities(layout, grid, told), told)
 
 
+def _as_unlinked(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
+    """Proposed only when it is named, since a table with no links more likely has them under an unknown header."""
+    return _as_pert_or_crashing(layout, grid, told) if told.layout == layout.name else None
+
+
+def with_links_optional(layout: Layout) -> Layout:
+    links = (PREDECESSORS, SUCCESSORS)
+    needs = tuple(need for need in layout.needs if need != links)
+    return replace(layout, needs=needs, optional=layout.optional if needs == layout.needs else links + layout.optional)
+
+
 def _as_arrows(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     """Proposed only if there are no predecessors, since `From` and `To` may be dates and 1-2 may be a mere name."""
     layout, grid, told, _ = _with_textbook_columns(layout, grid, told)
@@ -153,19 +217,20 @@ def _as_arrows(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
         return None
     proposal = _with_estimates_settled(as_list(layout, grid, told), told)
     table = proposal.table
+    proposal = proposal if proposal.lacking else _without_reports(proposal)
     if proposal.lacking or not table.has(TAIL, HEAD) or is_told:
         return proposal
     if any(re.search(r"\d[-/:]\d|\d\.\d+\.\d", str(cell)) for cell in table.sample(TAIL)):
         return None
-    if table.has(DURATION) and _are_times(table):
+    if table.has(DURATION) and _are_times(table, TAIL, HEAD):
         return proposal.assuming(f"{table.find(TAIL)!r} and {table.find(HEAD)!r} are taken as events, not times", told)
     return proposal
 
 
-def _are_times(table: Table) -> bool:
-    """Whether `from` plus the duration is `to` in every row, which suggests times rather than events."""
+def _are_times(table: Table, start: Hashable, end: Hashable) -> bool:
+    """Whether the start plus the duration is the end in every row, which suggests times rather than events."""
     try:
-        starts, ends, durations = map(table.numbers, (TAIL, HEAD, DURATION))
+        starts, ends, durations = map(table.numbers, (start, end, DURATION))
     except InputError:
         return False
     return len(table) > 1 and bool((starts + durations == ends).all())
@@ -220,5 +285,13 @@ LAYOUTS = (
         summary="a row for each activity, which goes by its two events, as 1-2 does",
         needs=(ARROW, (DURATION, LIKELY)),
         example="activity,duration (days)\n1-2,4\n1-3,3\n2-3,0\n2-4,6\n3-4,6\n4-5,2\n",
+    ),
+    replace(
+        with_links_optional(_ACTIVITIES),
+        name=UNLINKED,
+        summary="a row for each activity, with its duration; none waits for another",
+        needs=(TASK, (DURATION, LIKELY)),
+        example="activity,duration (days)\ndesign,10\npermit,15\n",
+        propose=_as_unlinked,
     ),
 )

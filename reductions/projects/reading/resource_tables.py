@@ -132,9 +132,12 @@ def resources_in(table: Table, names: Sequence[Hashable], given: object, ledger:
             own.update({name: units} if units else {})
     headers = [header for header in table.find_all(RESOURCE) if header not in own_columns]
     if not headers and not own_columns:
+        worded = [h for h in table.columns if h not in (table.roles or {}) and not table.is_numeric(h)]
+        shared = [header for header in worded if len(set(map(str, table.sample(header)))) < len(table.sample(header))]
         raise InputError(
-            f'{table.name} has no column of resources. Name one with columns={{"resource": ...}} or --column '
-            "resource=...; or, where each resource has a column, give their capacities under the same names"
+            f"{table.name} has no column of resources. Add one, with cells such as 'crane; crew x2'; or, where each "
+            "resource has a column, give their capacities under the same names",
+            hints=[{"columns": {RESOURCE.key: header}} for header in shared or worded],
         )
     for header in headers:
         texts = {str(cell) for cell in table.cells(header) if cell is not None}

@@ -13,12 +13,15 @@ from ....core.runtime.compiled import Array
 from ...common.tables.headers import Column
 from ...common.tables.ledger import Ledger
 from ...common.tables.table import Table
+from ...common.tables.tasks import DURATION
 from ...common.units.clocks import EPOCH, is_in_figures
 from ...common.units.quantities import Quantity
 from ...common.units.units import MOMENT, Unit
+from ...common.values.amounts import tidied
 from ...common.values.labels import is_missing, listed
 from ..instance import Instance
 from .arguments import DateConstraint
+from .duration_tables import OPTIMISTIC
 
 RELEASE = Column(
     "earliest start",
@@ -36,9 +39,12 @@ DEADLINE = Column(
 )
 RULE = Column("kind of constraint", "constraint_type constraint")
 RULE_DATE = Column("date of each constraint", "constraint_date")
-BEGINS = Column("planned start", "start begin", also="anfang début comienzo", extra="date scheduled planned")
-ENDS = Column("planned finish", "finish end", also="ende fin", extra="date scheduled planned")
-DATE_COLUMNS = (RELEASE, DEADLINE, RULE, RULE_DATE, BEGINS, ENDS)
+BEGINS = Column("planned start", "start begin", also="anfang début comienzo", extra="date time scheduled planned")
+ENDS = Column("planned finish", "finish end", also="ende fin", extra="date time scheduled planned")
+INCLUSIVE_END = Column("last day or period of work", "inclusive_end")
+EXCLUSIVE_END = Column("first day or period after the work", "exclusive_end")
+FINISHES = (INCLUSIVE_END, EXCLUSIVE_END, ENDS)
+DATE_COLUMNS = (RELEASE, DEADLINE, RULE, RULE_DATE, BEGINS, *FINISHES)
 
 # In the order of MS Project's codes: whether each is on the finish, and whether it is a latest or an earliest time.
 RULES: dict[str, tuple[bool, tuple[bool, ...]]] = {
@@ -61,11 +67,25 @@ def constraints_for(activity: Hashable, rule: str, when: object) -> list[DateCon
     return [DateConstraint(activity, when, is_on_finish, is_latest) for is_latest in sides]
 
 
+def start_header(table: Table) -> Hashable:
+    """The column of planned starts, even if the user has made them the earliest starts; or None."""
+    return next(iter(table.find_all(BEGINS) or BEGINS.among(table.find_all(RELEASE))), None)
+
+
+def has_durations(table: Table) -> bool:
+    """If it has none, they come from the starts and finishes."""
+    return table.has(DURATION) or table.has(OPTIMISTIC)
+
+
+def finish_header(table: Table) -> Hashable:
+    return next((table.find(column) for column in FINISHES if table.has(column)), None)
+
+
 def _as_dates(moments: Quantity) -> Dates:
     return [None if np.isnan(each) else (EPOCH + datetime.timedelta(minutes=each)).date() for each in moments.values]
 
 
-def _planned(table: Table, column: Column) -> Dates | None:
+def planned_dates(table: Table, column: Hashable) -> Dates | None:
     """A column's dates, or None unless every filled cell is an unambiguous date."""
     with contextlib.suppress(InputError):
         moments = table.quantity(column, MOMENT, blanks=True)
@@ -80,7 +100,8 @@ def with_order_of_dates(table: Table, days: Array) -> Table:
         return table
     fits = {}
     for dayfirst in (True, False):
-        begins, ends = (_planned(replace(table, told_dayfirst=dayfirst), column) or () for column in (BEGINS, ENDS))
+        ordered = replace(table, told_dayfirst=dayfirst)
+        begins, ends = (planned_dates(ordered, column) or () for column in (BEGINS, ENDS))
         spans = ((np.busday_count(a, b) + 1, length) for a, b, length in zip(begins, ends, days) if a and b)
         fits[dayfirst] = sum(abs(span - length) <= 1 for span, length in spans)
     return table if fits[True] == fits[False] else replace(table, told_dayfirst=fits[True] > fits[False])
@@ -93,10 +114,7 @@ def _times(table: Table, column: Column, unit: Unit | None) -> Sequence[Any]:
     return _as_dates(moments._replace(values=np.where(moments.is_dated, moments.values, np.nan)))
 
 
-def dates_in(
-    table: Table, names: Sequence[Hashable], unit: Unit | None, ledger: Ledger
-) -> tuple[dict[Hashable, datetime.date], list[DateConstraint]]:
-    """The planned starts that the table shows, which constrain nothing; and its date constraints."""
+def constraints_in(table: Table, names: Sequence[Hashable], unit: Unit | None, ledger: Ledger) -> list[DateConstraint]:
     found = []
     for column, kind in ((RELEASE, "start no earlier than"), (DEADLINE, "finish no later than")):
         for name, when in zip(names, _times(table, column, unit) if table.has(column) else ()):
@@ -109,26 +127,39 @@ def dates_in(
         found += constraints_for(names[row], kind, when)
     if not table.has(RULE):
         ledger.set_aside(table, RULE_DATE, "no column says which kind of constraint each date is")
-    ledger.set_aside(
-        table, ENDS, None if table.has(BEGINS) else "the finish is worked out; a deadline can be mapped to it"
-    )
-    starts = _planned(table, BEGINS) if table.has(BEGINS) else None
-    if starts is None:
+    return found
+
+
+def planned_starts(table: Table, unit: Unit | None, ledger: Ledger, *, are_kept: bool) -> Sequence[Any]:
+    """Each row's planned start, as a date; or as a time, if the starts `are_kept`. It is None where there is none."""
+    header = start_header(table)
+    for column in FINISHES if has_durations(table) else ():
+        why = "the finish is worked out; a deadline can be mapped to it"
+        ledger.set_aside(table, column, why if header is None else None)
+    dates = None if header is None else planned_dates(table, header)
+    if dates is None and are_kept:
+        starts = table.quantity(BEGINS, MOMENT, blanks=True, working=True)
+        if starts.is_clock and unit is None:
+            raise InputError(f"{starts.where} holds times of day, so the durations need a unit, as in 'duration (h)'")
+        times = starts.to(unit).values
+        return list(tidied(times - np.nanmin(times, initial=np.inf)).tolist())
+    if dates is None:
         why = f"it holds no clear dates; dayfirst= may settle them, and for earliest starts, {_AS_RELEASE}"
         ledger.set_aside(table, BEGINS, why)
-    return {name: date for name, date in zip(names, starts or ()) if date}, found
+    return dates or ()
 
 
-def warn_of_later_starts(
-    instance: Instance, earliest: Array, planned: Mapping[Hashable, datetime.date], where: str
-) -> None:
+def warn_of_later_starts(instance: Instance, earliest: Array, planned: Mapping[Hashable, Any], where: str) -> None:
     """Warn of planned starts after the earliest ones, since they may reflect a constraint that the table omits."""
-    assert instance.calendar is not None
     first, calendar = min(planned.values()), instance.calendar
-    days = np.array([planned.get(name, first).toordinal() for name in instance.names])
-    minutes = calendar.hours.work_before(days) - calendar.hours.work_before(first.toordinal())
-    waits = minutes / calendar.hours.working_time.minutes_per_day
-    later = instance.names.take(np.flatnonzero(waits > np.ceil(earliest / calendar.day)))
+    starts = [planned.get(name, first) for name in instance.names]
+    if calendar is not None and isinstance(first, datetime.date):
+        days = np.array([start.toordinal() for start in starts])
+        minutes = calendar.hours.work_before(days) - calendar.hours.work_before(first.toordinal())
+        is_later = minutes / calendar.hours.working_time.minutes_per_day > np.ceil(earliest / calendar.day)
+    else:
+        is_later = np.array(starts) > earliest + 1e-6
+    later = instance.names.take(np.flatnonzero(is_later))
     if later:
         warn(
             f"{where} starts {listed(map(repr, later), 4)} later than the links require. "

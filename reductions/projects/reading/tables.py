@@ -4,42 +4,71 @@ import datetime
 import re
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
 from ...common.calendars.workdays import week_of
+from ...common.tables.grid import Grid
+from ...common.tables.headers import Column, header_key
 from ...common.tables.ledger import Ledger
 from ...common.tables.options import given_only, own_options
 from ...common.tables.table import Table
-from ...common.tables.tasks import DURATION, TASK, Tasks, in_range, tasks_of
-from ...common.units.quantities import converted
+from ...common.tables.tasks import DURATION, PREDECESSORS, SUCCESSORS, TASK, Tasks, in_range, tasks_of
+from ...common.units.quantities import Quantity, converted
 from ...common.units.timeline import on_one_clock
 from ...common.units.units import DAYS, DayKind, Unit, WorkingTime
 from ...common.values.argument_types import Arguments
-from ...common.values.labels import Labels
+from ...common.values.frames import is_frame
+from ...common.values.labels import Labels, is_missing
 from ...common.values.words import flag_in
 from ..instance import KINDS, Activities, Estimates, Instance
-from .arguments import instance_with_options
+from .arguments import DateConstraint, instance_with_options
 from .arrow_tables import HEAD, TAIL
 from .duration_tables import (
     CRASH_COLUMNS,
     CRASH_TIME,
     ESTIMATES,
+    LIKELY,
     OPTIMISTIC,
     REDUCTION,
     amounts_under,
     crash_terms,
     three_estimates,
 )
-from .layouts import ACTIVE, KIND, LAG, LAYOUTS, LEVEL, MILESTONE, OUTLINE, PARENT, title_header
+from .layouts import (
+    ACTIVE,
+    KIND,
+    LAG,
+    LAYOUTS,
+    LEVEL,
+    MILESTONE,
+    OUTLINE,
+    PARENT,
+    UNLINKED,
+    title_header,
+    with_links_optional,
+)
+from .link_tables import holds_links, with_links
 from .link_text import WrittenLink, written_link
 from .links import kind_named
 from .outline import summaries_by_level
-from .resource_tables import resources_in
-from .table_dates import dates_in, warn_of_later_starts, with_order_of_dates
+from .resource_tables import capacities_in, resources_in
+from .spans import spans_of
+from .table_dates import (
+    BEGINS,
+    RELEASE,
+    constraints_in,
+    has_durations,
+    planned_starts,
+    start_header,
+    warn_of_later_starts,
+    with_order_of_dates,
+)
 
 
 def _summaries_by_name(table: Table, names: Labels) -> dict[Hashable, list[Hashable]]:
@@ -134,29 +163,50 @@ def without_inactive(arguments: Arguments, inactive: set[Hashable]) -> Arguments
 
 
 def _arguments(
-    given: object, resources: object, ledger: Ledger
-) -> tuple[Arguments, dict[Hashable, datetime.date], Table]:
+    tasks: Tasks, resources: object, options: Arguments, ledger: Ledger
+) -> tuple[Arguments, dict[Hashable, Any], Table]:
     """The arguments of `build_instance`, the planned starts that the table shows, and the table as it was read."""
-    tasks = tasks_of(ledger.read(given, LAYOUTS, command="plan"), "activity", (LAG, KIND))
-    table, names = tasks.table, tasks.names
-    lags = tasks.listed.quantity(LAG, blanks=True, negative=True, working=True)
+    table, names, starts = tasks.table, tasks.names, None
+    milestones = np.array([bool(flag_in(cell)) for cell in table.cells(MILESTONE)], bool)
+    has_spans = not has_durations(table)
     stated, *others = (amounts_under(table, column) for column in (DURATION, *ESTIMATES, CRASH_TIME, REDUCTION))
+    if has_spans:
+        stated, starts = spans_of(tasks, milestones, options)
+    lags = tasks.listed.quantity(LAG, blanks=True, negative=True, working=True)
     (durations, *others, lags), clock = on_one_clock([stated, *others, lags], [])
     estimates = three_estimates(table, durations.values, others[:3]) if table.has(OPTIMISTIC) else None
     if estimates is not None:
         durations = durations._replace(values=Estimates(*estimates.T).means)
     ledger.unit = clock.unit and clock.unit.name
     links = list(_links(tasks, durations.values, lags.filled(0), clock.unit))
-    summaries, milestones = _summaries(table, names, ledger), table.cells(MILESTONE)
-    if not np.isnan(durations.values).any():
+    summaries = _summaries(table, names, ledger)
+    if not has_spans and not np.isnan(durations.values).any():
         ledger.set_aside(table, MILESTONE)  # it only excuses a blank duration
     for row in np.flatnonzero(np.isnan(durations.values)).tolist():
-        if names[row] not in summaries and not flag_in(milestones[row]):
+        if names[row] not in summaries and not milestones[row]:
+            if has_spans:
+                raise InputError(f"{table.row(row)}: {names[row]!r} needs both a start and a finish")
             cell = table.cell(row, DURATION if table.has(DURATION) else OPTIMISTIC)
             raise InputError(f"{cell} is empty or NaN; it must be a number")
     days = (table.working or WorkingTime()).resized(DAYS)
     table = with_order_of_dates(table, converted(durations.filled(0), clock.unit or days, days, table.name))
-    planned, constraints = dates_in(table, list(names), clock.unit, ledger)
+    if starts is not None and start_header(table) == table.find(RELEASE):
+        table = table.with_columns({table.find(RELEASE): Quantity(starts, stated.unit, stated.where)})
+    constraints = constraints_in(table, list(names), clock.unit, ledger)
+    has_links = any(map(tasks.listed.has, (PREDECESSORS, SUCCESSORS)))
+    for column in () if has_links else (LAG, KIND):
+        ledger.set_aside(table, column, "there are no links")
+    are_kept = table.has(BEGINS) and not has_links
+    whens = planned_starts(table, clock.unit, ledger, are_kept=are_kept) if starts is None else starts.tolist()
+    planned = {name: when for name, when in zip(names, whens) if not is_missing(when)}
+    if are_kept:
+        constraints += [DateConstraint(name, when, False, False) for name, when in planned.items()]
+    if are_kept and ledger.told.layout != UNLINKED:
+        warn(
+            f"{table.name} has no predecessors, so each activity keeps its start in {table.find(BEGINS)!r}. "
+            f'To confirm it, say layout="{UNLINKED}" or --layout {UNLINKED}'
+        )
+    dates = [when for when in planned.values() if isinstance(when, datetime.date)]
     times = durations.filled(0) if estimates is None else np.nan_to_num(estimates)
     arguments: Arguments = {"durations": dict(zip(names, times.tolist())), "precedences": links}
     if any(map(table.has, CRASH_COLUMNS)):
@@ -164,7 +214,7 @@ def _arguments(
         arguments["crash"] = {names[row]: own for row, own in terms.items() if names[row] not in summaries}
     if table.has(TAIL, HEAD):
         arguments["events"] = dict(zip(names, zip(*table.labels(TAIL, HEAD))))
-    arguments |= {"start": min(planned.values(), default=None), "summaries": summaries, "constraints": constraints}
+    arguments |= {"start": min(dates, default=None), "summaries": summaries, "constraints": constraints}
     arguments |= resources_in(table, list(names), resources, ledger) | {"unit": clock.unit}
     if title_header(table) is not None:
         arguments["titles"] = dict(zip(names, table.cells(title_header(table))))
@@ -179,10 +229,53 @@ def _warn_of_calendar_days(table: Table) -> None:
             warn(f"{table.name}: {table.find(column)!r} is in calendar time, and is counted as working time; {how}")
 
 
-def instance_of_table(
-    given: object, resources: object, options: Arguments, ledger: Ledger, earliest_starts: Callable[[Activities], Array]
+def _without(tasks: Tasks, columns: Sequence[Column]) -> Tasks:
+    roles = {header: role for header, role in (tasks.table.roles or {}).items() if role not in columns}
+    return tasks._replace(table=replace(tasks.table, roles=roles))
+
+
+def _with_errors_deferred(
+    tasks: Tasks, read: Callable[[Tasks], Instance], options: Arguments, ledger: Ledger
 ) -> Instance:
-    """The instance that a table states. Any start dates in it are compared with `earliest_starts`, from the search."""
+    """Read the tasks; if that fails, without the columns that CPM does not need, whose error awaits its question."""
+    table, spare = tasks.table, dict[str, Sequence[Column]]()
+    if any(map(table.has, CRASH_COLUMNS)) and "crash" not in options:
+        spare["crashing"] = CRASH_COLUMNS
+    if table.has(DURATION, LIKELY) and ledger.told.layout != "pert":
+        spare["PERT"] = ESTIMATES
+
+    def error_without(questions: Iterable[str]) -> InputError | None:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                read(_without(tasks, [column for question in questions for column in spare[question]]))
+        except InputError as error:
+            return error
+        return None
+
+    errors = {}
+    if spare and error_without(()):
+        errors = {question: error for question in spare if (error := error_without(spare.keys() - {question}))}
+    instance = read(_without(tasks, [column for question in errors for column in spare[question]]))
+    for question, error in errors.items():
+        warn(f"{error}. The columns for {question} are left out, since the critical path does not need them")
+        for column in spare[question]:
+            ledger.set_aside(table, column)
+    # Half of what crashing needs is no use to any other question.
+    halves = [header for header in table.columns if "crash" in header_key(header) and not ledger.told.names(header)]
+    if halves and instance.crashing is None and not any(map(table.has, CRASH_COLUMNS)):
+        errors["crashing"] = InputError(f"{table.name} has {halves[0]!r}, but crashing needs a crash time and its cost")
+        for header in set(halves) - set(table.roles or ()):
+            ledger.set_aside(table, header)
+    return replace(instance, crashing_error=errors.get("crashing"), estimates_error=errors.get("PERT"))
+
+
+def instance_of_table(
+    given: object, second: object, options: Arguments, ledger: Ledger, earliest_starts: Callable[[Activities], Array]
+) -> Instance:
+    """The instance that a table states. `second` is the option `resources`, or a table of links.
+
+    Any planned starts are compared with `earliest_starts`, from the search.
+    """
     own = own_options(given)
     has_own_resources = own.pop("resources", False)
     options = own | given_only(options)
@@ -190,10 +283,23 @@ def instance_of_table(
         options["working_days"] = list(options["working_days"])
     with warnings.catch_warnings(action="ignore"):  # they are given when the calendar is made
         ledger.count_days_as(week_of(options.get("working_days")).working_time)
-    arguments, planned, table = _arguments(given, has_own_resources if resources is False else resources, ledger)
-    instance = instance_with_options(arguments, options, lambda: table.dayfirst)
-    if instance.calendar is not None and instance.calendar.hours.working_time.days_per_week < 7:
-        _warn_of_calendar_days(table)
-    if planned:
-        warn_of_later_starts(instance, earliest_starts(instance.activities), planned, table.name)
-    return instance
+    has_pairs = holds_links(second, ledger)
+    layouts = tuple(map(with_links_optional, LAYOUTS)) if has_pairs else LAYOUTS
+    tasks = tasks_of(ledger.read(given, layouts, command="plan"), "activity", (LAG, KIND))
+    if has_pairs:
+        tasks = with_links(tasks, second, ledger)
+    resources = has_own_resources if second is False or has_pairs else second
+    if isinstance(resources, Grid) or is_frame(resources):
+        resources = capacities_in(resources, ledger)  # once, though the tasks may be read again
+
+    def read(tasks: Tasks) -> Instance:
+        settled = dict(options)  # the table's dates may show which days are worked
+        arguments, planned, table = _arguments(tasks, resources, settled, ledger)
+        instance = instance_with_options(arguments, settled, lambda: table.dayfirst)
+        if instance.calendar is not None and instance.calendar.hours.working_time.days_per_week < 7:
+            _warn_of_calendar_days(table)
+        if planned and table.has(BEGINS):
+            warn_of_later_starts(instance, earliest_starts(instance.activities), planned, table.name)
+        return instance
+
+    return _with_errors_deferred(tasks, read, options, ledger)
