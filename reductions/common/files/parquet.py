@@ -5,7 +5,7 @@ import importlib.util
 from ....core.errors import InputError
 from ..values.labels import is_missing
 from .sources import Source, require_unpackable
-from .workbooks import MOST_CELLS
+from .workbooks import require_few_cells
 
 
 def require_pyarrow(name: object) -> None:
@@ -26,8 +26,7 @@ def parquet_rows(source: Source) -> list[tuple[int, list[str]]]:
 
     try:
         file = parquet.ParquetFile(pyarrow.BufferReader(source.data))
-        if file.metadata.num_rows * file.metadata.num_columns > MOST_CELLS:
-            raise InputError(f"{source} has more cells than the limit of {MOST_CELLS:,}")
+        require_few_cells(source, file.metadata.num_rows * file.metadata.num_columns)
         groups = (file.metadata.row_group(group) for group in range(file.num_row_groups))
         require_unpackable(source, len(source.data), sum(group.total_byte_size for group in groups))
         table = file.read()

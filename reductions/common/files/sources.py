@@ -24,12 +24,17 @@ MOST_BYTES = 256_000_000
 _MOST_PACKING = 150  # real networks pack about 5 to 1, and only small files may do far better
 _ALWAYS_UNPACKED = 16_000_000
 # A stream has no suffix, so its first bytes must tell.
+_GEOJSON = rb'"type"\s*:\s*"FeatureCollection"'
 _SIGNATURES = {
+    ".geojson": _GEOJSON,
+    ".json": rb'^(\xef\xbb\xbf)?\s*(\[\s*[\[{]|\{\s*")',
     ".xml": rb"<Project\b",
     ".alb": rb"<number of tasks>",
     ".sm": rb"jobs \(incl",
     ".min": rb"(^|\n)p min ",
     ".in2": rb"\n-1 ?, ?-1",
+    ".xls": rb"^\xd0\xcf\x11\xe0",
+    ".ods": rb"^PK\x03\x04.{,200}opendocument\.spreadsheet",
     ".xlsx": rb"^PK\x03\x04",
     ".parquet": rb"^PAR1",
 }
@@ -112,7 +117,8 @@ class Source:
 
     @cached_property
     def _named_suffix(self) -> str:
-        return Path(re.sub(r"\.(gz|bz2)$", "", self.name.lower()).replace(".osm.xml", ".osm")).suffix
+        suffix = Path(re.sub(r"\.(gz|bz2)$", "", self.name.lower()).replace(".osm.xml", ".osm")).suffix
+        return ".geojson" if suffix == ".json" and self._begins_like(_GEOJSON) else suffix
 
     def _begins_like(self, sign: bytes) -> bool:
         return not self.is_folder and re.search(sign, self.data[:100_000], re.DOTALL) is not None

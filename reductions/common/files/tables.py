@@ -1,4 +1,4 @@
-"""Reading CSV, .xlsx or Parquet into a `Grid`. Every table that comes from a file passes through `read_grid`."""
+"""Reading CSV, JSON, a workbook or Parquet into a `Grid`. Every table from a file passes through `read_grid`."""
 
 import csv
 import io
@@ -11,12 +11,15 @@ from ....core.errors import InputError
 from ..tables.attempts import remembered
 from ..tables.grid import ROWS_SEARCHED, Grid, Row
 from ..units.notation import Notation
+from .json_tables import json_rows
+from .other_workbooks import COMPOUND_FILE, other_workbook_rows
 from .parquet import parquet_rows
 from .sources import Source
 from .text import decode
 from .workbooks import workbook_rows
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", *_JSON_SUFFIXES)
 
 _DELIMITERS = "\t;,|"
 _INVISIBLE = " \t\n\u00a0\u200b\ufeff\u202f\u3000"
@@ -77,17 +80,30 @@ def read_grid(path: Source) -> Grid:
     return remembered((path.name, path.sheet, path.data), lambda: _grid_of(path))
 
 
+def _binary_rows(path: Source) -> list[Row] | None:
+    is_zip = path.data.startswith(b"PK\x03\x04")
+    if path.data.startswith(COMPOUND_FILE) or (is_zip and path.suffix == ".ods"):
+        return other_workbook_rows(path)
+    if path.data.startswith(b"PAR1"):
+        return parquet_rows(path)
+    return workbook_rows(path) if is_zip else None
+
+
 def _grid_of(path: Source) -> Grid:
-    if path.data.startswith(b"\xd0\xcf\x11\xe0") or path.suffix == ".ods":
-        raise InputError(f"{path} is an old, encrypted or OpenDocument workbook; save it as plain .xlsx or CSV")
-    if path.data.startswith((b"PK\x03\x04", b"PAR1")):
-        records = parquet_rows(path) if path.data.startswith(b"PAR1") else workbook_rows(path)
-        rows, delimiter = [(line, list(map(_clean, cells))) for line, cells in records], ","
-    else:
+    rows, delimiter, is_json = _binary_rows(path), None, False
+    if rows is None and path.suffix in _JSON_SUFFIXES:
+        text = decode(path.with_sheet(None), has_names=True)
+        is_json = re.search(r"(?m)^[ \t]*[\[{]", text) is not None  # or else it is misnamed CSV
+        rows = json_rows(text, path) if is_json else None
+    if rows is None:
         rows, delimiter = _text_rows(path)
+    else:
+        rows = [(line, list(map(_clean, cells))) for line, cells in rows]
     rows = [row for row in rows if any(row[1]) and not row[1][0].startswith("```")]  # as pasted from a page
     if not rows:
         raise InputError(f"{path} is empty")
     notation = Notation("," if delimiter == ";" else ".", lambda: (cell for _, cells in rows for cell in cells))
     name = str(path) if path.sheet is None else f"{path}, sheet {path.sheet!r}"
+    if is_json:
+        return Grid(name, rows, notation, row_noun="row", has_header=True if rows[0][0] == 0 else None)
     return Grid(name, rows, notation, delimiter == " ")

@@ -1,4 +1,4 @@
-"""The cells of an .xlsx workbook as text."""
+"""The cells of an .xlsx workbook as text, and what all formats with sheets share."""
 
 import datetime
 import io
@@ -6,10 +6,12 @@ import posixpath
 import re
 import warnings
 import zipfile
+from collections.abc import Iterable, Mapping
 from typing import Any
 from xml.etree import ElementTree
 
 from ....core.errors import InputError, InputWarning, warn
+from ..tables.grid import Row
 from ..tables.table import UNSAVED_FORMULA
 from ..values.labels import Labels, listed
 from .sources import Source, require_unpackable
@@ -22,6 +24,48 @@ class SeveralTablesError(InputError):
     """No sheet was chosen, and several hold a table."""
 
     titles: tuple[str, ...] = ()
+
+
+def require_few_cells(path: Source, count: int) -> None:
+    if count > MOST_CELLS:
+        raise InputError(f"{path} has more cells than the limit of {MOST_CELLS:,}")
+
+
+def chosen_title(names: list[str], path: Source) -> str | None:
+    if path.sheet is None:
+        return None
+    titles = Labels(names, "sheet")
+    if titles.find(path.sheet) is None and str(path.sheet).isdigit() and int(path.sheet) < len(titles):
+        return str(titles[int(path.sheet)])
+    return str(titles[titles.position(path.sheet, str(path))])
+
+
+def require_one_table(titles: list[str], path: Source) -> None:
+    if len(titles) > 1:
+        error = SeveralTablesError(
+            f"{path} has tables on the sheets {listed(map(repr, titles))}; choose with sheet= or --sheet",
+            hints=[{"sheet": title} for title in titles],
+        )
+        error.titles = tuple(titles)
+        raise error
+
+
+def the_table_among(sheets: Mapping[str, list[Row]], path: Source) -> str | None:
+    """The title of the one sheet that holds a table, or else of the first."""
+    tables = [name for name, rows in sheets.items() if sum(sum(map(bool, row)) > 1 for _, row in rows) > 1]
+    require_one_table(tables, path)
+    return next(iter(tables or sheets), None)
+
+
+def fill_down(cells: dict[int, list[str]], merged: Iterable[tuple[int, int, int]]) -> None:
+    """Repeat each merged cell in the rows that it spans. It is given as its top row, bottom row and column, from 1."""
+    last = max(cells, default=0)
+    for top, bottom, column in merged:
+        if column > len(cells.get(top, ())):
+            continue
+        for row in range(top + 1, min(bottom, last) + 1):
+            if row in cells:
+                cells[row][column - 1] = cells[top][column - 1]
 
 
 def _hours_past_midnight(value: datetime.datetime) -> str:
@@ -46,7 +90,7 @@ def _text(cell: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _sheet_rows(sheet: Any, path: Source) -> list[tuple[int, list[str]]]:
+def _sheet_rows(sheet: Any, path: Source) -> list[Row]:
     sheet.reset_dimensions()
     rows, cells = [], 0
     for line, row in enumerate(sheet.iter_rows(), 1):
@@ -57,12 +101,11 @@ def _sheet_rows(sheet: Any, path: Source) -> list[tuple[int, list[str]]]:
         if any(texts):
             rows.append((line, texts))
     width = max((len(texts) for _, texts in rows), default=0)
-    if width * len(rows) > MOST_CELLS:
-        raise InputError(f"{path} has more cells than the limit of {MOST_CELLS:,}")
+    require_few_cells(path, width * len(rows))
     return [(line, texts + [""] * (width - len(texts))) for line, texts in rows]
 
 
-def _add_unstreamed_cells(rows: list[tuple[int, list[str]]], xml: str, path: Source) -> None:
+def _add_unstreamed_cells(rows: list[Row], xml: str, path: Source) -> None:
     """Add what openpyxl leaves out when it streams: formulas that were never calculated, and merged cells."""
     from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
@@ -76,22 +119,8 @@ def _add_unstreamed_cells(rows: list[tuple[int, list[str]]], xml: str, path: Sou
                 cells[row][column - 1] = UNSAVED_FORMULA
     if len(values) > 0 and set(values) == {"0"}:
         warn(f"{path}: every formula has the saved value 0; if they were never calculated, open and save the workbook")
-    for merged in re.findall(r'mergeCell ref="(\w+:\w+)"', xml):
-        column, top, _, bottom = range_boundaries(merged)
-        if column > len(cells.get(top, ())):
-            continue
-        for row in range(top + 1, min(bottom, rows[-1][0]) + 1):
-            if row in cells:
-                cells[row][column - 1] = cells[top][column - 1]
-
-
-def _chosen_title(book: Any, path: Source) -> str | None:
-    if path.sheet is None:
-        return None
-    titles = Labels(book.sheetnames, "sheet")
-    if titles.find(path.sheet) is None and str(path.sheet).isdigit() and int(path.sheet) < len(titles):
-        return str(titles[int(path.sheet)])
-    return str(titles[titles.position(path.sheet, str(path))])
+    merged = map(range_boundaries, re.findall(r'mergeCell ref="(\w+:\w+)"', xml))
+    fill_down(cells, ((top, bottom, column) for column, top, _, bottom in merged))
 
 
 def sheet_part(archive: zipfile.ZipFile, title: str) -> str:
@@ -109,7 +138,7 @@ def sheet_part(archive: zipfile.ZipFile, title: str) -> str:
     return targets(book)[next(value for key, value in attributes.items() if key.endswith("}id"))][1]
 
 
-def _rows_of(path: Source, archive: zipfile.ZipFile) -> list[tuple[int, list[str]]]:
+def _rows_of(path: Source, archive: zipfile.ZipFile) -> list[Row]:
     import openpyxl
 
     require_unpackable(path, len(path.data), sum(member.file_size for member in archive.infolist()))
@@ -117,24 +146,17 @@ def _rows_of(path: Source, archive: zipfile.ZipFile) -> list[tuple[int, list[str
         raise InputError(f"{path} is a zip archive of {listed(archive.namelist(), 5)}; unpack it first")
     with warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(path.data), read_only=True, data_only=True)
-        title = _chosen_title(book, path)
+        title = chosen_title(book.sheetnames, path)
         wanted = [book[title]] if title else [sheet for sheet in book if sheet.sheet_state == "visible"]
         sheets = {sheet.title: _sheet_rows(sheet, path) for sheet in wanted}
-    tables = {name: rows for name, rows in sheets.items() if sum(sum(map(bool, row)) > 1 for _, row in rows) > 1}
-    if len(tables) > 1:
-        error = SeveralTablesError(
-            f"{path} has tables on the sheets {listed(map(repr, tables))}; choose with sheet= or --sheet",
-            hints=[{"sheet": title} for title in tables],
-        )
-        error.titles = tuple(tables)
-        raise error
-    for title, rows in (tables or sheets).items():
-        _add_unstreamed_cells(rows, archive.read(sheet_part(archive, title)).decode("utf-8", "replace"), path)
-        return rows
-    return []
+    title = the_table_among(sheets, path)
+    if title is None:
+        return []
+    _add_unstreamed_cells(sheets[title], archive.read(sheet_part(archive, title)).decode("utf-8", "replace"), path)
+    return sheets[title]
 
 
-def workbook_rows(path: Source) -> list[tuple[int, list[str]]]:
+def workbook_rows(path: Source) -> list[Row]:
     """The rows of the sheet chosen, or of the one visible sheet that holds a table."""
     try:
         with zipfile.ZipFile(io.BytesIO(path.data)) as archive:

@@ -58,7 +58,7 @@ def test_grouped_thousands_and_decimal_marks(saved, text, expected):
         ("from,to,km\na,b,-1\n", "zero or more"),
         ("from,to,km\na,,1\n", "'to' is empty"),
         ("from,to,km,minutes\na,b,1,2\n", "'km', 'minutes'"),
-        ("from,to,colour\na,b,red\n", "it has 'from', 'to', 'colour'"),
+        ("from,to,colour\na,b,7\n", "it has 'from', 'to', 'colour'"),
         ("from,to,km,km\na,b,1,2\n", "two columns are named 'km'"),
         ('from,to,km\na,"b,1\nb,c,2\n', "quotation mark"),
         ("from,to,km\n", "no rows"),
