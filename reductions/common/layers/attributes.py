@@ -66,8 +66,8 @@ class Attributes:
         self.used: dict[Hashable, str] = {}  # the purpose of each header that is used
         self.harmless: set[Hashable] = set()  # headers that may go unused without a warning
         self._ledger, self._known = ledger, known
-        ignored = set(map(header_key, ledger.told.columns.get("ignore", ())))
-        self.headers = [header for header in plain if header_key(header) not in ignored and plain[header].notna().any()]
+        ignored = {header for each in ledger.told.columns.get("ignore", ()) for header in self.table.called(each)}
+        self.headers = [header for header in plain if header not in ignored and plain[header].notna().any()]
         self.pairs = [pair for pair in _pairs(plain) if {pair.ahead, pair.back}.intersection(self.headers)]
 
     def __len__(self) -> int:

@@ -29,6 +29,7 @@ SPEED = Column(
 _SPEED_WORDS = re.compile(
     r"speed|spd|km.?h|kph|mph|posted|^limit$|^v.?(max|zul)|tempo(?!r)|geschw|vitesse|veloc|snelh|hastigh", re.IGNORECASE
 )
+_COUNTED_THINGS = re.compile(r"[bh]ump|cushion|camera|ticket|(\b|_)(count|num|id)s?(\b|_)", re.IGNORECASE)
 _LENGTH_WORDS = re.compile(r"leng|dist|(\b|_)(len|km|miles|metres|meters)(\b|_)", re.IGNORECASE)
 _TOTALS = frozenset("length leng len distance toll cost time".split())
 
@@ -124,5 +125,6 @@ def warn_of_unused_speeds(attributes: Attributes, measures: Measures, weight: Ha
 
 
 def _could_be_speeds(attributes: Attributes, header: Hashable) -> bool:
-    pattern = r"\D*(1\d|[1-9])\d(\.\d+)?\D*" if _SPEED_WORDS.search(str(header)) else r"\d+ ?(mph|km/?h|kph)"
+    is_named = _SPEED_WORDS.search(str(header)) and not _COUNTED_THINGS.search(str(header))
+    pattern = r"\D*(1\d|[1-9])\d(\.\d+)?\D*" if is_named else r"\d+ ?(mph|km/?h|kph)"
     return any(re.fullmatch(pattern, cell) for cell in set(attributes.words(header)))

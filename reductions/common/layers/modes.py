@@ -10,7 +10,7 @@ from ..links import osm_tags
 from ..links.directions import BOTH, FORWARD
 from ..links.links import BARRED, Links
 from ..links.tables import with_ways_back
-from ..tables.ledger import Ledger
+from ..tables.ledger import TAG, Ledger
 from ..values.labels import counted, listed
 from ..values.words import flag_in, word_in
 from .access import open_by_tags
@@ -47,7 +47,7 @@ def with_mode(links: Links, mode: str | None, name: str, ledger: Ledger, *, for_
         return links
     warn_of_untagged(attributes, tags)
     for header in attributes.used:
-        ledger.use(attributes.table, header, "tag")
+        ledger.use(attributes.table, header, TAG)
     if not ahead.all():
         barred = {BARRED: ~ahead | links.marked(BARRED)}
         links = replace(

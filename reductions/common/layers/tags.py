@@ -8,6 +8,7 @@ from typing import Any
 from ....core.errors import warn
 from ..links import osm_tags
 from ..tables.headers import Column, header_key
+from ..tables.ledger import TAG
 from ..values.labels import counted
 from ..values.words import word_in
 from .attributes import Attributes
@@ -88,7 +89,7 @@ def tags_of(attributes: Attributes) -> list[Ways] | None:
             stated = {part.strip() for word in itertools.chain(*set(cells)) for part in word.split(";")} - {""}
             is_known = stated <= osm_tags.ACCESS_WORDS or ("highway" in columns and stated & osm_tags.ACCESS_WORDS)
             if key not in _ACCESS or is_known:
-                columns[key], attributes.used[header] = cells, "tag"
+                columns[key], attributes.used[header] = cells, TAG
     if not columns:
         return None
     columns.setdefault("highway", [("road",)] * len(attributes))

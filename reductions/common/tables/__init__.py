@@ -9,6 +9,6 @@
     -> the tidy table        the layout's `tidy` reshapes it, and `table` parses its columns on request
     -> the instance          the application's `reading/` builds it, and `options` lays the user's options over it
 
-Last, `ledger` warns of each unused column that `relevance` says could change the answer. `groups` splits one table into
-several problems before any of this.
+Last, `unused` words one warning of the unused columns that `relevance` says could change the answer. `groups` splits
+one table into several problems before any of this.
 """

@@ -1,11 +1,9 @@
 """Reading a problem's tables, and recording which column served as what, in which unit, and which went unused."""
 
 import functools
-import re
-import shlex
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import NamedTuple
 
@@ -15,13 +13,16 @@ from ..values.labels import listed
 from .attempts import Seen, recorded
 from .choice import best_proposal
 from .grid import Grid
-from .headers import Column, header_key, is_unnamed
+from .headers import Column, Rank, header_key, is_unnamed
 from .layouts import ColumnChoices, Evidence, Layout, Proposal, Told
-from .matching import rows_naming_others
-from .table import Table, is_blank
-from .table_keys import HeaderChoice, choice_for, key_of, means
+from .table import Table
+from .table_keys import MAIN, HeaderChoice, choice_for, key_of, means
+from .unused import Unused, deserves_a_warning, unused_warning
 
-__all__ = ["ColumnChoices", "HeaderChoice", "Ledger", "Reading"]
+__all__ = ["ColumnChoices", "HeaderChoice", "Ledger", "Reading", "in_brief"]
+
+TAG = "tag"  # the role of a column that holds one of OpenStreetMap's tags
+_MOST_IN_BRIEF = 5  # columns
 
 
 class ColumnUse(NamedTuple):
@@ -54,6 +55,7 @@ class Reading:
 
     columns: tuple[ColumnUse, ...] = ()
     unit: str | None = None
+    _not_obvious: tuple[ColumnUse, ...] = field(default=(), compare=False)
 
     @property
     def used(self) -> dict[Hashable, str]:
@@ -110,33 +112,38 @@ class Reading:
         return text + (f"\nnot used: {listed(map(repr, self.unused), 20)}" if self.unused else "")
 
 
-def _unused_warning(proposal: Proposal, header: Hashable) -> str:
-    """The warning for an unused column, with the option that would use or silence it."""
-    start = f"{proposal.table.name}: column {header!r} was not used"
-    silence = 'If it does not matter, say columns={"ignore": ...} or --column ignore=...'
-    if header in proposal.unused:
-        return f"{start}: {proposal.unused[header]}. {silence}"
-    known = [column for column in proposal.layout.columns if column not in proposal.layout.refused]
-    free = [column for column in known if not proposal.table.has(column)]
-    by_words = re.sub(r"[(\[].*", "", str(header))
-    pairs = ((column, text) for text in (by_words, header) for column in (*free, *known))
-    alike = next((column for column, text in pairs if column.resembles(text) and column.takes_unit_of(header)), None)
-    key = alike.key if alike else "PURPOSE"
-    how = f'say columns={{"{key}": {header!r}}} or --column {key}={shlex.quote(str(header))}'
-    if alike is not None:
-        return f"{start}, though it resembles the {alike.purpose}. To use it, {how}. {silence}"
-    keys = listed((column.key for column in free or known), 20)
-    return f"{start}, and resembles nothing that is known here. To use it as one of {keys}, {how}. {silence}"
+def in_brief(reading: Reading) -> str:
+    """One line with the part of a reading that its headers do not make obvious. It is empty for a plain table."""
+    uses = sorted(reading._not_obvious, key=lambda use: use.role is None)  # noqa: SLF001
+    if not uses:
+        return ""
+    line = repr(Reading(tuple(uses[:_MOST_IN_BRIEF]))).replace("\n", "; ")
+    return line + ("; --show has the rest" if len(uses) > _MOST_IN_BRIEF else "")
 
 
-def _deserves_a_warning(proposal: Proposal, header: Hashable) -> bool:
-    cells = proposal.table.columns[header]
-    if all(map(is_blank, cells)):
-        return False
-    if header in proposal.unused:
-        return proposal.unused[header] is not None
-    is_text = not proposal.table.is_numeric(header)
-    return proposal.layout.relevance(header, cells) or (is_text and bool(rows_naming_others(proposal.table, header)))
+def _not_obvious(table: Table, named: Collection[Hashable]) -> set[Hashable]:
+    """The headers that do not say what they served as, and those among which one was chosen, as a weight is."""
+    roles, found = table.roles or {}, set[Hashable]()
+    free = [header for header in table.columns if header not in roles and header not in named]
+    for role in set(roles.values()):
+        headers = [header for header in table.find_all(role) if header not in named and not is_unnamed(header)]
+        is_a_matrix = len(headers) > 1 and not any(map(role.fits, headers))
+        if not headers or role.names_rows or role.key == TAG or is_a_matrix:
+            continue
+        rivals = [header for header in free if role.fits(header) and table.is_numeric(header)]
+        if rivals and table.is_numeric(headers[0]):
+            found.update(headers, rivals)
+        unusual = (header for header in headers if not role.fits(header, Rank.USUAL))
+        found.update(header for header in unusual if header_key(role.key) not in header_key(header))
+    return found
+
+
+def _use_of(table: Table, header: Hashable) -> ColumnUse:
+    role = (table.roles or {}).get(header)
+    if role is None:
+        return ColumnUse(table.name, header, None, None)
+    has_no_unit = role.names_rows or role.key == TAG  # the tag `foot` is no length
+    return ColumnUse(table.name, header, role.key, None if has_no_unit else table.unit_of(header, role.dimension))
 
 
 def role_named(role: str) -> Column:
@@ -242,21 +249,33 @@ class Ledger:
                 if header is not None and not any(each.table.called(header) for each in self.proposals):
                     raise InputError(f"the input has no column {header!r}; it has {listed(map(repr, headers), 30)}")
 
+    def _told_of(self, table: Table) -> tuple[str, Told]:
+        """A table's key, and what the user said of it. One that no layout has read, such as a layer, has no key."""
+        for seen in self._tables:
+            if seen.proposal is not None and seen.proposal.table.columns is table.columns:
+                return seen.key, seen.told
+        return MAIN, self.told
+
     def close(self) -> Reading:
-        """Check the user's `columns=` and `layout=`, warn of each unused column that could matter, and sum up."""
+        """Check the user's `columns=` and `layout=`, warn of the unused columns that could matter, and sum up."""
         self._require_layout_known()
         self._require_tables_known()
         self._require_choices_known()
-        ignored, uses = set(map(header_key, self.told.columns.get("ignore", ()))), []
+        uses, not_obvious, unused = [], [], []
         for proposal in self.proposals:
-            table, roles = proposal.table, proposal.table.roles or {}
+            table = proposal.table
+            key, told = self._told_of(table)
+            ignored = {header for name in told.columns.get("ignore", ()) for header in table.called(name)}
+            notable = _not_obvious(table, {header for name in told.headers for header in table.called(name)})
             for header in table.columns:
-                role = roles.get(header)
-                if role is not None:
-                    unit = None if role.names_rows else table.unit_of(header, role.dimension)
-                    uses.append(ColumnUse(table.name, header, role.key, unit))
-                elif not (header in table.index and is_unnamed(header)):
-                    uses.append(ColumnUse(table.name, header, None, None))
-                    if header_key(header) not in ignored and _deserves_a_warning(proposal, header):
-                        warn(_unused_warning(proposal, header))
-        return Reading(tuple(uses), self.unit)
+                use = _use_of(table, header)
+                if use.role is None and header in table.index and is_unnamed(header):
+                    continue
+                uses.append(use)
+                if use.role is None and header not in ignored and deserves_a_warning(proposal, header):
+                    unused.append(Unused(proposal, key, header))
+                elif header in notable:
+                    not_obvious.append(use)
+        if unused:
+            warn(unused_warning(unused))
+        return Reading(tuple(uses), self.unit, tuple(not_obvious))

@@ -2,10 +2,11 @@
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from ..values.words import NO, YES, word_in
 from .headers import is_unnamed, parsed_header
+from .table import Table
 
 _PROSE = frozenset(
     """note comment remark description desc detail info address street road city town county state region country
@@ -71,6 +72,28 @@ _RULE_CELLS = re.compile(
 )
 _OF_THE_PAST = frozenset("last created updated modified entered".split())
 _SAMPLED = 2000
+_CRASH_TIME = re.compile(r"crash(ed|ing)?( time| duration)?")
+_OSM_MARKS = re.compile(r"highway|fclass|amenity|osm_?id|@id|other_tags|addr:.*")
+_OSM_ELEMENT = re.compile(r"(node|way|relation)(/\d+)?")
+# OpenStreetMap's keys that describe a way or a place, or that bind only those whom we never route.
+_OSM_DESCRIPTIONS = """horse ski snowmobile mtb moped mofa motorcycle bus psv taxi tram trolleybus emergency dog
+    agricultural hazmat boat golf_cart wheelchair stroller abutters bicycle_road cyclestreet bridge tunnel covered
+    cutting embankment crossing crossing_ref cycleway footway sidewalk shoulder busway segregated expressway
+    dual_carriageway priority_road overtaking lane_markings lit surface smoothness tracktype sac_scale trail_visibility
+    incline handrail ramp step_count tactile_paving kerb traffic_calming traffic_sign traffic_signals noexit noname
+    informal indoor level layer width est_width height min_height ele lcn rcn ncn nhs hfcs railway electrified gauge
+    voltage frequency public_transport destination placement fixme note source created_by check_date start_date
+    timestamp version changeset uid element element_type osm_type nodes ways wikidata wikipedia wikimedia_commons
+    image mapillary amenity shop tourism leisure office craft healthcare historic heritage natural landuse man_made
+    building entrance brand operator network cuisine religion denomination sport fee charge atm dispensing takeaway
+    delivery drive_through self_service outdoor_seating indoor_seating smoking reservation internet_access
+    air_conditioning toilets changing_table organic second_hand bulk_purchase vending bench shelter bin backrest
+    supervised parking park_ride stars rooms beds drinking_water brewery bar house_number"""
+_SHAPEFILE_LETTERS = 10
+_OSM_HARMLESS = {spelling for key in _OSM_DESCRIPTIONS.split() for spelling in (key, key[:_SHAPEFILE_LETTERS])}
+_OSM_RULES = _MAP_RULES - {"turn"} | set("foot bicycle motor_vehicle maxspeed maxlength opening_hours".split())
+# Exports write these prefixes with an underscore in place of the colon.
+_OSM_PREFIX = re.compile(r"(addr|tiger|gnis|source|name|ref|brand|building|roof|contact|payment|diet|check_date)_.*")
 
 
 def _filled(cells: Iterable[object]) -> list[str]:
@@ -79,6 +102,29 @@ def _filled(cells: Iterable[object]) -> list[str]:
 
 def _are_amounts(cells: list[str]) -> bool:
     return all(re.fullmatch(r"[-+$€£]?[\d.,:e+ -]*\d ?([ap]m|h|min|days?)?|inf", cell) for cell in cells)
+
+
+def _is_from_osm(table: Table) -> bool:
+    if any(_OSM_MARKS.fullmatch(str(header)) for header in table.columns):
+        return True
+    ids = (header for header in ("id", "element", "element_type", "osm_type") if header in table.columns)
+    return any(_OSM_ELEMENT.fullmatch(str(cell)) for header in ids for cell in table.sample(header)[:1])
+
+
+def _is_a_harmless_tag(key: str) -> bool:
+    """True of `lit`, `name:de` and `oneway:bus`; false of `oneway:conditional`, and of a column that the user added."""
+    first, *rest = key.lstrip("@").split(":")
+    if first in _OSM_RULES:
+        return not _OSM_HARMLESS.isdisjoint(rest)
+    is_namespaced = re.fullmatch(r"[a-z_]+(:[\w-]+)+", key)
+    return first in _OSM_HARMLESS or bool(is_namespaced or _OSM_PREFIX.fullmatch(key))
+
+
+def is_known_harmless(table: Table, header: Hashable) -> bool:
+    """True of a crash time, which shortens nothing without its cost, and of OpenStreetMap's descriptive tags."""
+    if _CRASH_TIME.fullmatch(" ".join(parsed_header(str(header)).words)):
+        return True
+    return _is_a_harmless_tag(str(header)) and _is_from_osm(table)
 
 
 def could_matter(header: object, column: Iterable[object]) -> bool:

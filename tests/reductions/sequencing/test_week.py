@@ -43,7 +43,7 @@ def plan():
     ("name", "first_job", "waits", "doubts"),
     [
         ("by_material", [("SAEGE", 50, 15), ("DREH1", 240, 45)], 0, ["'Basic start date' was not used"]),
-        ("by_job", [("LASER", 3.2, 0.5), ("BRAKE", 5, 0.75)], 4, ["whole quantity", "'OpComplete' was not used"]),
+        ("by_job", [("LASER", 3.2, 0.5), ("BRAKE", 5, 0.75)], 4, ["whole quantity.*'OpComplete' was not used"]),
         ("by_routing", [(100, 192, 110), (400, 240, 20)], 150, ["time of one piece", "as a rank", "'Source No.'"]),
         ("grouped", [("Saw", 60), ("Bench", 150)], 0, ["status is 'Confirmed'"]),
     ],
@@ -52,7 +52,7 @@ def test_exports_of_several_systems(name, first_job, waits, doubts):
     options = DAYS | {"due_time": "15:30", "objective": "makespan" if name == "grouped" else "weighted_tardiness"}
     files = [EXPORTS / f"{name}_{table}.csv" for table in ("orders", "routings")]
     shop, said = heard(lambda: nc.read_job_shop(files[0], routings=files[1], **options))
-    assert len(said) == len(doubts) and all(map(str.__contains__, said, doubts)), said
+    assert len(said) == len(doubts) and all(map(re.search, doubts, said)), said
     assert next(iter(shop.jobs.values())) == first_job and len(shop.jobs) == (1 if name == "grouped" else 2)
     assert shop.instance.wait.sum() == waits
     table = shop.solve().to_frame()

@@ -72,7 +72,7 @@ def test_one_warning_names_the_column_what_it_resembles_and_how_to_map_it():
     with pytest.warns(nc.InputWarning) as caught:
         problem = nc.read_tsp(io.StringIO(text.replace("5\n", "5,ring,1 Mill St,red,01234\n")))
     (message,) = (str(each.message) for each in caught)
-    assert "resembles the close of each window" in message and "--column latest='Closing bell'" in message
+    assert "is the close of each window" in message and "--column latest='Closing bell'" in message
     assert problem.reading.unused == ["Closing bell", "Notes", "Address", "Colour", "Phone"]
 
 
@@ -91,7 +91,7 @@ def test_users_can_say_what_a_column_is():
 
 def test_the_command_line_says_what_it_read_and_can_be_strict(cli, saved):
     path = saved("a.csv", STOPS.replace("latest", "Shuts at"))
-    run = cli("tour", path, "--json")
+    run = cli("tour", path, "--json", "--show")
     assert "'service' as service" in run.err and run.json["reading"]["unused"] == ["Shuts at"]
     assert cli("tour", path, "--strict").code == 2
     assert cli("tour", path, "--strict", "--column", "latest=Shuts at").code == 0
