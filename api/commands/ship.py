@@ -16,6 +16,7 @@ def ship(
     flags: Flags,
     file: Annotated[Path, typer.Argument(help="A tableau; a table of from, to, cost, capacity, supply; or .min.")],
     supplies: Annotated[Path | None, typer.Argument(help="A table of node and supply, if they stand apart.")] = None,
+    demands: Annotated[Path | None, typer.Argument(help="A table of node and demand, if each has a file.")] = None,
     assignment: Annotated[
         bool, typer.Option("--assignment", help="Pair each row of a matrix with one column.")
     ] = False,
@@ -33,7 +34,7 @@ def ship(
 ) -> None:
     """Ship from supplies to demands at least cost; or solve an assignment or a maximum flow."""
     question = {"assignment": assignment, "max_flow": max_flow, "maximise": maximise, "allow_shortage": allow_shortage}
-    plan = flags.read(read_transshipment, file, supplies, **question).solve(time_limit=flags.time_limit)
+    plan = flags.read(read_transshipment, file, supplies, demands, **question).solve(time_limit=flags.time_limit)
     if tableau and plan.objective is not None and not flags.as_json:
         for values in ("flow", "reduced_cost"):
             table = plan.tableau(values).rename_axis(index=None, columns=values.replace("_", " "))

@@ -6,7 +6,9 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ...core.errors import warn
 from ..common.answers.progress import ProgressOption, watched
+from ..common.answers.solution import Status
 from ..common.links.sources import EdgeWeight
 from ..common.problem import Problem, accounted, nothing_to_do, vetted
 from ..common.tables.ledger import ColumnChoices, Ledger
@@ -21,6 +23,7 @@ from .reading.tables import shipping_instance
 from .reading.tidy import sentence, tidy_table
 from .search.solve import best_plan
 from .solution import Shipment, shipment_of
+from .variants import with_signs_turned
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -289,6 +292,13 @@ class Transshipment(Problem):
             instance = replace(instance, allow_shortage=True)
         with watched(time_limit, None, progress) as budget:
             result = best_plan(instance, budget)
+            is_in_doubt = result.status == Status.INFEASIBLE and not (instance.is_tableau or instance.allow_shortage)
+            turned = with_signs_turned(instance) if is_in_doubt else None
+            if turned is not None and best_plan(turned, budget).status == Status.OPTIMAL:
+                warn(
+                    "there is no plan, but there would be with the signs of the supplies turned round; "
+                    "a supply is positive here, and a demand negative"
+                )
         return shipment_of(self, instance, result, budget)
 
     def to_networkx(self) -> nx.MultiDiGraph:

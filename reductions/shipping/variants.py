@@ -1,9 +1,12 @@
-"""Shortages and maximum flows, each stated as a plain min-cost flow with one more node or one more link."""
+"""Shortages, maximum flows and the opposite convention of signs, each stated as a plain min-cost flow."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.runtime.compiled import Array
 from ..common.links.links import Links
+from ..common.values.amounts import LARGEST_EXACT
 from ..common.values.labels import Labels
 from .instance import Instance
 
@@ -33,6 +36,16 @@ def with_dummy_source(instance: Instance, shortage: float | None) -> Instance:
         costs = np.append(instance.links.weights, np.zeros(len(needy)))
     supplies = np.append(instance.supplies, np.inf if shortage is None else shortage)
     return _extended(instance, costs, supplies, (np.full(len(needy), len(supplies) - 1), needy, -supplies[needy]))
+
+
+def with_signs_turned(instance: Instance) -> Instance | None:
+    """Each supply as a demand and each demand as a supply, at no cost. None if the signs cannot have been mistaken."""
+    net = 0 - instance.by_given_node(instance.supplies)
+    if not -LARGEST_EXACT / 4 < net[net < 0].sum() < 0 < net.max():
+        return None
+    supplies = np.zeros(len(instance.supplies))
+    supplies[np.where(net < 0, instance.out_node, np.arange(len(net)))] = net
+    return replace(instance, supplies=supplies, links=replace(instance.links, weights=np.zeros(len(instance.lower))))
 
 
 def with_return_link(instance: Instance) -> Instance:

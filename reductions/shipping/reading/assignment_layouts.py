@@ -11,18 +11,18 @@ from ...common.tables.layouts import Evidence, Layout, Proposal, Told
 from ...common.tables.matching import matched
 from ...common.tables.no_header import counts_up, top_row, with_numbered_margins
 from ...common.tables.squares import SIDE, cell_headers
-from ...common.tables.table import NOTHING, is_an_amount
+from ...common.tables.table import is_an_amount
 from .columns import COST, DEMAND, PROFIT, SUPPLY_MARGIN
+from .margins import CROSSED_OUT, PLACES, evident_tableau, without_size
 
 CORNERS = ("cost of row/column", "profit of row/column")  # a tidy table's header over the names of its rows
-_CROSSED_OUT = NOTHING | {"x", "m", "no", "none"}
 
 
 def _cost_headers(proposal: Proposal) -> list[Hashable]:
     """The columns that hold costs. A column of X, Y and Z holds names, though X alone would forbid a pair."""
 
     def has_names(header: Hashable) -> bool:
-        return any(str(cell).casefold() not in _CROSSED_OUT for cell in proposal.table.sample(header))
+        return any(str(cell).casefold() not in CROSSED_OUT for cell in proposal.table.sample(header))
 
     def has_amounts(header: Hashable) -> bool:
         return any(map(is_an_amount, proposal.table.sample(header)))
@@ -64,7 +64,7 @@ def _as_pairs(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
 def _numbered(grid: Grid) -> Cut | None:
     """A file of numbers alone, with its rows and columns named from 1; or None if it has a header."""
     top = top_row(grid)
-    if grid.frame is not None or not top[0] or not all(is_an_amount(c) or c.casefold() in _CROSSED_OUT for c in top):
+    if grid.frame is not None or not top[0] or not all(is_an_amount(c) or c.casefold() in CROSSED_OUT for c in top):
         return None
     return with_numbered_margins(grid, "row").frame
 
@@ -111,7 +111,7 @@ def _without_margins(proposal: Proposal, told: Told) -> Proposal:
     if all(str(cell).removesuffix(".0") == "1" for cell in margins):
         return replace(proposal, table=body).leaving(supplies)
     if supplies and demands:
-        fault = f"{table.name} has supplies and demands, so it is a transportation problem; leave out --assignment"
+        fault = f"{table.name} has supplies and demands, so it is a transportation problem, and no assignment"
         return replace(proposal, fault=proposal.fault or fault)
     name = supplies[0] if supplies else table.cells(SIDE)[demands[0]]
     return proposal.assuming(f"the numbers of {name!r} are taken as costs, since each is paired only once", told)
@@ -120,7 +120,7 @@ def _without_margins(proposal: Proposal, told: Told) -> Proposal:
 def _as_matrix(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     if told.layout != layout.name and _as_pairs(PAIRS, grid, told) is not None:
         return None
-    cut = _numbered(grid) or grid.under(grid.first_wide_row())
+    cut = _numbered(without_size(grid)) or grid.under(grid.first_wide_row())
     if cut.fault is not None or not cut.table.columns:
         return Proposal.of(layout, cut, told)
     proposal = _with_side(layout, cut, told)
@@ -130,6 +130,10 @@ def _as_matrix(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     if not headers:
         return proposal.unfit("has no columns of costs")
     proposal = proposal.using(headers, COST, Evidence.NAMED)
+    if (found := evident_tableau(grid)) and not found.is_labelled and not found.could_be_a_matrix:
+        proposal = proposal.assuming(
+            f"all its numbers are taken as costs, though it may have {PLACES[found.layout]}", told
+        )
     return proposal.leaving(h for h in proposal.free if TOTAL.fullmatch(str(h)) or h in proposal.table.index)
 
 

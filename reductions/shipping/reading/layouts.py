@@ -12,7 +12,7 @@ from ...common.links.tables import FROM, LINK_ID, TO
 from ...common.tables.grid import TOTAL, Grid
 from ...common.tables.headers import NAMING, Column, header_key, parsed_header
 from ...common.tables.layouts import Evidence, Layout, Proposal, Told
-from ...common.tables.matching import as_list, matched, one_by_name
+from ...common.tables.matching import matched, one_by_name
 from ...common.tables.squares import SIDE, cell_headers, cells_under
 from ...common.tables.table import Table, is_an_amount, is_blank
 from ...common.units.quantities import Quantity, in_one_unit
@@ -20,7 +20,8 @@ from ...common.units.units import unit_named
 from ...common.values.labels import Labels, listed
 from .assignment_layouts import ASSIGNMENT_LAYOUTS, has_cost_as_corner
 from .capacity_layouts import CAPACITY_LAYOUTS
-from .columns import COST, DEMAND, LOWER, NODE, PRODUCTION_COST, PROFIT, PROFIT_WORDS, SUPPLY, SUPPLY_MARGIN, UPPER
+from .columns import COST, DEMAND, LOWER, PRODUCTION_COST, PROFIT, PROFIT_WORDS, SUPPLY, SUPPLY_MARGIN, UPPER
+from .margins import PLACES, evident_tableau, labelled_table, tableaux
 
 
 def _as_network(layout: Layout, grid: Grid, told: Told) -> Proposal:
@@ -29,13 +30,16 @@ def _as_network(layout: Layout, grid: Grid, told: Told) -> Proposal:
     table = proposal.table
     if has_cost_as_corner(proposal):
         return proposal.unfit(f"has no numbers under {table.find(COST)!r}")
-    if proposal.lacking and table.has(FROM, TO, UPPER) and not any(map(table.has, (SUPPLY, DEMAND))):
-        return replace(proposal, lacking=f"{proposal.lacking}. For a maximum flow, say --max-flow SOURCE SINK")
+    if proposal.lacking and SUPPLY in proposal.missing and table.has(FROM, TO):
+        other = "; or for a maximum flow, name its ends with --max-flow SOURCE SINK" if table.has(UPPER) else ""
+        return replace(proposal, lacking=f"{proposal.lacking}. Supplies and demands may follow in files too{other}")
     if proposal.lacking or proposal.fault or SUPPLY not in layout.columns:
         return proposal
     has_nodes = None in table.cells(TO)
     if has_nodes != (layout.name == "network"):
         return proposal.unfit("has rows with no 'to'" if has_nodes else "has no row for a node, with no 'to'")
+    if not has_nodes and not table.has(DEMAND) and proposal.evidence.get(SUPPLY) is Evidence.TOLD:
+        return proposal.unfit(table.lacks(DEMAND))
     if not has_nodes and not table.has(SUPPLY) and table.has(UPPER):
         assumption = f"there is no supply, so {table.find(UPPER)!r} is taken as what each source can supply"
         return proposal.using([table.find(UPPER)], SUPPLY, Evidence.ASSUMED).assuming(assumption, told)
@@ -95,7 +99,7 @@ def _has_a_demand(table: Table, header: Hashable, row: int) -> bool:
     return is_beyond_the_side and header_key(header) in NAMING.split() and is_an_amount(table.columns[header][row])
 
 
-def _as_tableau(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
+def as_tableau(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     """Costs from each row to each column, perhaps with the supplies down one margin and the demands along the other."""
     if told.columns.keys() & {"from", "to", "cost"}:
         return None
@@ -120,9 +124,7 @@ def _as_tableau(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
         if COST.among(headers) or SUPPLY_MARGIN.among(headers) or demands is not None:
             return None
     elif not table.has(SUPPLY_MARGIN) or demands is None:
-        return proposal.unfit(
-            "needs both a 'supply' column and a 'demand' row to be a tableau; for an assignment, say --assignment"
-        )
+        return proposal.unfit("needs both a 'supply' column and a 'demand' row to be a tableau")
     else:
         sources = set(map(str, table.cells(SIDE)))
         # A column with a demand is a destination, even one called Name or Key.
@@ -141,9 +143,24 @@ def _as_tableau(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     return proposal.leaving(h for h in proposal.free if TOTAL.fullmatch(str(h)) or h in table.index)
 
 
-def _distinguish_sides(
-    sources: list[Hashable], sinks: list[Hashable], supply: Array, demand: Array, where: str
-) -> None:
+def _as_bare_tableau(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
+    """A tableau whose margins are known by their place. Unless the layout is named, they must balance."""
+    found = next((each for each in tableaux(grid) if each.layout == layout.name), None)
+    if found is None or told.columns:
+        return None
+    cut = labelled_table(found, grid)
+    side, *costs, supply = cut.table.columns
+    proposal = Proposal.of(layout, cut, told)
+    for headers, column in (([side], SIDE), (costs, COST), ([supply], SUPPLY_MARGIN)):
+        proposal = proposal.using(headers, column, Evidence.ASSUMED)
+    if told.layout != layout.name and found != evident_tableau(grid):
+        return proposal.unfit("does not say which of its numbers are the supplies and the demands")
+    if found.is_labelled:
+        return proposal
+    return proposal.assuming(f"it is taken to have {PLACES[layout.name]}, since they balance", told)
+
+
+def distinguish_sides(sources: list[Hashable], sinks: list[Hashable], supply: Array, demand: Array, where: str) -> None:
     """Rename, in place, the sources and destinations that share a name but are different places.
 
     A name on both sides is one trans-shipment node only if it lacks either a supply or a demand.
@@ -176,7 +193,7 @@ def _tidy_tableau(table: Table) -> Table:
             np.abs(demand.values[0]), unit or (demand.unit if demand.unit != costs.unit else None), demand.where
         )
         sources = list(map(str, sources)) if table.notation else sources
-        _distinguish_sides(sources, sinks, supply.values, demand.values, table.name)
+        distinguish_sides(sources, sinks, supply.values, demand.values, table.name)
         names = list(dict.fromkeys([*sources, *sinks]))
         for column, own, side in ((SUPPLY, supply, sources), (DEMAND, demand, sinks)):
             Labels(side, "source" if column is SUPPLY else "destination")
@@ -216,7 +233,7 @@ _TABLEAU = Layout(
     (SIDE, COST, SUPPLY_MARGIN),
     (PRODUCTION_COST,),
     "cost,Leeds,York,Derby,supply\nHull,4,6,9,30\nBath,5,3,7,40\ndemand,20,25,25,\n",
-    propose=_as_tableau,
+    propose=as_tableau,
     tidy=_tidy_tableau,
     may_turn=True,
     most_turned=1_000_000,  # its rows are places
@@ -231,35 +248,12 @@ SHIPPING_LAYOUTS = (
         example="from,to,cost,supply,demand\nHull,Leeds,4,30,20\nHull,York,6,30,25\nBath,Leeds,5,40,20\nBath,York,3,40,25\n",
         tidy=_tidy_lanes,
     ),
+    *(
+        Layout(name, f"bare costs, with {places}", _TABLEAU.needs, propose=_as_bare_tableau, tidy=_tidy_tableau)
+        for name, places in PLACES.items()
+    ),
 )
 LAYOUTS = (*SHIPPING_LAYOUTS, *ASSIGNMENT_LAYOUTS, *CAPACITY_LAYOUTS)
 # For links whose supplies and demands come in a second table or a mapping.
-LINK_LAYOUTS = (
-    replace(_NETWORK, name="links", summary="a row for each link", needs=(FROM, TO, (COST, PROFIT)), example=""),
-    replace(
-        _TABLEAU,
-        name="costs",
-        summary="costs from each row to each column",
-        needs=(SIDE, COST),
-        optional=(),
-        example="",
-        may_turn=False,
-    ),
-)
-
-
-def _as_nodes(layout: Layout, grid: Grid, told: Told) -> Proposal:
-    proposal = as_list(layout, grid, told)
-    table = proposal.table
-    if table.has(DEMAND, UPPER) and not table.has(SUPPLY):
-        assumption = f"there is no supply, so {table.find(UPPER)!r} is taken as what each node can supply"
-        how = 'confirm that with columns={"supply": ...} or --column supply=...'
-        return proposal.using([table.find(UPPER)], SUPPLY, Evidence.ASSUMED).doubting(
-            f"{table.name}: {assumption}; {how}"
-        )
-    return proposal
-
-
-NODE_LAYOUTS = (
-    Layout("nodes", "a row for each node", ((SUPPLY, DEMAND),), (NODE, UPPER), propose=_as_nodes, may_turn=True),
-)
+LINKS = replace(_NETWORK, name="links", summary="a row for each link", needs=(FROM, TO, (COST, PROFIT)), example="")
+COSTS = Layout("costs", "costs from each row to each column", (SIDE, COST), propose=as_tableau, tidy=_tidy_tableau)

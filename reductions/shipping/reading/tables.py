@@ -1,6 +1,5 @@
 """A shipping problem from its tables."""
 
-from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -29,14 +28,15 @@ from ...common.tables.squares import SIDE, cells_under
 from ...common.tables.table import Table
 from ...common.units.quantities import Quantity, in_one_unit
 from ...common.units.units import Unit, unit_named
-from ...common.values.amounts import amounts, tidied
-from ...common.values.frames import is_frame
+from ...common.values.amounts import tidied
 from ...common.values.labels import Labels, as_whole_number, listed
 from ..instance import MOST_CELLS, Instance, Sides
+from .apart import Nodes, links_and_nodes_apart, nodes_in, warn_if_periods_differ
 from .assignment_layouts import ASSIGNMENT_LAYOUTS
 from .capacity_layouts import CAPACITY_LAYOUTS, UPPER_BACK
-from .columns import COST, DEMAND, LOWER, NODE, PRODUCTION_COST, PROFIT, PROFIT_WORDS, SUPPLY, UPPER
-from .layouts import LINK_LAYOUTS, NODE_LAYOUTS, SHIPPING_LAYOUTS
+from .columns import COST, DEMAND, LOWER, PRODUCTION_COST, PROFIT, PROFIT_WORDS, SUPPLY, UPPER
+from .hints import hints_for
+from .layouts import SHIPPING_LAYOUTS
 from .matrices import matrix_instance
 from .question import Question, as_maximum_flow
 
@@ -50,17 +50,6 @@ class _LinkColumns(NamedTuple):
     priced_per: Unit | None
 
 
-class _NodeColumns(NamedTuple):
-    names: list[Hashable]
-    supply: Quantity
-    demand: Quantity
-    capacity: Quantity
-
-
-def _blanks(count: int) -> Quantity:
-    return Quantity(np.full(count, np.nan), None, "")
-
-
 def _objective_column(table: Table, ledger: Ledger, *, maximise: bool) -> Column:
     """The column of costs or of profits, whichever suits. Warns if what looks like a profit is to be minimised."""
     wanted, other = (PROFIT, COST) if maximise else (COST, PROFIT)
@@ -70,7 +59,7 @@ def _objective_column(table: Table, ledger: Ledger, *, maximise: bool) -> Column
         ledger.set_aside(table, other, f"{table.find(wanted)!r} is {'maximised' if maximise else 'minimised'}; {how}")
     if maximise:
         return column
-    proposal = ledger.proposals[-1]
+    proposal = ledger.proposals[0]
     texts = [proposal.table.find(SIDE), *proposal.titles] if proposal.table.has(SIDE) else [table.find(column)]
     words = [found[0] for text in texts if (found := PROFIT_WORDS.search(str(text)))]
     if words or column is PROFIT:
@@ -129,29 +118,7 @@ def _capacity_links_in(table: Table) -> _LinkColumns:
     return _LinkColumns(links, lower, upper, None)
 
 
-def _nodes_in(table: Table, names: list[Hashable]) -> _NodeColumns:
-    supply, demand = (table.quantity(column, blanks=True, negative=True, infinite=True) for column in (SUPPLY, DEMAND))
-    if (demand.values < 0).any() and table.has(SUPPLY):
-        warn(f"{table.name}: a negative number under {table.find(DEMAND)!r} is taken as a supply")
-    periods = {table.header(column).per for column in (SUPPLY, DEMAND) if table.has(column)} - {None}
-    if len(periods) > 1:
-        warn(f"{table.name}: the supplies and demands are for different periods, and are used as they stand")
-    return _NodeColumns(names, supply, demand, table.quantity(UPPER, blanks=True, infinite=True))
-
-
-def _separate_nodes(supplies: object, ledger: Ledger) -> _NodeColumns:
-    if is_frame(supplies) or isinstance(supplies, Grid):
-        table = ledger.read(supplies, NODE_LAYOUTS, "the supplies")
-        is_indexed = table.notation is None and not table.has(NODE)
-        return _nodes_in(table, list(table.rows) if is_indexed else table.labels(table.require(NODE))[0])
-    if not hasattr(supplies, "items"):
-        raise InputError("supplies must be a mapping from nodes to amounts, or a table of node and supply or demand")
-    names, given = [name for name, _ in supplies.items()], [value for _, value in supplies.items()]
-    values = amounts(given, lambda at: f"the supply of {names[at]!r}", negative=True, infinite=True)
-    return _NodeColumns(names, Quantity(values, None, "the supplies"), _blanks(len(names)), _blanks(len(names)))
-
-
-def _links_and_nodes(table: Table) -> tuple[Table, Table]:
+def _links_and_nodes(table: Table) -> tuple[Table, list[Nodes]]:
     """Split a table into its links and its nodes, which are the rows with no `to`."""
     is_link = np.array([head is not None for head in table.cells(TO)])
     links, nodes = table.only(np.flatnonzero(is_link).tolist()), table.only(np.flatnonzero(~is_link).tolist())
@@ -161,7 +128,8 @@ def _links_and_nodes(table: Table) -> tuple[Table, Table]:
     for column in (COST, PROFIT, LOWER):
         if nodes.numbers(column, blank=0, negative=True).any():
             warn(f"{table.name}: {table.find(column)!r} is not used on a row with no 'to'; only links have one")
-    return links, nodes
+    warn_if_periods_differ(nodes)
+    return links, [nodes_in(nodes, nodes.labels(FROM)[0])]
 
 
 def _with_node_capacities(instance: Instance, throughput: Array) -> Instance:
@@ -196,16 +164,19 @@ def _with_node_capacities(instance: Instance, throughput: Array) -> Instance:
     )
 
 
-def _network(read: _LinkColumns, nodes: _NodeColumns) -> Instance:
-    every = in_one_unit([nodes.supply, nodes.demand, nodes.capacity, read.lower, read.upper], read.priced_per)
-    supply, demand, capacity, lower, upper = every
-    isolated = [name for name in Labels(nodes.names, "node") if read.links.nodes.find(name) is None]
+def _network(read: _LinkColumns, tables: list[Nodes]) -> Instance:
+    given = [each for nodes in tables for each in (nodes.supply, nodes.demand, nodes.capacity)]
+    *by_node, lower, upper = in_one_unit([*given, read.lower, read.upper], read.priced_per)
+    names = dict.fromkeys(name for nodes in tables for name in Labels(nodes.names, "node"))
+    isolated = [name for name in names if read.links.nodes.find(name) is None]
     if isolated:
         warn(f"no link touches {listed(map(repr, isolated))}; is a name misspelt?")
     links = replace(read.links, nodes=Labels([*read.links.nodes, *isolated], "node"))
-    positions, throughput = links.nodes.positions(nodes.names), np.full(len(links.nodes), np.inf)
-    throughput[positions] = capacity.filled(np.inf)
-    net = np.bincount(positions, supply.filled(0) - demand.filled(0), len(links.nodes)).astype(float)
+    net, throughput = np.zeros(len(links.nodes)), np.full(len(links.nodes), np.inf)
+    for nodes, supply, demand, capacity in zip(tables, by_node[::3], by_node[1::3], by_node[2::3]):
+        positions = links.nodes.positions(nodes.names)
+        np.minimum.at(throughput, positions, capacity.filled(np.inf))
+        np.add.at(net, positions, supply.filled(0) - demand.filled(0))
     return _with_node_capacities(Instance(links, net, lower.filled(0), upper.filled(np.inf)), throughput)
 
 
@@ -233,7 +204,19 @@ def _assignment(given: object, question: Question, ledger: Ledger) -> Instance:
     return matrix_instance(matrix, sides, maximise=question.maximise, allow_shortage=question.allow_shortage)
 
 
-def shipping_instance(given: object, supplies: object, question: Question, ledger: Ledger) -> Instance:
+def _whole_problem(given: object, ledger: Ledger) -> Table:
+    """The one table that has the supplies and demands as well as the links."""
+    try:
+        return ledger.read(given, SHIPPING_LAYOUTS, "the links", "ship")
+    except InputError as error:
+        if isinstance(given, Grid) and not ledger.proposals and ledger.told.layout in (None, "tableau"):
+            error.hints += tuple(hints_for(given))
+        raise
+
+
+def shipping_instance(
+    given: object, supplies: object, question: Question, ledger: Ledger, demands: object = None
+) -> Instance:
     question = question._replace(
         **{
             key: own
@@ -241,22 +224,22 @@ def shipping_instance(given: object, supplies: object, question: Question, ledge
             if key in question._fields and not getattr(question, key)
         }
     )
+    if supplies is None:
+        supplies, demands = demands, None
     is_assignment = question.assignment or ledger.told.layout in [layout.name for layout in ASSIGNMENT_LAYOUTS]
     if is_assignment + (question.max_flow is not None) + (supplies is not None) > 1:
         raise InputError("an assignment, a maximum flow and a table of supplies are different problems; ask for one")
     if is_assignment:
         return _assignment(given, question, ledger)
     if question.max_flow is not None:
-        links, rows = _links_and_nodes(ledger.read(given, CAPACITY_LAYOUTS, "the links", "ship"))
-        network = _network(_capacity_links_in(links), _nodes_in(rows, rows.labels(FROM)[0]))
-        return as_maximum_flow(network, question.max_flow)
+        links, nodes = _links_and_nodes(ledger.read(given, CAPACITY_LAYOUTS, "the links", "ship"))
+        return as_maximum_flow(_network(_capacity_links_in(links), nodes), question.max_flow)
     if ledger.told.layout in [layout.name for layout in CAPACITY_LAYOUTS]:
         raise InputError(f"the layout {ledger.told.layout!r} is for a maximum flow; say --max-flow SOURCE SINK")
     if supplies is None:
-        links, rows = _links_and_nodes(ledger.read(given, SHIPPING_LAYOUTS, "the links", "ship"))
+        links, nodes = _links_and_nodes(_whole_problem(given, ledger))
     else:
-        links = ledger.read(given, LINK_LAYOUTS, "the links")
-    read, is_tableau = _links_in(links, ledger, maximise=question.maximise), ledger.proposals[-1].table.has(SIDE)
-    nodes = _nodes_in(rows, rows.labels(FROM)[0]) if supplies is None else _separate_nodes(supplies, ledger)
-    instance = _network(read, nodes)
+        links, nodes = links_and_nodes_apart(given, supplies, demands, ledger)
+    instance = _network(_links_in(links, ledger, maximise=question.maximise), nodes)
+    is_tableau = ledger.proposals[0].table.has(SIDE)
     return replace(instance, maximise=question.maximise, allow_shortage=question.allow_shortage, is_tableau=is_tableau)

@@ -268,6 +268,28 @@ SHIPPING = [
     ),
     Case("shipping/links", with_supplies, LINKS, LANES),
     Case("shipping/costs", with_supplies, "cost,Leeds/Hull,4/Bath,5"),
+    Case(
+        "shipping/supplies",
+        lambda path: nc.read_transshipment(beside(path, LINKS), path, beside(path, "node,demand/Leeds,50", "d.csv")),
+        "node,supply/Hull,30/Bath,40",
+        LANES,
+    ),
+    Case(
+        "shipping/demands",
+        lambda path: nc.read_transshipment(beside(path, LINKS), beside(path, "node,supply/Hull,90", "s.csv"), path),
+        "node,demand/Leeds,50/Bath,5",
+        LANES,
+    ),
+    *(
+        Case(f"shipping/{layout}", told(nc.read_transshipment, layout), table)
+        for layout, table in {
+            "margins-last": "4,6,30/5,3,40/20,25",
+            "margins-first": ",20,25/30,4,6/40,5,3",
+            "lines-round": "30,40/4,6/5,3/20,25",
+            "lines-first": "30,40/20,25/4,6/5,3",
+            "lines-last": "4,6/5,3/30,40/20,25",
+        }.items()
+    ),
     Case("shipping/nodes", lambda path: nc.read_transshipment(beside(path, LINKS), path), SUPPLIES, LANES),
 ]
 

@@ -14,7 +14,7 @@ from scipy.optimize import linear_sum_assignment, linprog
 import nicholson as nc
 from nicholson.core.networks import flows as core_flows
 
-pytestmark = pytest.mark.filterwarnings("error::nicholson.InputWarning", "ignore:there is nothing to do")
+pytestmark = pytest.mark.filterwarnings("error::nicholson.InputWarning", "ignore:there is (nothing to do|no plan, but)")
 
 SEED, SIDE, UNIT = st.integers(0, 10**6), st.integers(1, 6), st.sampled_from([1, 0.1, np.pi])
 from_matrix, maximum_flow = nc.Transshipment.from_matrix, nc.Transshipment.maximum_flow
