@@ -1,5 +1,6 @@
 """`nicholson access`."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,15 +8,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import typer
 
-from nicholson.commands.matrix import places_in
+from nicholson.commands.matrix import PlacesRead, places_in
 from nicholson.commands.route import JoinWithin, Mode, NetworkFile, Undirected, Weight
 from nicholson.commands.shared.printing import ANSWERED, CHECK_DISAGREES, complain, say
 from nicholson.commands.shared.reporting import Flags, say_json, with_flags
 from nicholson.core.errors import InputError
 from nicholson.datasets.readers.networks import read_network
+from nicholson.datasets.readers.sheets import Sheets, files_of
+from nicholson.reductions.common.advice.trials import advised
 from nicholson.reductions.common.answers.checking import CrossCheck, Verdict
 from nicholson.reductions.common.files.gis_outputs import GIS_OUTPUTS
+from nicholson.reductions.common.tables.ledger import ColumnChoices, HeaderChoice
 from nicholson.reductions.common.values.amounts import shown
+from nicholson.reductions.common.values.labels import counted
 from nicholson.reductions.routing.access.bands import limits_of
 from nicholson.reductions.routing.access.check import check_accessibility, check_closest
 from nicholson.reductions.routing.access.output import as_table, on_the_map, points_of
@@ -24,6 +29,7 @@ from nicholson.reductions.routing.access.sites import PURPOSES, SiteOptions, Sit
 from nicholson.reductions.routing.output.values import values_at, values_in
 from nicholson.reductions.routing.problem import Network
 from nicholson.reductions.routing.search.locating import Role
+from nicholson.reductions.routing.search.router import Router
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,13 +49,28 @@ Towards = Annotated[bool, typer.Option("--towards", help="With no destinations: 
 _ROWS_SHOWN = 60
 
 
-def _given(network: Network, word: str) -> Any:
+@advised
+def _read_sites(
+    router: Router, path: str, asked: SiteOptions, *, columns: ColumnChoices, header: HeaderChoice, sheet: Sheets
+) -> PlacesRead:
+    """The sites in a table or a layer; None if the file is a bare list of nodes."""
+    file = files_of(sheet, None, **{asked.key: path})[asked.key]
+    if not any("." in name for name in columns) and not is_a_table_of_sites(file):
+        return PlacesRead(None, "a list of nodes")
+    sites = sites_of(router, file, asked._replace(columns=columns, header=header))
+    return PlacesRead(sites, counted(len(sites.amounts), "place"))
+
+
+def _given(flags: Flags, network: Network, word: str, asked: SiteOptions) -> Any:
+    """The sites in a table, or else the places that the word names; None for all the nodes."""
     if word not in network and word == "all":
         return None
     if word not in network and Path(word).suffix[1:].isalpha():
-        is_a_list = Path(word).is_file() and not is_a_table_of_sites(Path(word))
-        return places_in(network, [word]) if is_a_list else Path(word)
-    return places_in(network, [word])
+        told = flags.addressed_to(asked.key)
+        told["columns"] = {**(asked.columns or {}), **(told["columns"] or {})}
+        if (sites := _read_sites(network.router, word, asked, **told).places) is not None:
+            return sites
+    return places_in(flags, network, [word], asked.key)
 
 
 def _limits(words: list[str] | None) -> Any:
@@ -129,16 +150,21 @@ def access(
             raise InputError(f"{flags.output} is an input, and would be lost; choose another name")
     columns = {purpose: headers[0] for purpose, headers in flags.columns.items() if purpose in PURPOSES}
     flags = replace(flags, column=[word for word in flags.column or () if word.split("=")[0].strip() not in columns])
-    roads = flags.read(read_network, network, weight=weight, undirected=undirected, mode=mode, join_within=join_within)
+    sides = {"origins": origins, "destinations": destinations}
+    apart = [key for key, word in sides.items() if word and os.path.isfile(word)]
+    options = {"weight": weight, "undirected": undirected, "mode": mode, "join_within": join_within}
+    roads = flags.read(read_network, network, apart=apart, **options)
     if origins is None:
         raise InputError("give the ORIGINS, or 'all' for every node")
+    asked = SiteOptions(Role.TARGET if towards else Role.SOURCE, columns=columns, side="origins")
+    sources = _given(flags, roads, origins, asked)
     if destinations is None:
-        if columns:
-            raise InputError("--column can name the columns of places only where there are DESTINATIONS")
-        return _reach(flags, roads, _given(roads, origins), limits, towards)
+        if columns and not isinstance(sources, Sites):
+            raise InputError("--column can name the columns of places only where they are a table")
+        return _reach(flags, roads, sources, limits, towards)
     router, cost = roads.router, roads.instance.weight_name
-    starts = sites_of(router, _given(roads, origins), SiteOptions(Role.SOURCE, columns=columns))
-    ends = sites_of(router, _given(roads, destinations), SiteOptions(Role.TARGET, counts, amount, columns))
+    starts, asked = sites_of(router, sources, asked), SiteOptions(Role.TARGET, counts, amount, columns)
+    ends = sites_of(router, _given(flags, roads, destinations, asked), asked)
     if counts:
         found = accessibility_of(router, starts, ends, limits, decay)
         check = check_accessibility(router, starts, ends, found, limits, decay) if flags.check else None

@@ -25,11 +25,11 @@ def assign(
     ] = None,
 ) -> None:
     """Find where traffic settles when every driver takes a shortest route. --output also takes .gpkg and .geojson."""
-    traffic = options.read(flags, network, demand)
+    traffic, counts = options.read(flags, network, demand)
     found = traffic.solve(time_limit=flags.time_limit, **options.for_solving)
-    counted = found.compare_counts(options.counts) if options.counts and found.objective is not None else None
+    counted = found.compare_counts(counts) if counts and found.objective is not None else None
     if counted is not None:
         complain(repr(counted))
-    save(options.report, lambda path: study_of(traffic, found).report(path, counts=options.counts if counted else None))
+    save(options.report, lambda path: study_of(traffic, found).report(path, counts=counts if counted else None))
     extra = {"counts": {"rmse": counted.rmse, "sites": counted.to_frame().to_dict("records")}} if counted else {}
     flags.report(found, extra=extra)

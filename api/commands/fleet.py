@@ -10,7 +10,7 @@ from nicholson.commands.shared import rounds
 from nicholson.commands.shared.reporting import Flags, MemoryLimit, Seed, values_by_name, with_flags
 from nicholson.commands.shared.saving import save
 from nicholson.core.errors import InputError
-from nicholson.datasets.readers.fleets import fleets_by, read_fleet
+from nicholson.datasets.readers.fleets import read_fleet, read_fleets
 from nicholson.reductions.common.answers.solution import Solution
 from nicholson.reductions.common.tables.options import given_only
 from nicholson.reductions.fleets.problem import Fleet
@@ -53,26 +53,18 @@ def fleet(
         raise InputError("give a table of vehicles or --vehicles, not both")
     options = given_only({"capacity": values_by_name(capacity), "depot": depot, "depart": rounds.time_in(depart)})
     options |= given_only({"speed": speed, "distances": distances, "travel_times": travel_times})
-    options["network"] = rounds.roads_of(network, weight=weight, mode=mode, join_within=join_within)
+    options["network"] = rounds.roads_of(flags, network, weight=weight, mode=mode, join_within=join_within)
+    options["apart"] = [] if network is None else ["network"]
+    given: Any = vehicles if count is None else count
 
     def solve(problem: Fleet, time_limit: float | None) -> Solution:
         return problem.solve(time_limit=time_limit, memory_limit=memory_limit, seed=seed)
 
     if by is None:
-        given = vehicles if count is None else count
-        found: Any = solve(flags.read(read_fleet, stops, given, rounding=rounding, **options), flags.time_limit)  # type: ignore[arg-type]
+        found: Any = solve(flags.read(read_fleet, stops, given, rounding=rounding, **options), flags.time_limit)
     else:
         if rounding is not None or (flags.output is not None and flags.output.suffix.lower() == ".sol"):
             raise InputError("--rounding and .sol are for benchmarks, which cannot be planned --by a column")
-        options |= {"columns": flags.columns, "layout": flags.layout, "dayfirst": flags.dayfirst}
-        groups = fleets_by(
-            by,
-            stops,
-            vehicles if count is None else count,
-            sheet=flags.sheet or None,
-            encoding=flags.encoding,
-            **options,
-        )
-        found = rounds.solved_by_group(flags, by, groups, lambda problem: problem, solve)
+        found = rounds.solved_by_group(flags, flags.read(read_fleets, stops, given, split_by=by, **options), solve)
     save(report, found.report)
     flags.report(found, has_table=flags.output is not None and flags.output.suffix.lower() != ".sol")

@@ -31,14 +31,14 @@ PlaceWords = Annotated[
 ]
 
 
-def _named_places(traffic: Traffic, words: list[str]) -> dict[Hashable, object] | None:
+def _named_places(flags: reporting.Flags, traffic: Traffic, words: list[str]) -> dict[Hashable, object] | None:
     network, places = Network(traffic.instance.roads.links), dict[Hashable, object]()
     for word in words:
         name, equals, place = word.rpartition("=")
         if equals and word not in network and not Path(word).exists():
             places[name] = located(network, place)
         else:
-            found = places_in(network, [word])
+            found = places_in(flags, network, [word], "places")
             places |= found if isinstance(found, dict) else {each: each for each in found}
     return places or None
 
@@ -94,17 +94,17 @@ def study(
         raise InputError("the counts go into the report or the fit; give --report or --fit too")
     if rank_closures == (scenarios is not None):
         raise InputError("give either a table of scenarios or --rank-closures")
-    traffic = options.read(flags, network, demand)
-    run = (
-        studies.rank_closures
-        if scenarios is None
-        else functools.partial(studies.study, scenarios=read_scenarios(scenarios, encoding=flags.encoding))
-    )
+    apart = [key for key, given in {"scenarios": scenarios, "places": places}.items() if given]
+    traffic, counts = options.read(flags, network, demand, *apart)
+    run: Any = studies.rank_closures
+    if scenarios is not None:
+        changes = read_scenarios(scenarios, encoding=flags.encoding, **flags.addressed_to("scenarios"))
+        run = functools.partial(studies.study, scenarios=changes)
     folder = folder or Path(f"{'closures' if scenarios is None else scenarios.stem}.study")
     with _cluster(scheduler) as executor:
         result = run(
             traffic,
-            places=_named_places(traffic, places or []),
+            places=_named_places(flags, traffic, places or []),
             time_limit=flags.time_limit,
             check=flags.check,
             executor=executor,
@@ -124,5 +124,5 @@ def study(
             printing.complain(f"error: scenario {row['scenario']!r}: {row['note']}")
     flags.save_table(result.to_frame())
     flags.save_plot(result.plot)
-    save(options.report, functools.partial(result.report, counts=options.counts))
+    save(options.report, functools.partial(result.report, counts=counts))
     raise typer.Exit(_exit_status(summary["scenarios"]))

@@ -13,13 +13,9 @@ from nicholson.commands.shared.reporting import Flags, MemoryLimit, Seed, with_f
 from nicholson.commands.shared.saving import save
 from nicholson.core.errors import InputError
 from nicholson.datasets.formats.tsplib import write_tour
-from nicholson.datasets.readers.fleets import grid_of_stops
-from nicholson.datasets.readers.tours import read_tsp
-from nicholson.reductions.common.files.sources import Source, naming
-from nicholson.reductions.common.tables.groups import Grouped
-from nicholson.reductions.common.tables.ledger import Ledger
+from nicholson.datasets.readers.tours import read_rounds, read_tsp
 from nicholson.reductions.common.tables.options import given_only
-from nicholson.reductions.routing.rounds import Round, round_of
+from nicholson.reductions.routing.rounds import Round
 from nicholson.reductions.salesman.problem import TravellingSalesman
 
 
@@ -52,35 +48,17 @@ def tour(
         raise InputError("a map has its own travel times; give --network or a saved matrix (--travel-times), not both")
     if by is not None and as_tsplib:
         raise InputError("a .tour file holds one tour, and --by plans several")
-    roads = rounds.roads_of(network, weight=weight, mode=mode, join_within=join_within)
-    stops = Source(file, sheet=flags.sheet[0] if flags.sheet else None, encoding=flags.encoding)
-
-    def state(given: Any) -> TravellingSalesman | Round:
-        if roads is not None:
-            return round_of(
-                roads.router, given, options, Ledger(flags.columns, layout=flags.layout, dayfirst=flags.dayfirst)
-            )
-        with naming(stops):
-            return TravellingSalesman.from_pandas(
-                given, columns=flags.columns, layout=flags.layout, dayfirst=flags.dayfirst, **options
-            )
-
-    def problem_of(stated: TravellingSalesman | Round) -> TravellingSalesman:
-        return stated.salesman if isinstance(stated, Round) else stated
+    roads = rounds.roads_of(flags, network, weight=weight, mode=mode, join_within=join_within)
 
     def solve(stated: TravellingSalesman | Round, time_limit: float | None) -> Any:
         return stated.solve(time_limit=time_limit, memory_limit=memory_limit, seed=seed)
 
-    if by is not None:
-        table, depots = Grouped.required(grid_of_stops(stops), by), [start] if end is None else [start, end]
-        groups = ((value, state(table.part(value, depots, depots))) for value in table.groups(depots))
-        found: Any = rounds.solved_by_group(flags, by, groups, problem_of, solve)
-    elif roads is None:
-        found = solve(flags.read(read_tsp, file, **options), flags.time_limit)
+    if roads is None and by is None:
+        stated: Any = flags.read(read_tsp, file, **options)
     else:
-        stated = state(stops)
-        flags.say_how_read(problem_of(stated))
-        found = solve(stated, flags.time_limit)
+        apart = [] if roads is None else ["network"]
+        stated = flags.read(read_rounds, file, apart=apart, roads=roads, split_by=by, **options)
+    found: Any = solve(stated, flags.time_limit) if by is None else rounds.solved_by_group(flags, stated, solve)
     if report is not None and by is None and found.objective is None:
         complain(f"{report} was not written, since there is no answer")
     else:

@@ -1,7 +1,7 @@
 """Reads a fleet's problem from files: tables of orders and vehicles, or a benchmark's format."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import replace
 from numbers import Real
 from typing import Any, Unpack, cast
@@ -17,11 +17,12 @@ from ...reductions.common.files.sources import Readable, Source, naming
 from ...reductions.common.files.tables import TABLE_SUFFIXES, read_grid
 from ...reductions.common.layers.places import is_geo_frame, places_of
 from ...reductions.common.problem import accounted
-from ...reductions.common.stops.saved_matrices import with_saved_matrices
+from ...reductions.common.stops.saved_matrices import with_layout_applied, with_saved_matrices
 from ...reductions.common.tables.grid import Grid
 from ...reductions.common.tables.groups import Grouped
 from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.common.tables.options import given_only, overlaid
+from ...reductions.common.tables.table_keys import MAIN, choice_for, parted
 from ...reductions.common.values.argument_types import Arguments
 from ...reductions.common.values.labels import Labels
 from ...reductions.fleets.instance import Instance
@@ -33,8 +34,10 @@ from ...reductions.fleets.reading.vehicle_tables import depots_named
 from ...reductions.routing.problem import Network
 from ..formats.solomon import is_cordeau, is_li_and_lim, is_solomon, read_solomon
 from ..formats.vrplib import FleetFile, Rounding, read_vrplib
-from .networks import read_network
-from .sheets import Sheets, two_files
+from .benchmarks import benchmark_or_table
+from .groups import ProblemGroups
+from .networks import read_roads
+from .sheets import Sheets, files_of
 
 
 @advised
@@ -77,8 +80,8 @@ def read_fleet(
         The line of the header, from 1, or False if there is none. A mapping gives it by table.
     dayfirst : bool, optional
         Whether a date such as 03/04/2026 has its day first, where no other date shows it.
-    sheet : str, int or a pair of them, optional
-        A workbook's sheet; or the sheets of the orders and of the vehicles.
+    sheet : str, int, a pair of them or mapping, optional
+        A workbook's sheet, by name or by position from 0. A mapping gives it by table, as in {"vehicles": "Vans"}.
     encoding : str, optional
         That of text files; by default it is detected.
     **options
@@ -96,39 +99,48 @@ def read_fleet(
     >>> nc.read_fleet(nc.datasets.example("orders.csv"), nc.datasets.example("vans.csv"), network=roads)
     Fleet for 8 stops from Depot, 3 vehicles of 2 kinds, 5 with time windows, 1 needing skills, in km
     """
-    file, fleet = _files(path, vehicles, sheet, encoding)
-    ledger, given = (
-        Ledger(columns, layout=layout, dayfirst=dayfirst, header=header),
-        given_only({"distances": distances, **options}),
-    )
-    given = with_saved_matrices(given, ledger, encoding)
-    with naming(file, fleet.name if isinstance(fleet, Grid) else None):
+    told: Arguments = {"columns": columns, "header": header, "sheet": sheet}
+    if is_a_file(network):
+        own, told = parted(told, "network")
+        network = read_roads(cast(Readable, network), **own)
+    elif not isinstance(network, Network | None):
+        raise InputError(f"network must be a Network or its file, not {type(network).__name__}")
+    file, fleet, given = _files(path, vehicles, told["sheet"], encoding, {"distances": distances, **options})
+    ledger = Ledger(told["columns"], layout=layout, dayfirst=dayfirst, header=told["header"])
+    is_alone = not isinstance(fleet, Grid) and given.keys().isdisjoint({"distances", "travel_times"})
+    given = with_saved_matrices(given, ledger)
+
+    def benchmark() -> Instance | None:
         stated = _benchmark(file, rounding)
-        if stated is not None:
-            if network is not None or distances is not None:
-                raise InputError("this file has its own distances, so it cannot be driven on a map or a matrix")
-            return accounted(Fleet(_of_benchmark(stated, fleet, given, ledger)), ledger)
+        if stated is not None and (network is not None or distances is not None):
+            raise InputError("this file has its own distances, so it cannot be driven on a map or a matrix")
+        return None if stated is None else _of_benchmark(stated, fleet, given, ledger)
+
+    def table() -> Instance:
         if rounding is not None:
             raise InputError("rounding= is for the files of benchmarks; a table's distances are used as they are")
-        router = None if network is None else _network(network).router
-        return accounted(Fleet(fleet_of_table(grid_of_stops(file), fleet, given, ledger, router)), ledger)
+        return _of_table(grid_of_stops(file), fleet, given, ledger, cast(Network | None, network))
+
+    with naming(file, fleet.name if isinstance(fleet, Grid) else None):
+        return accounted(Fleet(benchmark_or_table(file, ledger, benchmark, table, is_alone=is_alone)), ledger)
 
 
-def _network(given: Network | Readable) -> Network:
-    if not isinstance(given, Network) and not is_a_file(given):
-        raise InputError(f"network must be a Network or its file, not {type(given).__name__}")
-    return given if isinstance(given, Network) else read_network(given)
+def _files(
+    path: Readable, vehicles: Any, sheet: Sheets, encoding: str | None, options: Arguments
+) -> tuple[Source, Any, Arguments]:
+    """The file of orders; the vehicles, as a grid if they are in a file; and the options, with matrices as sources."""
+    matrices = {name: options.get(name) for name in ("distances", "travel_times")}
+    files = files_of(sheet, encoding, orders=path, vehicles=vehicles, **matrices)
+    file, fleet = files.pop("orders"), files.pop("vehicles")
+    if isinstance(fleet, Source):
+        with naming(fleet):
+            fleet = read_grid(fleet)
+    return file, fleet, given_only(options | files)
 
 
-def _files(path: Readable, vehicles: Any, sheet: Sheets, encoding: str | None) -> tuple[Source, Any]:
-    """The file of orders, and the vehicles: as a grid if they are in a file or a sheet, or else as given."""
-    file, second = two_files(path, cast(Readable, vehicles) if is_a_file(vehicles) else None, sheet, encoding)
-    if second is None:
-        return file, vehicles
-    if vehicles is not None and not is_a_file(vehicles):
-        raise InputError("the vehicles are given both as a sheet and as an option")
-    with naming(second):
-        return file, read_grid(second)
+def _of_table(grid: Grid, vehicles: Any, options: Arguments, ledger: Ledger, network: Network | None) -> Instance:
+    router = None if network is None else network.router
+    return fleet_of_table(grid, vehicles, with_layout_applied(options, grid, ledger), ledger, router)
 
 
 def grid_of_stops(file: Source) -> Grid:
@@ -169,27 +181,44 @@ def _of_benchmark(stated: FleetFile, vehicles: Any, options: Arguments, ledger: 
     return fleet_of_matrix(stated.distances, vehicles, found, ledger, stated.chart, stated.depots)
 
 
-def fleets_by(
-    header: str, path: Readable, vehicles: Any, *, sheet: Sheets, encoding: str | None, **options: Any
-) -> Iterator[tuple[Hashable, Fleet]]:
+@advised
+def read_fleets(
+    path: Readable,
+    vehicles: Any,
+    *,
+    split_by: str,
+    network: Network | None,
+    columns: ColumnChoices | None,
+    layout: str | None,
+    header: HeaderChoice,
+    dayfirst: bool | None,
+    sheet: Sheets,
+    encoding: str | None,
+    **options: Any,
+) -> ProblemGroups:
     """A fleet for each value in a column. If the vehicles have that column too, each gets only its own."""
-    file, fleet = _files(path, vehicles, sheet, encoding)
+    file, fleet, given = _files(path, vehicles, sheet, encoding, options)
     if _benchmark(file, None) is not None:
         raise InputError(f"{file} is not a table, so it has no column to plan by")
-    orders = Grouped.required(grid_of_stops(file), header)
-    vehicle_groups = Grouped.of(fleet, header) if isinstance(fleet, Grid) else None
+    grid, vehicle_groups, named = grid_of_stops(file), None, dict[str, Any](columns or {})
+    orders = Grouped.required(grid.with_header(choice_for(header, MAIN, grid.name)), split_by)
+    if isinstance(fleet, Grid):
+        vehicle_groups = Grouped.of(fleet.with_header(choice_for(header, "vehicles", fleet.name)), split_by)
     if vehicle_groups is not None:
-        ignored = [*options["columns"].get("ignore", ()), header]
         is_first_column = vehicle_groups.header == next(iter(vehicle_groups.cut.table.columns))
         is_a_name = is_first_column and len(set(vehicle_groups.values)) == len(vehicle_groups.values)
-        is_used = is_a_name or START.rank(header) is not None
-        options["columns"] = options["columns"] | ({} if is_used else {"ignore": ignored})
+        if not is_a_name and START.rank(split_by) is None:
+            named["ignore"] = [*named.get("ignore", ()), split_by]
 
     def depots_of(own: Any) -> list[Hashable]:
-        return depots_named(own, options.get("depot"), Ledger(options["columns"], dayfirst=options["dayfirst"]))
+        return depots_named(own, given.get("depot"), Ledger(named, dayfirst=dayfirst, header=header))
+
+    def fleet_for(value: Hashable) -> Fleet:
+        own: Any = fleet if vehicle_groups is None else vehicle_groups.rows_for(value)
+        ledger = Ledger(named, layout=layout, dayfirst=dayfirst, header=header)
+        with naming(f"{file}, for {value}", file):
+            part = orders.part(value, depots_of(own), depots)
+            return accounted(Fleet(_of_table(part, own, with_saved_matrices(given, ledger), ledger, network)), ledger)
 
     depots = depots_of(fleet)
-    for value in orders.groups(depots):
-        own: Any = fleet if vehicle_groups is None else vehicle_groups.rows_for(value)
-        with naming(f"{file}, for {value}", file):
-            yield value, Fleet.from_pandas(cast(Any, orders.part(value, depots_of(own), depots)), own, **options)
+    return ProblemGroups.of(split_by, ((value, fleet_for(value)) for value in orders.groups(depots)))

@@ -4,11 +4,12 @@ from ...reductions.balancing.problem import AssemblyLine
 from ...reductions.balancing.reading import line_of_table
 from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.lines import Lines
-from ...reductions.common.files.sources import Readable, Source, naming
+from ...reductions.common.files.sources import Readable, naming
 from ...reductions.common.files.tables import read_grid
 from ...reductions.common.problem import accounted
 from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ..formats.salbp import read_alb, read_in2
+from .sheets import Sheets, files_of
 
 
 @advised
@@ -20,7 +21,7 @@ def read_line(
     columns: ColumnChoices | None = None,
     layout: str | None = None,
     header: HeaderChoice = None,
-    sheet: str | int | None = None,
+    sheet: Sheets = None,
     encoding: str | None = None,
 ) -> AssemblyLine:
     """Read an assembly line.
@@ -53,7 +54,7 @@ def read_line(
     >>> nc.read_line(nc.datasets.example("line.csv"), cycle_time=12).solve().objective
     4
     """
-    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns, layout=layout, header=header)
+    file, ledger = files_of(sheet, encoding, tasks=path)["tasks"], Ledger(columns, layout=layout, header=header)
     with naming(file):
         if file.suffix == ".alb":
             return accounted(AssemblyLine(**read_alb(Lines(file), cycle_time, stations)), ledger)

@@ -1,8 +1,8 @@
 """Reading a network, from whichever format holds it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from ...core.errors import InputError, warn
 from ...reductions.common.advice.trials import advised
@@ -16,7 +16,10 @@ from ...reductions.common.layers.lines import links_of_lines
 from ...reductions.common.links.links import Links
 from ...reductions.common.links.options import LinkOptions
 from ...reductions.common.problem import accounted
+from ...reductions.common.tables.layouts import Layout
 from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
+from ...reductions.common.tables.table import Table
+from ...reductions.common.tables.table_keys import MAIN, means
 from ...reductions.routing.problem import Network
 from ...reductions.routing.reading.tables import network_links
 from ..formats.dimacs import is_gr, read_gr
@@ -25,6 +28,7 @@ from ..formats.gmns.zones import warn_without_centroids
 from ..formats.graphml import is_graphml, read_graphml
 from ..formats.osm.reader import is_osm, read_osm
 from ..formats.tntp import read_net
+from .sheets import Sheets, files_of
 
 
 class _Format(NamedTuple):
@@ -38,6 +42,10 @@ def _from_table(file: Source, options: LinkOptions, ledger: Ledger) -> Links:
 
 
 def _from_layer(file: Source, options: LinkOptions, ledger: Ledger) -> Links:
+    # A layer's attributes are not read through the ledger, so they do not see what is addressed to the links.
+    addressed = {name: name.rpartition(".") for name in ledger.told.columns}
+    keys = {name: purpose for name, (word, _, purpose) in addressed.items() if means(word, MAIN, file.name)}
+    ledger.told = replace(ledger.told, columns={keys.get(name, name): own for name, own in ledger.told.columns.items()})
     return links_of_lines(read_layer(file), str(file), ledger, options)
 
 
@@ -86,7 +94,7 @@ def read_network(
     columns: ColumnChoices | None = None,
     layout: str | None = None,
     header: HeaderChoice = None,
-    sheet: str | int | None = None,
+    sheet: Sheets = None,
     encoding: str | None = None,
 ) -> Network:
     """Read a network.
@@ -130,7 +138,27 @@ def read_network(
     >>> nc.read_network(nc.datasets.example("roads.csv"), weight="minutes").distance("Depot", "Harbour")
     16.0
     """
-    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns, layout=layout, header=header)
+    file = files_of(sheet, encoding, links=path)["links"]
+    ledger = Ledger(columns, layout=layout, header=header)
     options = LinkOptions(source, target, weight, undirected, mode, join_within, avoid_centroids)
     with naming(file):
         return accounted(network_in(file, options, ledger), ledger)
+
+
+class _LedgerOfRoads(Ledger):
+    """Knows its table as `network`, since the first table is the stops'."""
+
+    def read(self, given: object, layouts: Sequence[Layout], name: str = "", command: str | None = None) -> Table:
+        return super().read(given, layouts, "the network", command)
+
+
+@advised
+def read_roads(
+    path: Readable, *, columns: ColumnChoices | None, header: HeaderChoice, sheet: Sheets, **options: Any
+) -> Network:
+    """The network on which stops are visited, with the choices that are addressed to it. `options` are its links'."""
+    file = files_of(sheet, None, network=path)["network"]
+    purposes = {name.rpartition(".")[2]: own for name, own in (columns or {}).items()}
+    ledger = _LedgerOfRoads(purposes, header=header)
+    with naming(file):
+        return accounted(network_in(file, LinkOptions(**options), ledger), ledger)

@@ -1,6 +1,6 @@
 """Reading a project."""
 
-from typing import Unpack, cast
+from typing import Unpack
 
 from ...core.errors import warn
 from ...reductions.common.advice.trials import advised
@@ -20,7 +20,7 @@ from ...reductions.projects.reading.tables import instance_of_table
 from ...reductions.projects.search.network import earliest_starts
 from ..formats.mspdi.plan import read_mspdi
 from ..formats.psplib import read_patterson, read_psplib
-from .sheets import Sheets, two_files
+from .sheets import Sheets, files_of
 
 
 @advised
@@ -53,8 +53,8 @@ def read_project(
         The line of the header, from 1, or False if there is none. A mapping gives it by table.
     dayfirst : bool, optional
         Whether a date such as 03/04/2026 has its day first, where no other date shows it.
-    sheet : str, int or a pair of them, optional
-        A workbook's sheet, or one for the activities and one for the capacities.
+    sheet : str, int, a pair of them or mapping, optional
+        A workbook's sheet, by name or by position from 0. A mapping gives it by table, as in {"capacities": "Crew"}.
     encoding : str, optional
         That of a text file; by default it is detected.
     **options
@@ -72,7 +72,8 @@ def read_project(
     >>> nc.read_project(nc.datasets.example("project.csv")).solve().critical_path[0]
     'design'
     """
-    file, second = two_files(path, cast(Readable, resources) if is_a_file(resources) else None, sheet, encoding)
+    capacities = resources if is_a_file(resources) else None
+    file, second = files_of(sheet, encoding, activities=path, capacities=capacities).values()
     ledger = Ledger(columns, layout=layout, dayfirst=dayfirst, header=header)
     given = resources if second is None else read_grid(second)
     with naming(file):

@@ -15,8 +15,8 @@ from ...reductions.common.values.labels import listed
 
 Sheet = str | int
 Sheets = Sheet | Sequence[Sheet] | Mapping[str, Sheet] | None
+_OWN_SHEET = "nicholson"  # in a workbook that we wrote
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-OWN_SHEET = "nicholson"
 
 
 def sheets_in(sheet: Sheets) -> tuple[list[Sheet], dict[str, Sheet]]:
@@ -51,7 +51,7 @@ def _sheets_by_key(sheet: Sheets, keys: list[str], files: Mapping[str, Source]) 
     return found | dict(zip(takers, plain))
 
 
-def _require_a_choice(file: Source, key: str | None, taken: list[Sheet | None]) -> None:
+def _require_a_choice(file: Source, key: str, taken: list[Sheet | None]) -> None:
     """Refuse a file of several tables, with hints that are addressed to the table `key`."""
     if file.sheet is not None or file.is_folder:
         return
@@ -65,11 +65,10 @@ def _require_a_choice(file: Source, key: str | None, taken: list[Sheet | None]) 
                 read_omx(file)
     except InputError as error:
         titles = [hint["sheet"] for hint in error.hints if "sheet" in hint and hint["sheet"] not in taken]
-        if titles[:1] == [OWN_SHEET]:
+        if titles[:1] == [_OWN_SHEET]:
             return
-        if key is not None:
-            titles.sort(key=lambda title: not means(title, key_of(key)))
-            error.hints = tuple({"sheet": {key: title}} for title in titles)
+        titles.sort(key=lambda title: not means(title, key_of(key)))
+        error.hints = tuple({"sheet": {key: title}} for title in titles)
         raise
 
 
@@ -90,12 +89,11 @@ def files_of(sheet: Sheets, encoding: str | None, **tables: Any) -> dict[str, An
         if key not in files and tables[key] is not None:
             raise InputError(f"the {key} are given both as a sheet and as an option")
         files[key] = files.get(key, book).with_sheet(title)
+    if sheet is None and len(files) == 1 and key_of(keys[0]) == MAIN:
+        return tables | files  # its reader's own hints need no address
     for key, file in files.items():
         taken = [other.sheet for other in files.values() if other.name == file.name]
-        if len(files) > 1 or key_of(key) != MAIN:
-            _require_a_choice(file, key, taken)
-        elif sheet is not None:
-            _require_a_choice(file, MAIN, taken)
+        _require_a_choice(file, MAIN if len(files) == 1 and key_of(key) == MAIN else key, taken)
     return tables | files
 
 

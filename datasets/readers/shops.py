@@ -1,26 +1,26 @@
 """Reads a job shop from a file: a table, or a benchmark in one of the public formats."""
 
 import re
-from typing import Unpack, cast
+from typing import Unpack
 
 from ...core.errors import InputError
 from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.lines import Lines
-from ...reductions.common.files.paths import is_a_file
 from ...reductions.common.files.sources import Readable, naming
-from ...reductions.common.files.tables import TABLE_SUFFIXES
 from ...reductions.common.problem import accounted
-from ...reductions.common.tables.grid import Grid
 from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
+from ...reductions.common.tables.options import given_only
 from ...reductions.common.values.argument_types import Arguments
+from ...reductions.sequencing.instance import Instance
 from ...reductions.sequencing.problem import JobShop
 from ...reductions.sequencing.reading.arguments import ShopOptions
-from ...reductions.sequencing.reading.table_files import grid_in, with_files_read
+from ...reductions.sequencing.reading.table_files import files_among, grid_in, with_files_read
 from ...reductions.sequencing.reading.tables import shop_of_jobs, shop_of_table
 from ..formats.jsplib import read_jsplib
 from ..formats.shop_benchmarks import is_cicirello, is_tardiness_set, read_cicirello, read_fjs, read_tardiness_set
 from ..formats.taillard import is_taillard, read_taillard
-from .sheets import Sheets, two_files
+from .benchmarks import benchmark_or_table
+from .sheets import Sheets, files_of
 
 
 @advised
@@ -51,8 +51,8 @@ def read_job_shop(
         The line of the header, from 1, or False if there is none. A mapping gives it by table.
     dayfirst : bool, optional
         Whether a date such as 03/04/2026 has its day first, where no other date shows it.
-    sheet : str, int or a pair of them, optional
-        A workbook's sheet, by name or by position from 0; or one for the orders and one for the routings.
+    sheet : str, int, a pair of them or mapping, optional
+        A workbook's sheet, by name or by position from 0. A mapping gives it by table, as in {"setups": "Changes"}.
     encoding : str, optional
         That of a text file; by default it is detected.
     instance : int, optional
@@ -71,21 +71,23 @@ def read_job_shop(
     >>> nc.read_job_shop(nc.datasets.example("jobs.csv")).jobs["axle"][0]
     ('saw', 2)
     """
-    ledger, given = Ledger(columns, layout=layout, dayfirst=dayfirst, header=header), dict(options)
-    is_in_a_file = is_a_file(given.get("routings"))
-    file, routings = two_files(path, cast(Readable, given["routings"]) if is_in_a_file else None, sheet, encoding)
-    given = with_files_read(given | ({} if routings is None else {"routings": routings}), encoding)
-    rules = [each.name for each in given.values() if isinstance(each, Grid)]
-    with naming(file, *rules):
-        found = (
-            None
-            if file.suffix in TABLE_SUFFIXES or given.get("routings") is not None
-            else _shop_benchmark(Lines(file, comments="#"), instance)
-        )
-        if found is None and instance is not None:
+    ledger = Ledger(columns, layout=layout, dayfirst=dayfirst, header=header)
+    files = given_only(files_of(sheet, encoding, operations=path, **files_among(dict(options))))
+    file = files.pop("operations")
+    given = with_files_read(dict(options) | files)
+
+    def benchmark() -> Instance | None:
+        has_routings = given.get("routings") is not None
+        found = None if has_routings else _shop_benchmark(Lines(file, comments="#"), instance)
+        return None if found is None else shop_of_jobs(found, given, ledger)
+
+    def table() -> Instance:
+        if instance is not None:
             raise InputError("a table holds one instance, so none can be chosen")
-        shop = shop_of_table(grid_in(file), given, ledger) if found is None else shop_of_jobs(found, given, ledger)
-        return accounted(JobShop(shop), ledger)
+        return shop_of_table(grid_in(file), given, ledger)
+
+    with naming(file, *files.values()):
+        return accounted(JobShop(benchmark_or_table(file, ledger, benchmark, table, is_alone=not files)), ledger)
 
 
 def _shop_benchmark(lines: Lines, instance: int | None) -> Arguments | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ...core.errors import InputError, warn
 from ...reductions.common.advice.trials import advised
@@ -18,6 +18,7 @@ from ...reductions.common.links.links import Links
 from ...reductions.common.links.options import LinkOptions
 from ...reductions.common.problem import accounted
 from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
+from ...reductions.common.tables.table_keys import key_of, means
 from ...reductions.routing.reading.points import holds_points
 from ...reductions.traffic.demand import NO_WEIGHT, CostWeights
 from ...reductions.traffic.modelling.map_model import MapOptions, instance_from_map, minutes_in, one_way_in_minutes
@@ -33,7 +34,7 @@ from ..formats.gmns.zones import warn_without_centroids
 from ..formats.graphml import is_graphml
 from ..formats.osm.reader import is_osm
 from .networks import network_in
-from .sheets import Sheets, two_files
+from .sheets import WORKBOOKS, Sheets, files_of, sheets_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,8 +81,8 @@ def read_traffic(
         The table's layout, where it is in doubt. `nicholson template` lists them.
     header : int, False or mapping, optional
         The line of the header, from 1, or False if there is none. A mapping gives it by table.
-    sheet : str, int or a pair of them, optional
-        A sheet, a layer or a matrix; or one for each of two files.
+    sheet : str, int, a pair of them or mapping, optional
+        A sheet, a layer or a matrix; or one for each of two files; or by table, as in {"demand": "AM"}.
     encoding : str, optional
         That of a text file; by default it is detected.
     zones : FilePath, optional
@@ -108,12 +109,13 @@ def read_traffic(
     ledger, costs = Ledger(columns, layout=layout, header=header), CostWeights(toll_weight, distance_weight, curve)
     options = LinkOptions(join_within=join_within, avoid_centroids=avoid_centroids, for_traffic=ROAD_COLUMNS)
     map_options = MapOptions(None, trip_rate, beta, mean_cost, None, 3)
-    file, demand = two_files(network_path, demand_path, sheet, encoding)
-    places = None if zones is None else Source(zones, encoding=encoding)
-    is_a_map = any(is_own(file) for is_own in (is_osm, is_layer, is_graphml, is_saved_network))
-    if is_a_map or places is not None:
-        demand = None if demand_path is None and places is not None else demand
-        file, demand, places = _with_sheets([file, demand, places], sheet)
+    others = {"demand": demand_path, "zones": zones}
+    sources = {"links": Source(network_path, encoding=encoding)}
+    sources |= {key: Source(path, encoding=encoding) for key, path in others.items() if path is not None}
+    is_a_map = any(is_own(sources["links"]) for is_own in (is_osm, is_layer, is_graphml, is_saved_network))
+    if is_a_map or zones is not None:
+        sources, sheet = _for_a_map(sources, sheet)
+    file, demand, places = files_of(sheet, encoding, **({"links": None} | others | sources)).values()
     has_rate = (trip_rate, beta, mean_cost) != (None, None, None)
     if places is None and (has_rate or (is_a_map and (demand is None or _holds_zones(demand)))):
         places, demand = demand, None
@@ -145,17 +147,28 @@ def read_traffic(
         return accounted(Traffic(instance), ledger)
 
 
-def _with_sheets(files: list[Any], sheet: Sheets) -> list[Any]:
-    """Sheets go first to the files that hold several layers or matrices, then to workbooks, and then to the last."""
-    sheets = [] if sheet is None else [sheet] if isinstance(sheet, str | int) else list(sheet)
+def _for_a_map(files: dict[str, Source], sheet: Sheets) -> tuple[dict[str, Source], Sheets]:
+    """The files and sheets by table.
 
-    def need(at: int) -> tuple[bool, bool, bool, int]:
-        names = layer_names(files[at]) or matrix_names(files[at])
-        return len(names) > 1, not set(names).isdisjoint(sheets), files[at].suffix in (".xlsx", ".xlsm"), at
+    Sheets that name no table go first to the files of several layers or matrices, then to workbooks, then to the last.
+    """
+    plain, by_table = sheets_in(sheet)
+    named = [key for key in ("demand", "zones") if any(means(word, key) for word in by_table)]
+    if files.keys() == {"links", "demand"} and named == ["zones"]:
+        files = {"links": files["links"], "zones": files["demand"]}
+    if len(files) == 1 and len(plain) == 2:
+        return files, sheet
 
-    given = [at for at, file in enumerate(files) if file is not None and not file.is_folder]
-    own = dict(zip(sorted(sorted(given, key=need, reverse=True)[: len(sheets)]), sheets)) if sheets else {}
-    return [file.with_sheet(own.get(at)) if at in given else file for at, file in enumerate(files)]
+    def need(key: str) -> tuple[bool, bool, bool, int]:
+        names = layer_names(files[key]) or matrix_names(files[key])
+        return len(names) > 1, not set(names).isdisjoint(plain), files[key].suffix in WORKBOOKS, keys.index(key)
+
+    keys = [key for key, file in files.items() if not file.is_folder]
+    keys = [key for key in keys if not any(means(word, key_of(key)) for word in by_table)]
+    if len(plain) > len(keys):
+        raise InputError("more sheets are given than there are tables")
+    neediest = sorted(keys, key=need, reverse=True)[: len(plain)] if plain else []
+    return files, by_table | dict(zip(sorted(neediest, key=keys.index), plain))
 
 
 def _holds_zones(file: Source) -> bool:
@@ -218,8 +231,14 @@ def read_matrix(path: Readable, *, sheet: str | int | None = None, lookup: str |
     return read_omx(Source(path, sheet=sheet), lookup)
 
 
+@advised
 def read_scenarios(
-    path: Readable, *, columns: ColumnChoices | None = None, sheet: str | int | None = None, encoding: str | None = None
+    path: Readable,
+    *,
+    columns: ColumnChoices | None = None,
+    header: HeaderChoice = None,
+    sheet: Sheets = None,
+    encoding: str | None = None,
 ) -> list[Scenario]:
     """Read scenarios for a study.
 
@@ -229,6 +248,8 @@ def read_scenarios(
         A table of scenario, action (close, change, add, toll or scale), from, to, and the values that change.
     columns : mapping, optional
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
+    header : int or False, optional
+        The line of the header, from 1, or False if there is none.
     sheet : str or int, optional
         A workbook's sheet, by name or by position from 0.
     encoding : str, optional
@@ -245,7 +266,8 @@ def read_scenarios(
     >>> nc.read_scenarios(nc.datasets.example("scenarios.csv"))[0].name
     'close the shortcut'
     """
-    file, ledger = Source(path, sheet=sheet, encoding=encoding), Ledger(columns)
+    file = files_of(sheet, encoding, scenarios=path)["scenarios"]
+    ledger = Ledger(columns, header=header if isinstance(header, Mapping | None) else {"scenarios": header})
     with naming(file):
         scenarios = scenarios_of(read_grid(file), ledger)
         ledger.close()

@@ -16,7 +16,7 @@ from ..common.answers.solution import Status
 from ..common.links.links import Links
 from ..common.values.amounts import amount, reported_array, reported_sum, reported_sums, whole_amount
 from .access.bands import band_names, has_bands, limits_of, with_tolerance
-from .access.sites import SiteOptions, sites_of
+from .access.sites import SiteOptions, Sites, sites_of
 from .output.isochrones import isochrones
 from .places import labelled_places, named_places
 from .reading.points import is_a_table
@@ -128,7 +128,7 @@ def reachable(
         isinstance(source, list | set | Mapping | np.ndarray | pd.Series) or is_a_table(source)
     )
     is_one = is_one or (router.is_point(source) and all(isinstance(part, float) for part in source))
-    if not is_one and is_a_table(source):
+    if isinstance(source, Sites) or (not is_one and is_a_table(source)):
         spots = sites_of(router, source, SiteOptions(role)).places.spots
     else:
         spots = named_places(router, [source] if is_one else source, role)[0].spots

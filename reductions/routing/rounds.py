@@ -2,7 +2,7 @@
 
 import itertools
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..common.stops.distances import MOST_CITIES
 from ..common.stops.legs import Legs
 from ..common.stops.roads import ROAD_LENGTH, road_measure
 from ..common.stops.rules import WINDOW_COLUMNS, speed_in
-from ..common.tables.ledger import Ledger
+from ..common.tables.ledger import Ledger, Reading
 from ..common.tables.options import given_only, is_written
 from ..common.values.argument_types import Arguments
 from ..salesman.problem import TravellingSalesman
@@ -24,6 +24,9 @@ from .search.between import table_between
 from .search.router import Places, Router
 from .street_tour import StreetTour
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 class Round(NamedTuple):
     """A travelling salesman problem whose distances are shortest routes on a network."""
@@ -31,6 +34,17 @@ class Round(NamedTuple):
     salesman: TravellingSalesman
     router: Router
     places: Places
+
+    @property
+    def reading(self) -> Reading:
+        return self.salesman.reading
+
+    @property
+    def summary(self) -> str:
+        return self.salesman.summary
+
+    def to_frame(self) -> "pd.DataFrame":
+        return self.salesman.to_frame()
 
     def solve(self, time_limit: float | None, memory_limit: float | None, seed: int) -> StreetTour:
         found = self.salesman.solve(time_limit=time_limit, memory_limit=memory_limit, seed=seed)

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from ...core.errors import InputError, warn
+from ..common.advice.trials import advised
 from ..common.answers.progress import ProgressOption, watched
 from ..common.answers.solution import Status
 from ..common.files.paths import FilePath
@@ -100,6 +101,7 @@ class Traffic(Problem):
         accounted(self, ledger)
 
     @classmethod
+    @advised
     def from_map(
         cls,
         roads: Network,

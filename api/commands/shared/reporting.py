@@ -22,7 +22,7 @@ from nicholson.reductions.common.answers.checking import Verdict
 from nicholson.reductions.common.answers.solution import Solution
 from nicholson.reductions.common.problem import Tabular
 from nicholson.reductions.common.tables.options import own_options
-from nicholson.reductions.common.tables.table_keys import MAIN
+from nicholson.reductions.common.tables.table_keys import MAIN, parted
 from nicholson.reductions.common.values.records import Json, json_ready
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ OutputEncoding = Annotated[
 Plot = Annotated[Path | None, typer.Option(metavar="PICTURE", help="Draw a .png, .svg or .pdf picture.")]
 ColumnFlags = Annotated[
     list[str] | None,
-    typer.Option("--column", metavar="PURPOSE=HEADER", help="Say what a column is for; may be repeated."),
+    typer.Option("--column", metavar="[TABLE.]PURPOSE=HEADER", help="Say what a column is for; may be repeated."),
 ]
 SheetNames = Annotated[
     list[str] | None, typer.Option("--sheet", metavar="[TABLE=]NAME", help="A workbook's sheet; may be repeated.")
@@ -119,23 +119,28 @@ class Flags:
             raise InputError("the sheet of one table is given twice")
         return dict(pairs) | ({MAIN: plain} if plain else {})
 
-    def read(self, reader: Callable[..., Read], *paths: Path | None, **options: object) -> Read:
-        """Read a problem, and say how its tables were understood."""
+    @property
+    def _choices(self) -> dict[str, Any]:
+        return {"columns": self.columns, "header": self.headers, "sheet": self.sheets or None}
+
+    def addressed_to(self, key: str) -> dict[str, Any]:
+        """The `columns`, `header` and `sheet` of a table that is read apart."""
+        return parted(self._choices, key)[0]
+
+    def read(self, reader: Callable[..., Read], *paths: Path | None, apart: Any = (), **options: object) -> Read:
+        """Read a problem, and say how its tables were understood. The tables `apart` have readers of their own."""
         if len(self.sheets.get(MAIN, ())) > max(1, len(paths)):
             raise InputError("--sheet is given more often than there are tables")
-        sheet = self.sheets if self.sheets.keys() - {MAIN} else self.sheets.get(MAIN)
-        sheet = sheet[0] if isinstance(sheet, list) and len(sheet) == 1 else sheet
+        choices = self._choices
+        for key in apart:
+            choices = parted(choices, key)[1]
         if "dayfirst" in inspect.signature(reader).parameters:
             options["dayfirst"] = self.dayfirst
-        if self.headers is not None:
-            options["header"] = self.headers
-        problem = reader(
-            *paths, columns=self.columns, layout=self.layout, sheet=sheet, encoding=self.encoding, **options
-        )
-        self.say_how_read(problem)
+        problem = reader(*paths, layout=self.layout, encoding=self.encoding, **choices, **options)
+        self._say_how_read(problem)
         return problem
 
-    def say_how_read(self, problem: Tabular) -> None:
+    def _say_how_read(self, problem: Tabular) -> None:
         """With `--show`, the command ends here."""
         complain(problem.summary)
         if problem.reading.columns:

@@ -13,9 +13,13 @@ from nicholson.commands.route import JoinWithin
 from nicholson.commands.shared.printing import complain
 from nicholson.commands.shared.reporting import Flags
 from nicholson.core.errors import InputError
+from nicholson.datasets.readers.sheets import Sheets, files_of
 from nicholson.datasets.readers.traffic import read_traffic
+from nicholson.reductions.common.advice.trials import advised
 from nicholson.reductions.common.files.outputs import PAGE_OUTPUTS, require_writable
+from nicholson.reductions.common.tables.ledger import ColumnChoices, HeaderChoice
 from nicholson.reductions.traffic.problem import DEFAULT_GAP, Traffic
+from nicholson.reductions.traffic.reading.count_tables import CountSites, count_sites
 
 Gap = Annotated[float, typer.Option(metavar="G", help="The relative gap to reach.")]
 TollWeight = Annotated[float | None, typer.Option(metavar="W", help="Time per unit of toll.")]
@@ -33,6 +37,13 @@ FitCounts = Annotated[bool, typer.Option("--fit", help="First adjust the demand 
 HoldOut = Annotated[float, typer.Option(metavar="SHARE", help="Leave this share of the counts out of the fit.")]
 Report = Annotated[Path | None, typer.Option(metavar="HTML", help="Write a report that needs no internet.")]
 Lookup = Annotated[str | None, typer.Option(metavar="NAME", help="The lookup that names an OMX file's zones.")]
+
+
+@advised
+def _read_counts(
+    traffic: Traffic, path: Path, *, columns: ColumnChoices | None, header: HeaderChoice, sheet: Sheets
+) -> CountSites:
+    return count_sites(traffic.instance.roads.links, files_of(sheet, None, counts=path)["counts"], columns, header)
 
 
 @dataclass(frozen=True)
@@ -59,18 +70,21 @@ class TrafficFlags:
         names = inspect.signature(function).parameters
         return {name: value for name, value in vars(self).items() if name in names and value is not None}
 
-    def read(self, flags: Flags, network: Path, demand: Path | None) -> Traffic:
+    def read(self, flags: Flags, network: Path, demand: Path | None, *apart: str) -> tuple[Traffic, Any]:
+        """The problem, and its counts if there are any."""
         if self.report is not None:
             require_writable(self.report, PAGE_OUTPUTS)
         if (self.fit and self.counts is None) or (self.hold_out and not self.fit):
             raise InputError("--fit needs --counts, and --hold-out needs --fit")
-        traffic = flags.read(read_traffic, network, demand, **self._taken_by(read_traffic))
-        if self.fit and self.counts is not None:
-            traffic = traffic.fit_to_counts(self.counts, hold_out=self.hold_out, skip_unrouted=self.skip_unrouted)
+        apart += () if self.counts is None else ("counts",)
+        traffic = flags.read(read_traffic, network, demand, apart=apart, **self._taken_by(read_traffic))
+        counts: Any = self.counts and _read_counts(traffic, self.counts, **flags.addressed_to("counts"))
+        if self.fit:
+            traffic = traffic.fit_to_counts(counts, hold_out=self.hold_out, skip_unrouted=self.skip_unrouted)
         if traffic.fit is not None:
             complain(repr(traffic.fit))
             flags.notes["fit"] = traffic.fit.to_dict()
-        return traffic
+        return traffic, counts
 
     @property
     def for_solving(self) -> dict[str, Any]:

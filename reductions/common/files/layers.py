@@ -40,7 +40,10 @@ def _from_geojson(geopandas: Any, file: Source) -> Any:
 def _from_geopackage(geopandas: Any, file: Source) -> Any:
     names, wanted = Labels(layer_names(file), "layer"), file.sheet or 0
     if file.sheet is None and len(names) != 1:
-        raise InputError(f"it has {len(names)} layers: {listed(map(repr, names))}; choose one with sheet= or --sheet")
+        raise InputError(
+            f"it has {len(names)} layers: {listed(map(repr, names))}; choose one with sheet= or --sheet",
+            hints=[{"sheet": name} for name in names],
+        )
     at = wanted if isinstance(wanted, int) and 0 <= wanted < len(names) else names.position(wanted)
     return geopandas.read_file(io.BytesIO(file.data), layer=names[at])
 

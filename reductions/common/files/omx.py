@@ -46,7 +46,8 @@ def _chosen(file: Source, matrices: dict[str, Any]) -> Any:
     names = Labels(matrices, "matrix")
     if file.sheet is None and len(names) != 1:
         raise InputError(
-            f"{file} holds {len(names)} matrices: {listed(map(repr, names))}; choose one with sheet= or --sheet"
+            f"{file} holds {len(names)} matrices: {listed(map(repr, names))}; choose one with sheet= or --sheet",
+            hints=[{"sheet": name} for name in names],
         )
     wanted = file.sheet or 0
     matrix = matrices[

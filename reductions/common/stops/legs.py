@@ -1,5 +1,6 @@
 """Tables of distances or travel times: a square, or a row for each pair of cities."""
 
+import contextlib
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,8 +11,10 @@ from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
 from ..links.layouts import as_links, with_starts_filled
 from ..links.tables import FROM, TO, WEIGHT, table_ends
+from ..tables.choice import best_proposal
+from ..tables.grid import Grid
 from ..tables.headers import Column
-from ..tables.layouts import Layout, Ranks
+from ..tables.layouts import Layout, Ranks, Told
 from ..tables.ledger import Ledger
 from ..tables.squares import SIDE, as_bare_square, as_chart, as_square, empty_triangle, square_of
 from ..tables.table import Table
@@ -76,21 +79,43 @@ def _are_one_place(matrix: Array, one: int, other: int) -> bool:
     return bool(np.allclose(matrix[one], matrix[other], 0.05) and np.allclose(matrix[:, one], matrix[:, other], 0.05))
 
 
+def require_filled(legs: Legs, noun: str) -> None:
+    for row, other in np.argwhere(np.isnan(legs.matrix) & ~np.eye(len(legs.names), dtype=bool)):
+        raise InputError(
+            f"{legs.where}: the {noun} from {legs.names[row]!r} to {legs.names[other]!r} is empty; write a {noun}, or "
+            "inf if there is no way",
+            hints=[{"layout": "adjacency"}],
+        )
+
+
+def _require_no_road_meant(table: Table, column: Column, matrix: Array, layout: str | None) -> None:
+    """A matrix may be negative only where -1 means no road. That is plain if it stands for both directions."""
+    is_negative = matrix < 0
+    are_marks = bool((matrix[is_negative] == -1).all())
+    if are_marks and (layout == "adjacency" or not is_negative.any()):
+        return
+    if are_marks and (is_negative == is_negative.T).all():
+        warn(f'{table.name}: -1 is taken to mean no road. To confirm it, say layout="adjacency" or --layout adjacency')
+        return
+    try:
+        square_of(table, column)  # refuses the negative cells by their addresses
+    except InputError as error:
+        error.hints = ({"layout": "adjacency"},)
+        raise
+
+
 def _of_square(table: Table, column: Column, noun: str, layout: str | None) -> Legs:
-    matrix, names, unit, is_crossed_out = square_of(table, column)
+    """The legs of a square, with NaN for a blank."""
+    matrix, names, unit, is_crossed_out = square_of(table, column, negative=True)
     triangle = empty_triangle(np.isnan(matrix))
     if triangle is None and len(names) > 2 and (triangle := empty_triangle(matrix == 0)) is not None:
         warn(f"{table.name}: one triangle of the matrix is all zeros, so each {noun} is taken to hold both ways")
     if triangle is not None:  # a mileage chart gives each distance once
         matrix, is_crossed_out = (np.where(triangle, each.T, each) for each in (matrix, is_crossed_out))
+    _require_no_road_meant(table, column, matrix, layout)
+    matrix[is_crossed_out | (matrix < 0)] = np.inf
     is_zero = (matrix == 0) & ~np.eye(len(names), dtype=bool)
-    matrix[np.isnan(matrix) | is_zero if layout == "adjacency" else is_crossed_out] = np.inf
-    for row, other in np.argwhere(np.isnan(matrix)):
-        raise InputError(
-            f"{table.name}: the {noun} from {names[row]!r} to {names[other]!r} is empty; write a {noun}, or inf if "
-            'there is no way. If every blank means that, say layout="adjacency" or --layout adjacency'
-        )
-    zeros = np.argwhere(is_zero)[:_MOST_ZEROS_CHECKED] if layout is None else ()
+    zeros = np.argwhere(is_zero)[:_MOST_ZEROS_CHECKED] if layout is None and column == DISTANCE else ()
     for row, other in [pair for pair in zeros if not _are_one_place(matrix, *pair)][:1]:
         warn(
             f"{table.name}: the {noun} of 0 from {names[row]!r} to {names[other]!r} is taken as a free leg. To confirm "
@@ -99,11 +124,25 @@ def _of_square(table: Table, column: Column, noun: str, layout: str | None) -> L
     return Legs(matrix, names, unit, table.name)
 
 
-def legs_of(table: Table, ledger: Ledger) -> Legs:
-    """The table's distances, or its travel times if it has no distances."""
+def as_adjacency(legs: Legs) -> Legs:
+    """The legs with no way wherever a cell is blank or 0."""
+    matrix = np.where(legs.matrix > 0, legs.matrix, np.inf)
+    np.fill_diagonal(matrix, 0)
+    return legs._replace(matrix=matrix)
+
+
+def _distances_of(table: Table, ledger: Ledger) -> Legs:
     if table.has(SIDE):
         return _of_square(table, DISTANCE, "distance", ledger.told.layout)
     return _of_pairs(table, table.find(DISTANCE) or table.find(TRAVEL_TIME), "distance")
+
+
+def legs_of(table: Table, ledger: Ledger) -> Legs:
+    """The table's distances, or its travel times if it has no distances."""
+    legs = _distances_of(table, ledger)
+    legs = as_adjacency(legs) if table.has(SIDE) and ledger.told.layout == "adjacency" else legs
+    require_filled(legs, "distance")
+    return legs
 
 
 def travel_times_beside(table: Table) -> Legs:
@@ -126,7 +165,7 @@ def travel_times_in(given: object, ledger: Ledger) -> Legs:
     """Read a table that holds only travel times."""
     table = ledger.read(given, _TIMES, "the travel times")
     if table.has(SIDE):
-        return _of_square(table, TRAVEL_TIME, TRAVEL_TIME.purpose, "square")
+        return _of_square(table, TRAVEL_TIME, TRAVEL_TIME.purpose, ledger.told.layout)
     return _of_pairs(table, TRAVEL_TIME, TRAVEL_TIME.purpose)
 
 
@@ -145,13 +184,19 @@ _DISTANCES = (
 )
 
 
+def is_a_matrix(grid: Grid) -> bool:
+    with contextlib.suppress(InputError):
+        return best_proposal(grid, _DISTANCES[1:], Told()) is not None
+    return False
+
+
 def distances_in(given: object, ledger: Ledger, wants_times: bool) -> tuple[Legs, Legs | None]:
     """Read a table of distances. Its travel times come second, if it has those too and they are wanted."""
     table = ledger.read(given, _DISTANCES, "the distances")
     has_both = table.has(DISTANCE, TRAVEL_TIME)
     if has_both and not wants_times:
         ledger.set_aside(table, TRAVEL_TIME)
-    return legs_of(table, ledger), travel_times_beside(table) if has_both and wants_times else None
+    return _distances_of(table, ledger), travel_times_beside(table) if has_both and wants_times else None
 
 
 def legs_given(given: Any, noun: str = "distance") -> Legs:
@@ -171,6 +216,8 @@ def labels_for(names: Sequence[Hashable], options: Arguments, noun: str) -> Labe
 def travel_times_among(given: Any, places: Labels, unit: Unit | None) -> Array:
     """A new, validated matrix of travel times in the order of `places`, converted to `unit` if both have one."""
     legs = given._replace(matrix=given.matrix.copy()) if isinstance(given, Legs) else legs_given(given, "travel time")
+    if isinstance(given, Legs):
+        require_filled(legs, "travel time")
     times = legs.matrix if unit is None else legs.to(unit).matrix
     if len(times) != len(places):
         raise InputError(f"there are travel times for {len(times)} cities, and distances for {len(places)}")

@@ -1,6 +1,7 @@
 """A saved matrix of distances or times, and the part of it that a list of stops needs."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from ..values.frames import as_pandas
 from ..values.labels import Labels
 from ..values.matrices import square_matrix
 from .distances import MOST_CITIES
-from .legs import Legs, distances_in, legs_given, travel_times_in
+from .legs import Legs, as_adjacency, distances_in, is_a_matrix, legs_given, require_filled, travel_times_in
 from .rules import NAME
 
 _NOUNS = {"distances": "distance", "travel_times": "travel time"}
@@ -39,13 +40,13 @@ def _of_frame(frame: Any, option: str) -> Any:
     return Legs(matrix, names, None, f"the {_NOUNS[option]}s")
 
 
-def with_saved_matrices(options: Arguments, ledger: Ledger, encoding: str | None = None) -> Arguments:
+def with_saved_matrices(options: Arguments, ledger: Ledger) -> Arguments:
     """The options with `distances` and `travel_times` read into `Legs`, where they are files or labelled frames."""
     found = dict(options)
     for option in _NOUNS:
         given = options.get(option)
         if is_a_file(given):
-            file = given if isinstance(given, Source) else Source(options[option], encoding=encoding)
+            file = Source.of(options[option])
             with naming(file):
                 if is_omx(file):
                     found[option] = _of_frame(read_omx(file), option)
@@ -62,6 +63,15 @@ def with_saved_matrices(options: Arguments, ledger: Ledger, encoding: str | None
         elif given is not None and hasattr(as_pandas(given), "columns"):
             found[option] = _of_frame(given, option)
     return found
+
+
+def with_layout_applied(options: Arguments, stops: Grid, ledger: Ledger) -> Arguments:
+    """Beside a list of stops, the layouts "adjacency" and "square" can only speak of the saved matrices."""
+    layout, saved = ledger.told.layout, [option for option in _NOUNS if isinstance(options.get(option), Legs)]
+    if layout not in ("adjacency", "square") or not saved or is_a_matrix(stops):
+        return options
+    ledger.told = replace(ledger.told, layout=None)
+    return options | {option: as_adjacency(options[option]) for option in saved if layout == "adjacency"}
 
 
 def positions_among(known: Labels, table: Table, names: Sequence[Hashable], ledger: Ledger, where: str) -> list[int]:
@@ -93,4 +103,5 @@ def parts_for(options: Arguments, table: Table, names: Sequence[Hashable], ledge
         if isinstance(legs, Legs):
             at = positions_among(Labels(legs.names, "place"), table, names, ledger, legs.where)
             found[option] = legs._replace(matrix=legs.matrix[np.ix_(at, at)], names=list(names))
+            require_filled(found[option], _NOUNS[option])
     return found

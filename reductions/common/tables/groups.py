@@ -23,19 +23,19 @@ class Grouped(NamedTuple):
     values: list[Hashable]
 
     @classmethod
-    def of(cls, grid: Grid, name: str) -> "Grouped | None":
+    def of(cls, grid: Grid, name: str, *, by_position: bool = False) -> "Grouped | None":
         """The grid grouped by the column `name`, or None if it has no such column."""
         rows = [at for at, cells in enumerate(grid.top()) if header_key(name) in map(header_key, cells)]
-        if not rows:
+        cut, spellings = grid.under(rows[0] if rows else grid.first_wide_row()), dict[str, Hashable]()
+        if not rows and not (by_position and cut.table.called(name)):
             return None
-        cut, spellings = grid.under(rows[0]), dict[str, Hashable]()
         header = cut.table.called(name)[0]
         cells = [None if cell is None or folded(cell) in _SHARED else cell for cell in cut.table.cells(header)]
         return cls(grid, cut, header, [cell and spellings.setdefault(folded(cell), cell) for cell in cells])
 
     @classmethod
     def required(cls, grid: Grid, name: str) -> "Grouped":
-        found = cls.of(grid, name)
+        found = cls.of(grid, name, by_position=True)
         if found is None:
             headers = listed(map(repr, grid.under(grid.first_wide_row()).table.columns), 30)
             raise InputError(f"{grid.name} has no column {name!r} to plan by; it has {headers}")

@@ -235,7 +235,7 @@ def warn_if_turned(table: Table) -> None:
         warn(f"{table.name}: the corner says {table.find(SIDE)}, but each row is read as from and each column as to")
 
 
-def square_of(table: Table, column: Column, *, has_diagonal: bool = False) -> Square:
+def square_of(table: Table, column: Column, *, has_diagonal: bool = False, negative: bool = False) -> Square:
     """The table's matrix, with its columns in the order of its rows. The diagonal is 0 unless `has_diagonal`."""
     headers, corner = table.find_all(column), table.find(SIDE)
     warn_if_turned(table)
@@ -249,7 +249,7 @@ def square_of(table: Table, column: Column, *, has_diagonal: bool = False) -> Sq
             is_filled[:, at] = [not is_blank(cell) for cell in cells]
     on_diagonal = zip(headers, (columns - rows[0]).tolist()) if not has_diagonal else ()
     zeroed = {h: _with_zero(table.columns[h], row) for h, row in on_diagonal if 0 <= row < len(rows)}
-    cells = cells_under(table.with_columns(zeroed), headers)
+    cells = cells_under(table.with_columns(zeroed), headers, negative=negative)
     matrix, is_crossed_out = np.full((len(names),) * 2, np.nan), np.zeros((len(names),) * 2, bool)
     matrix[np.ix_(rows, columns)] = cells.values
     is_crossed_out[np.ix_(rows, columns)] = np.isnan(cells.values) & is_filled

@@ -1,7 +1,7 @@
 """Origins and destinations, with the amount at each: from a list, a mapping, a table or a layer."""
 
+import contextlib
 from collections.abc import Hashable, Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +13,10 @@ from ...common.files.tables import read_grid
 from ...common.stops.rules import LATITUDE, LONGITUDE, NAME, X, Y
 from ...common.tables.headers import NAMING, Column, is_unnamed
 from ...common.tables.layouts import Layout
-from ...common.tables.ledger import ColumnChoices, Ledger
+from ...common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...common.tables.relevance import could_matter
 from ...common.tables.table import Table
+from ...common.tables.table_keys import means
 from ...common.values.amounts import amounts
 from ...common.values.labels import listed
 from ..reading.points import coordinates_in, holds_points, is_a_table, layouts_of_points, point_names, table_of_places
@@ -30,7 +31,7 @@ NODE = Column(
     weak="place id zone origin destination name",
     names_rows=True,
 )
-_AT_NODES = Layout("nodes", "a row for each node", (NODE,))
+AT_NODES = Layout("nodes", "a row for each node", (NODE,))
 PURPOSES = ("latitude", "longitude", "x", "y", "name", "node", "amount")
 _AMOUNT = Column("amount", "amount weight opportunities count quantity", extra="total no number")
 _JOBS = Column("jobs", "jobs employment workplaces employees", extra="total no number")
@@ -54,21 +55,27 @@ class SiteOptions(NamedTuple):
     has_amounts: bool = False
     amount: Hashable = None
     columns: ColumnChoices | None = None
+    header: HeaderChoice = None
+    side: str | None = None  # where it does not follow from the role, as for origins that are travelled towards
+
+    @property
+    def key(self) -> str:
+        return self.side or ("origins" if self.role == Role.SOURCE else "destinations")
 
     @property
     def noun(self) -> str:
-        return "the origins" if self.role == Role.SOURCE else "the destinations"
+        return f"the {self.key}"
 
 
-def is_a_table_of_sites(path: Path) -> bool:
+def is_a_table_of_sites(file: Source) -> bool:
     """Whether a file is a table or a layer of places, and not a bare list of nodes."""
-    file = Source(path)
     return holds_points(file) or any(NODE.among(row) or len(row) > 1 for row in read_grid(file).top())
 
 
-def _amount_header(table: Table, asked: SiteOptions) -> Hashable:
+def _amount_header(table: Table, asked: SiteOptions, ledger: Ledger) -> Hashable:
     """The column of amounts, or None if every row counts as one."""
-    named = (asked.columns or {}).get("amount") if asked.amount is None else asked.amount
+    told = ledger.told.for_table(asked.key, "").columns
+    named = told.get("amount", [None])[0] if asked.amount is None else asked.amount
     if named is not None:
         return table.require(_AMOUNT, named)
     free = [header for header in table.columns if header not in (table.roles or {}) and header not in table.index]
@@ -86,7 +93,8 @@ def _amount_header(table: Table, asked: SiteOptions) -> Hashable:
     if len(candidates) > 1:
         raise InputError(
             f"{table.name}: the amount could be any of the columns {listed(map(repr, candidates))}; say which with "
-            "amount= or --amount, or give a mapping from places to amounts"
+            "amount= or --amount, or give a mapping from places to amounts",
+            hints=[{"columns": {"amount": header}} for header in candidates],
         )
     if candidates and not known:
         warn(
@@ -97,11 +105,14 @@ def _amount_header(table: Table, asked: SiteOptions) -> Hashable:
 
 
 def _in_table(router: Router, given: object, asked: SiteOptions) -> Sites:
-    ledger = Ledger(asked.columns)
-    for purpose in ledger.told.columns.keys() - set(PURPOSES):
-        raise InputError(f"no column of places can serve as {purpose!r}; the purposes are {listed(PURPOSES)}")
+    ledger = Ledger(asked.columns, header=asked.header)
+    for side, _, purpose in (name.rpartition(".") for name in ledger.told.columns):
+        if purpose not in PURPOSES:
+            raise InputError(f"no column of places can serve as {purpose!r}; the purposes are {listed(PURPOSES)}")
+        if side and not (means(side, "origins") or means(side, "destinations")):
+            raise InputError(f"there is no table {side!r}; the tables here are origins, destinations")
     at_points = layouts_of_points("points", optional=(NAME,)) if router.links.is_a_map else ()
-    table, shapes = table_of_places(given, asked.noun, (*at_points, _AT_NODES), ledger)
+    table, shapes = table_of_places(given, asked.noun, (*at_points, AT_NODES), ledger)
     if table.has(LATITUDE, LONGITUDE) or table.has(X, Y):
         points = list(map(tuple, coordinates_in(table, router.links).tolist()))
         places = router.located(points, asked.role, point_names(table))
@@ -110,9 +121,11 @@ def _in_table(router: Router, given: object, asked: SiteOptions) -> Sites:
         names = table.cells(others[0]) if others else None
         nodes = table.labels(NODE)[0]
         if router.links.is_a_map and nodes and all(router.links.nodes.find(node) is None for node in nodes):
+            with contextlib.suppress(InputError):  # so that the advice looks for coordinates
+                table_of_places(given, asked.noun, at_points, ledger)
             raise InputError(f"{table.name} names no node of the network, and {table.lacks(LATITUDE)}")
         places = router.located(nodes, asked.role, names)
-    header = _amount_header(table, asked) if asked.has_amounts else None
+    header = _amount_header(table, asked, ledger) if asked.has_amounts else None
     sizes = np.ones(len(table)) if header is None else table.numbers(header, blank=np.nan)
     if np.isnan(sizes).any():
         warn(f"{table.cell(int(np.isnan(sizes).argmax()), header)} is empty; blanks are taken as 0")
@@ -121,6 +134,8 @@ def _in_table(router: Router, given: object, asked: SiteOptions) -> Sites:
 
 def sites_of(router: Router, given: Any, asked: SiteOptions) -> Sites:
     """The sites that an argument names. None stands for every node, and a place without an amount counts as one."""
+    if isinstance(given, Sites):
+        return given
     nodes = router.links.nodes
     is_one = nodes.find(given) is not None or (isinstance(given, tuple) and _is_a_lone_point(router, given))
     if not is_one and is_a_table(given):

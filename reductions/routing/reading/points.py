@@ -88,7 +88,9 @@ def point_names(table: Table) -> list[Hashable]:
     return place_names(table)
 
 
-def points_by_name(given: Any, links: Links) -> dict[Hashable, tuple[float, ...]]:
-    table = table_of_places(given, "the points", layouts_of_points("points", optional=(NAME,)), Ledger())[0]
+def points_by_name(
+    given: Any, links: Links, name: str = "the points", ledger: Ledger | None = None
+) -> dict[Hashable, tuple[float, ...]]:
+    table = table_of_places(given, name, layouts_of_points("points", optional=(NAME,)), ledger or Ledger())[0]
     points = coordinates_in(table, links).tolist()
     return dict(zip(Labels(point_names(table), "point"), map(tuple, points)))

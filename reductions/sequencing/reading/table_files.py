@@ -23,15 +23,16 @@ def grid_in(file: Source) -> Grid:
         return read_grid(file.with_sheet(_OWN_SHEET))
 
 
-def _is_text(shifts: object) -> bool:
-    return isinstance(shifts, str) and Path(shifts.lower()).suffix not in TABLE_SUFFIXES and not os.path.isfile(shifts)
+def files_among(options: Arguments) -> Arguments:
+    """The options that take a table: each file, None for each that is not given, and nothing for the others."""
+    tables = {name: options.get(name) for name in ("routings", "setups", "breaks", "shifts", "fixed")}
+    shifts = tables["shifts"]
+    if isinstance(shifts, str) and Path(shifts.lower()).suffix not in TABLE_SUFFIXES and not os.path.isfile(shifts):
+        del tables["shifts"]
+    return {name: given for name, given in tables.items() if given is None or is_a_file(given)}
 
 
-def with_files_read(options: Arguments, encoding: str | None = None) -> Arguments:
+def with_files_read(options: Arguments) -> Arguments:
     """The options, with each file among them replaced by its grid."""
-    options = dict(options)
-    for name in ("setups", "breaks", "routings", "shifts", "fixed"):
-        given = options.get(name)
-        if is_a_file(given) and not (name == "shifts" and _is_text(given)):
-            options[name] = grid_in(given if isinstance(given, Source) else Source(options[name], encoding=encoding))
-    return options
+    files = files_among(options)
+    return options | {name: grid_in(Source.of(given)) for name, given in files.items() if given is not None}

@@ -15,7 +15,7 @@ from ...common.links.tables import FROM, TO
 from ...common.stops.rules import LATITUDE, LONGITUDE, X, Y
 from ...common.tables.headers import NAMING, Column, Holds
 from ...common.tables.layouts import Layout
-from ...common.tables.ledger import ColumnChoices, Ledger
+from ...common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...common.tables.table import Table
 from ...common.values.amounts import amounts
 from ...common.values.geography import part_of_line
@@ -120,13 +120,15 @@ def _set_aside_places(table: Table, found: list[Any], ledger: Ledger) -> None:
     ledger.set_aside(table, _HEADING, why if is_unclear else None)
 
 
-def count_sites(links: Links, given: Any, columns: ColumnChoices | None) -> CountSites:
+def count_sites(links: Links, given: Any, columns: ColumnChoices | None, header: HeaderChoice = None) -> CountSites:
+    if isinstance(given, CountSites):
+        return given
     if isinstance(given, Mapping) or type(given).__name__ == "Series":
         names, values = [key for key, _ in given.items()], [value for _, value in given.items()]
         seen = amounts(values, lambda at: f"the count on {names[at]!r}")
         found = [_one_place(links, key, "the counts") for key in names]
     else:
-        ledger = Ledger(columns)
+        ledger = Ledger(columns, header=header)
         table = table_of_places(given, "the counts", _LAYOUTS, ledger)[0]
         seen, (names, found) = table.numbers(table.require(COUNT)), _sites_in(table, links)
         names = [name if own is None else own for name, own in zip(names, table.cells(_SITE))]

@@ -11,7 +11,7 @@ from ....core.errors import InputError, warn
 from ...common.links.changes import ALPHA, BETA
 from ...common.links.streets import bearing_of
 from ...common.links.tables import CAPACITY, FROM, TO
-from ...common.tables.headers import Column, header_key
+from ...common.tables.headers import Column, Holds, header_key
 from ...common.tables.layouts import Layout
 from ...common.tables.ledger import Ledger
 from ...common.tables.table import Table
@@ -20,7 +20,8 @@ from ...common.values.labels import listed
 from ..scenario import PROPERTIES, Scenario, value_of
 from .road_tables import FREE_FLOW, LANES, LENGTH, TAU, TOLL
 
-SCENARIO, ACTION = Column("scenario's name", "scenario name"), Column("action", "action")
+SCENARIO = Column("scenario's name", "scenario name", holds=Holds.LABELS)
+ACTION = Column("action", "action", holds=Holds.LABELS)
 _LINK = Column("link", "link link_id street road", also="street_name road_name")
 _FACTOR = Column("demand factor", "factor demand_factor scale")
 _DIRECTION = Column("direction of travel", "direction", also="dir heading bearing", extra="travel")
