@@ -2,12 +2,13 @@
 
 import ast
 import importlib
+import os
 import re
 import sys
 import warnings
 from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -32,6 +33,24 @@ COMMANDS = (
     "template",
     "demo",
 )
+
+
+class _Command(GroupedCommand):
+    """A command for which a file too many is bad input, and so gets advice."""
+
+    allow_extra_args = True
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        surplus = super().parse_args(ctx, args)
+        if not surplus:
+            return surplus
+        if not all(map(os.path.isfile, surplus)):
+            ctx.fail(f"Got unexpected extra argument(s) ({' '.join(surplus)})")
+        from nicholson.commands.shared.advice import table_flags
+
+        flags = table_flags(self)
+        option = f", or give it to the option for what it holds: {', '.join(flags)}" if flags else ""
+        raise InputError(f"{self.name} has no place for {surplus[0]}; put its columns in the first table{option}")
 
 
 def _show_version(wanted: bool) -> None:
@@ -61,7 +80,7 @@ def program(wanted: Collection[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_overview)
     for name in wanted:
-        app.command(cls=GroupedCommand)(getattr(importlib.import_module(f"nicholson.commands.{name}"), name))
+        app.command(cls=_Command)(getattr(importlib.import_module(f"nicholson.commands.{name}"), name))
     if not wanted:
         for name in COMMANDS:
             app.command(name, help=_summary(name))(lambda: None)
@@ -84,6 +103,10 @@ def _run_printing_warnings(app: typer.Typer, arguments: list[str]) -> None:
         app(words, prog_name="nicholson")
 
 
+def _run_afresh(arguments: list[str]) -> None:
+    _run_printing_warnings(program_for(arguments), arguments)
+
+
 def run(app: typer.Typer, arguments: list[str]) -> None:
     try:
         _run_printing_warnings(app, arguments)
@@ -94,6 +117,7 @@ def run(app: typer.Typer, arguments: list[str]) -> None:
         from nicholson.commands.shared.advice import try_lines
 
         complain(f"error: {error.args[0]}")
-        for line in try_lines(error, arguments, lambda words: _run_printing_warnings(program_for(words), words)):
-            complain(line)
+        if command := cast(Any, typer.main.get_command(app)).commands.get(arguments[0]):
+            for line in try_lines(error, arguments, command, _run_afresh):
+                complain(line)
         sys.exit(BAD_INPUT)

@@ -1,5 +1,6 @@
 """An assembly line from plain arguments or a table of tasks, and the tidy table of a line."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,7 @@ from ...core.errors import InputError
 from ..common.tables.layouts import Layout
 from ..common.tables.ledger import Ledger
 from ..common.tables.options import own_options, with_own_options
+from ..common.tables.table import Table
 from ..common.tables.tasks import (
     DURATION,
     PREDECESSORS,
@@ -40,16 +42,14 @@ _TASKS = Layout(
     picks={TASK: task_header},
     may_turn=True,
 )
-LAYOUTS = (
+_UNLINKED = replace(
     _TASKS,
-    replace(
-        _TASKS,
-        name="unlinked-tasks",
-        summary="a row for each task, where they may be done in any order",
-        needs=(TASK, DURATION),
-        example="task,time (s)\ncollar,5\ncuff,6\nhem,3\npocket,4\n",
-    ),
+    name="unlinked-tasks",
+    summary="a row for each task, where they may be done in any order",
+    needs=(TASK, DURATION),
+    example="task,time (s)\ncollar,5\ncuff,6\nhem,3\npocket,4\n",
 )
+LAYOUTS = (_TASKS, _UNLINKED)
 
 
 def line_of_arguments(
@@ -82,8 +82,23 @@ def line_of_arguments(
     return Instance(tasks, durations, pairs, cycle_time, stations, whole, scale, grace)
 
 
+def _with_repeats_told_apart(table: Table, ledger: Ledger) -> Table:
+    """Where no task names another, rows that share a name are tasks of their own, once the user has said so."""
+    if table.has(PREDECESSORS) or table.has(SUCCESSORS):
+        return table
+    names = [name if name is None else str(name) for name in table.cells(TASK)]
+    repeated = {name: count for name, count in Counter(names).items() if name is not None and count > 1}
+    if not repeated:
+        return table
+    if ledger.told.layout != _UNLINKED.name:
+        message = f"task {next(iter(repeated))!r} is listed more than once; each needs a name of its own"
+        raise InputError(message, hints=[{"layout": _UNLINKED.name}])
+    apart = [f"{name} ({table.row_noun} {row})" if name in repeated else name for name, row in zip(names, table.rows)]
+    return table.with_columns({table.find(TASK): apart})
+
+
 def line_of_table(given: object, cycle_time: float | None, stations: int | None, ledger: Ledger) -> Instance:
-    tasks = tasks_of(ledger.read(given, LAYOUTS, command="balance"), "task")
+    tasks = tasks_of(_with_repeats_told_apart(ledger.read(given, LAYOUTS, command="balance"), ledger), "task")
     (times,), clock = on_one_clock([tasks.table.quantity(DURATION)], [])
     ledger.unit = clock.unit and clock.unit.name
     names, precedences = tasks.names, []

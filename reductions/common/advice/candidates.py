@@ -11,11 +11,11 @@ from ..tables.grid import Grid
 from ..tables.headers import Column, Holds, is_unnamed
 from ..tables.layouts import Evidence, Layout, Proposal, Told
 from ..tables.matching import as_list
-from ..tables.no_header import is_headless
+from ..tables.no_header import has_data_for_headers, is_headless
 from ..tables.squares import SIDE
 from ..tables.table import Table, is_an_amount
 from ..tables.table_keys import MAIN, qualified
-from .cells import could_be_ends, could_serve, is_unique, naming_other_rows, texts_under
+from .cells import could_be_ends, could_serve, is_a_matrix, is_unique, naming_other_rows, share_no_word, texts_under
 
 Options = dict[str, Any]
 Assignment = dict[Column, list[Hashable]]
@@ -40,16 +40,23 @@ def _example_order(layout: Layout) -> list[Column] | None:
 
 
 def _usual_extras(layout: Layout, order: Sequence[Column]) -> list[Column]:
-    """The optional purposes that a table with no header is likely to have: its names, and a first amount."""
-    optional = [column for column in order if column in layout.optional]
-    amounts = [each for each in optional if each.holds is Holds.AMOUNTS and not (each.names_rows or each.dimension)]
-    return [*(column for column in layout.optional if column.names_rows), *amounts[:1]]
+    """The optional purposes that a table is likely to have: its names, and a first amount."""
+    others = [column for group in layout.groups for column in group[1:] if column in order]
+    others += [column for column in order if column in layout.optional]
+    amounts = [each for each in others if each.holds is Holds.AMOUNTS and not (each.names_rows or each.dimension)]
+    names = [each for each in layout.optional if each.names_rows or each.holds is Holds.LABELS]
+    return [*names, *amounts[:1]]
+
+
+def _names_may_repeat(layout: Layout) -> bool:
+    """Whether a row is known by two names, as an operation is by its job and its machine."""
+    return any(group[0].holds is Holds.LABELS for group in layout.groups)
 
 
 def _assignments(start: Proposal, wanted: Sequence[Column], extras: Sequence[Column]) -> Iterator[Assignment]:
     """Each way to give the `wanted` purposes, and perhaps the `extras`, free columns whose cells fit."""
     table, free = start.table, [header for header in start.free if not is_an_amount(header) or isinstance(header, int)]
-    may_repeat = any(group[0].holds is Holds.LABELS for group in start.layout.groups)
+    may_repeat = _names_may_repeat(start.layout)
     direct = [column for column in (*wanted, *extras) if column.holds is not Holds.OTHER_ROWS]
     choices: list[list[Hashable]] = []
     for column in direct:
@@ -80,15 +87,23 @@ def _are_in_order(table: Table, found: Assignment) -> bool:
     return all(pair == sorted(pair, key=position.__getitem__) for pair in (ends, axes, names))
 
 
+def _says_nothing(start: Proposal) -> bool:
+    """Whether no header is understood, as when there is none or all are in another language."""
+    return Evidence.NAMED not in start.evidence.values()
+
+
 def _implausibility(start: Proposal, found: Assignment, order: Sequence[Column]) -> tuple[int, ...]:
-    """Columns left over; headers that are unlike their purposes; pairs out of the usual order; and gaps."""
+    """Columns left over; ends that never meet; headers unlike their purposes; pairs out of the usual order; gaps."""
     table = start.table
     position = {header: at for at, header in enumerate(table.columns)}
     used = {header for own in found.values() for header in own}
-    left_over = sum(table.is_numeric(header) or is_unnamed(header) for header in start.free if header not in used)
+    left_over = sum(table.is_numeric(h) or _says_nothing(start) for h in start.free if h not in used)
+    ends = [own[0] for column, own in found.items() if column.holds is Holds.ENDS]
+    are_apart = len(ends) == 2 and share_no_word(table, *ends)
     unlike = sum(not column.resembles(own[0]) for column, own in found.items() if not is_unnamed(own[0]))
     places = [position[found[column][0]] for column in order if column in found]
-    return left_over, unlike, sum(one > other for one, other in itertools.combinations(places, 2)), sum(places)
+    swaps = sum(one > other for one, other in itertools.combinations(places, 2))
+    return left_over, are_apart, unlike, swaps, sum(places)
 
 
 def _as_options(seen: Seen, grid: Grid, found: Assignment) -> Options:
@@ -107,14 +122,19 @@ def _by_columns(seen: Seen, grid: Grid, layouts: Sequence[Layout]) -> list[Optio
         if order is None:
             continue
         start = as_list(layout, grid, seen.told)
+        if _says_nothing(start) and is_a_matrix(start.table):
+            continue
         if headless:
             guessed = [column for column, evidence in start.evidence.items() if evidence is Evidence.ASSUMED]
             start = start.reopening(header for column in guessed for header in start.table.find_all(column))
-        extras = [column for column in _usual_extras(layout, order) if headless and not start.table.has(column)]
+        elif any(is_an_amount(header) for header in start.free) and _says_nothing(start):
+            continue  # the top row may be data, which naming its cells as headers would lose
+        extras = _usual_extras(layout, order) if _says_nothing(start) else []
+        extras = [column for column in extras if not start.table.has(column)]
         for found in _assignments(start, start.missing, extras):
             ranked.append((_implausibility(start, found, order), _as_options(seen, grid, found)))
     ranked.sort(key=lambda each: each[0])
-    return [options for rank, options in ranked if rank[0] == ranked[0][0][0] and options["columns"]]
+    return [options for rank, options in ranked if rank[:2] == ranked[0][0][:2] and options["columns"]]
 
 
 def _matrices(seen: Seen, grid: Grid, layouts: Sequence[Layout]) -> Iterator[Options]:
@@ -127,45 +147,68 @@ def _matrices(seen: Seen, grid: Grid, layouts: Sequence[Layout]) -> Iterator[Opt
                     yield {"layout": layout.name}
 
 
-def _for_repeated_names(seen: Seen, table: Table) -> Iterator[Options]:
+def _for_repeated_names(seen: Seen, proposal: Proposal) -> Iterator[Options]:
     """Another column that is unique; or one that splits the table into days, within which the names are."""
-    for names, column in (table.roles or {}).items():
-        if not column.names_rows or names not in table.columns or is_unique(table, names):
-            continue
-        others = [header for header in table.columns if header not in (table.roles or {})][:_MOST_COLUMNS]
-        for header in others:
-            cells = texts_under(table, header, None)
-            if is_unique(table, header):
-                yield {"columns": {qualified(seen.key, column.key): header}}
-            elif len(set(zip(cells, texts_under(table, names, None)))) == len(table) > 2 * len(set(cells) - {""}) - 1:
-                yield {"by": header}
+    table, roles = proposal.table, proposal.table.roles or {}
+    names = next((header for header in roles if roles[header].names_rows), None)
+    if names is None or _names_may_repeat(proposal.layout) or len(set(map(str, table.columns[names]))) == len(table):
+        return
+    for header in [header for header in table.columns if header not in roles][:_MOST_COLUMNS]:
+        cells = texts_under(table, header, None)
+        if is_unique(table, header):
+            yield _as_options(seen, seen.grid, {roles[names]: [header]})
+        elif len(set(zip(cells, texts_under(table, names, None)))) == len(table) >= 2 * len(set(cells) - {""}):
+            yield {"by": header}
+
+
+def _by_a_matrix(seen: Seen, earlier: Sequence[Seen]) -> Iterator[Options]:
+    """The columns whose cells are all names in a matrix that was read before, as the names of this table's rows."""
+    known: set[str] = set()
+    for matrix in (each.proposal.table for each in earlier if each.proposal is not None):
+        for header, column in (matrix.roles or {}).items():
+            if column == SIDE or column.holds is Holds.ENDS:
+                known.update(texts_under(matrix, header, None))
+    names = next((column for column in seen.layouts[0].columns if column.names_rows), None)
+    if not known or names is None:
+        return
+    table = (seen.proposal or as_list(seen.layouts[0], seen.grid, seen.told)).table
+    for header in list(table.columns)[:_MOST_COLUMNS]:
+        is_free = header not in (table.roles or {})
+        if is_free and known.issuperset(texts_under(table, header)) and is_unique(table, header):
+            yield _as_options(seen, seen.grid, {names: [header]})
 
 
 def lacks_a_header(seen: Seen) -> bool:
     return seen.proposal is None and is_headless(seen.grid)
 
 
-def candidates(seen: Seen | None, error: InputError) -> list[Options]:
-    """The options to try, after `error` was raised with this as the last table to be read."""
-    found = [_for_table(seen, hint) for hint in error.hints]
-    if seen is None:
-        return found
-    if seen.proposal is not None:
-        is_about_names = "more than once" in str(error)
-        return found + (list(_for_repeated_names(seen, seen.proposal.table)) if is_about_names else [])
+def _from_cells(seen: Seen, earlier: Sequence[Seen]) -> list[Options]:
     layouts = [layout for layout in seen.layouts if layout.name == seen.told.layout] or seen.layouts
+    if seen.proposal is not None:
+        return [*_by_a_matrix(seen, earlier), *_for_repeated_names(seen, seen.proposal)]
+    if has_data_for_headers(seen.grid):
+        return []
     if not is_headless(seen.grid):
-        return found + _by_columns(seen, seen.grid, layouts)
+        return list(_by_a_matrix(seen, earlier)) or _by_columns(seen, seen.grid, layouts)
     grid, header = seen.grid.with_header(False), {}
     if grid.frame is None and seen.grid.has_header is None:
         header = _for_table(seen, {"header": False})
-    return found + [header | each for each in (*_matrices(seen, grid, layouts), *_by_columns(seen, grid, layouts))]
+    return [header | each for each in (*_matrices(seen, grid, layouts), *_by_columns(seen, grid, layouts))]
 
 
-def _for_table(seen: Seen | None, hint: Mapping[str, Any]) -> Options:
+def candidates(tables: Sequence[Seen], error: InputError) -> list[Options]:
+    """The options to try, after `error` was raised with these tables read, the last perhaps in vain."""
+    if not tables:
+        return [dict(hint) for hint in error.hints]
+    *earlier, last = tables
+    found = [*(_for_table(last, hint) for hint in error.hints), *_from_cells(last, earlier)]
+    return [each for at, each in enumerate(found) if each not in found[:at]]
+
+
+def _for_table(seen: Seen, hint: Mapping[str, Any]) -> Options:
     """A hint with its columns and its header row addressed to the table that it is about."""
     options = dict(hint)
-    if seen is not None and seen.key != MAIN:
+    if seen.key != MAIN:
         if "columns" in hint:
             options["columns"] = {qualified(seen.key, purpose): own for purpose, own in hint["columns"].items()}
         if "header" in hint:

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Hashable
+from itertools import pairwise
 
 from ..tables.headers import Column, Holds, is_unnamed
 from ..tables.relevance import could_matter
+from ..tables.squares import has_a_diagonal
 from ..tables.table import NOTHING, SAMPLED, Table, is_an_amount, is_blank
 from ..tables.tasks import listed_in
 from ..units.clocks import folded
@@ -12,6 +14,7 @@ from ..units.units import MOMENT
 from ..values.labels import Labels
 
 ROWS_JUDGED = 500
+_LEAST_IN_A_PATTERN = 3  # rows
 
 
 def texts_under(table: Table, header: Hashable, most: int | None = ROWS_JUDGED) -> list[str]:
@@ -28,14 +31,32 @@ def _holds_names(table: Table, header: Hashable) -> bool:
 
 
 def is_unique(table: Table, header: Hashable) -> bool:
-    return _holds_names(table, header) and len(set(texts_under(table, header, None))) == len(table)
+    return _holds_names(table, header) and len(set(map(str, table.columns[header]))) == len(table)
+
+
+def _numbers_the_rows(table: Table, header: Hashable) -> bool:
+    """Whether a column holds codes such as 007, or comes first and rises evenly, as 1, 2, 3 and 10, 20, 30 do."""
+    cells = texts_under(table, header)
+    if len(cells) < _LEAST_IN_A_PATTERN or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    steps = {int(later) - int(cell) for cell, later in pairwise(cells)}
+    is_first = header == next(iter(table.columns))
+    return all(re.match(r"0\d", cell) for cell in cells[:3]) or (is_first and len(steps) == 1 and min(steps) > 0)
+
+
+def is_a_matrix(table: Table) -> bool:
+    """Whether adjacent columns form a square of numbers with nothing on its diagonal. Two of them are no x and y."""
+    headers, size = list(table.columns), len(table)
+    squares = (headers[first : first + size] for first in (0, 1)) if size >= _LEAST_IN_A_PATTERN else ()
+    return any(has_a_diagonal(table, own) and all(map(table.is_numeric, own)) for own in squares)
 
 
 def _holds_amounts(table: Table, header: Hashable, column: Column) -> bool:
     cells = table.sample(header)
     if not cells or not all(map(is_an_amount, cells)) or not column.takes_unit_of(header):
         return False
-    if column.dimension != MOMENT and any(re.search(r"\d[-/]\d+[-/]\d", str(cell)) for cell in cells):
+    has_dates = any(re.search(r"\d[-/]\d+[-/]\d", str(cell)) for cell in cells)
+    if column.dimension != MOMENT and (has_dates or _numbers_the_rows(table, header)):
         return False
     if column.dimension == "angle":  # whole degrees are far likelier to be x and y
         return any(re.search(r"[.,]\d\d", str(cell)) for cell in cells)
@@ -48,7 +69,10 @@ def could_serve(table: Table, header: Hashable, column: Column, *, names_may_rep
         # Whole numbers that never repeat are amounts.
         return _holds_names(table, header) and (not table.is_numeric(header) or len(set(cells)) < len(cells))
     if column.names_rows:
-        return is_unique(table, header)
+        cells = texts_under(table, header)
+        # Words that repeat now and then are still names, and the reader will say which they are.
+        has_few_repeats = 4 * len(set(cells)) > 3 * len(cells) and not table.is_numeric(header)
+        return _holds_names(table, header) if has_few_repeats else is_unique(table, header)
     if column.holds is Holds.ENDS:
         return _holds_names(table, header)
     return column.holds is Holds.AMOUNTS and _holds_amounts(table, header, column)
@@ -60,6 +84,11 @@ def could_be_ends(table: Table, one: Hashable, other: Hashable) -> bool:
     has_few_loops = 2 * sum(tail == head for tail, head in zip(tails, heads)) < len(tails)
     has_repeats = len({*tails, *heads}) < 2 * len(tails)
     return has_repeats and (has_few_loops and table.is_numeric(one) == table.is_numeric(other))
+
+
+def share_no_word(table: Table, one: Hashable, other: Hashable) -> bool:
+    """Whether two columns of words have none in common. Numbers may meet by chance, so they show nothing."""
+    return not table.is_numeric(one) and set(texts_under(table, one)).isdisjoint(texts_under(table, other))
 
 
 def naming_other_rows(table: Table, names: Hashable) -> list[Hashable]:

@@ -4,10 +4,11 @@ import functools
 import inspect
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
+from typing import Any, NamedTuple, ParamSpec, TypeVar, cast, get_args
 
 from ....core.errors import InputError, InputWarning, Try, warn
 from ..tables.attempts import Attempt, Seen, attempting, is_attempting
+from ..tables.headers import is_unnamed
 from ..tables.no_header import has_a_first_row_of_data, is_headless
 from ..tables.table_keys import MAIN
 from ..values.labels import counted, listed
@@ -33,6 +34,11 @@ def merged(options: Mapping[str, Any], more: Mapping[str, Any]) -> Options:
     return joined
 
 
+def is_idle(warnings_given: str) -> bool:
+    """Whether a reading leaves nothing to do, and so cannot be what was meant."""
+    return "there is nothing to do" in warnings_given
+
+
 def _drops_a_row(seen: Seen) -> bool:
     """Whether a row of data was taken for the header or for a title."""
     if seen.proposal is None or seen.grid.frame is not None or seen.grid.has_header is not None:
@@ -53,8 +59,10 @@ class _Success(NamedTuple):
     is_forced: bool  # whether only a header was lacking, and the cells allowed no other reading
 
     @property
-    def columns_left(self) -> int:
-        return sum(len(each.proposal.free) for each in self.tables if each.proposal is not None)
+    def left_out(self) -> list[Hashable]:
+        """The unused columns that hold numbers, or that have no header to say what they are."""
+        proposals = [each.proposal for each in self.tables if each.proposal is not None]
+        return [h for each in proposals for h in each.free if is_unnamed(h) or each.table.is_numeric(h)]
 
     @property
     def as_try(self) -> Try:
@@ -62,25 +70,28 @@ class _Success(NamedTuple):
         if not isinstance(summary, str):
             proposal = self.tables[-1].proposal
             summary = counted(0 if proposal is None else len(proposal.table), "row")
+        if self.left_out:
+            summary += f", leaving out {listed(map(repr, self.left_out), 5)}"
         return Try(self.options, summary, any(each.category is InputWarning for each in self.warned))
 
 
 class _Trials:
     """The trials that follow one refusal. `read` takes the options to add."""
 
-    def __init__(
-        self, read: Callable[[Options], Any], accepts: Callable[[str], bool], loaded: dict[Hashable, Any]
-    ) -> None:
-        self._read, self._accepts, self._loaded = read, accepts, loaded
+    def __init__(self, read: Callable[[Options], Any], keywords: set[str], loaded: dict[Hashable, Any]) -> None:
+        self._read, self._keywords, self._loaded = read, keywords, loaded
         self._count = self._rows = 0
         self.for_commands: list[Options] = []
+        self.next_fault = (
+            ""  # why a table with no header is refused even when it is read in the only way that it can be
+        )
 
     def after(self, error: InputError, tables: list[Seen], earlier: Options, depth: int = 1) -> Iterator[_Success]:
         """The readings that work. Where one mends a table and a later table is refused, that is mended in turn."""
         last = tables[-1] if tables else None
-        found = candidates(last, error)
+        found = candidates(tables, error)
         self.for_commands += [merged(earlier, each) for each in found if each.keys() & FOR_COMMANDS]
-        found = [each for each in found if all(map(self._accepts, each))]
+        found = [each for each in found if each.keys() <= self._keywords]
         is_forced = last is not None and lacks_a_header(last) and len(found) == 1 and not error.hints
         for more in found:
             self._rows += sum(table.grid.shape[0] for table in tables) if self._count else 0
@@ -92,12 +103,14 @@ class _Trials:
                 with attempting(attempt), warnings.catch_warnings(record=True, action="always") as warned:
                     result = self._read(options)
             except InputError as refusal:
+                if is_forced and attempt.tables[len(tables) - 1].proposal is not None:
+                    self.next_fault = f"Read with {' '.join(as_flags(options))}, it has this fault: {refusal.args[0]}"
                 has_moved_on = len(attempt.tables) > len(tables) or bool(refusal.hints)
                 if has_moved_on and depth < _MOST_TABLES:
                     for each in self.after(refusal, attempt.tables, options, depth + 1):
                         yield each._replace(is_forced=each.is_forced and is_forced)
                 continue
-            if not any(map(_drops_a_row, attempt.tables)):
+            if not any(map(_drops_a_row, attempt.tables)) and not any(is_idle(str(each.message)) for each in warned):
                 yield _Success(options, result, warned, attempt.tables, is_forced and _uses_every_column(attempt, last))
 
 
@@ -106,44 +119,65 @@ def _uses_every_column(attempt: Attempt, mended: Seen | None) -> bool:
     return all(each is not None and len(each.table.roles or ()) == len(each.table.columns) for each in proposals)
 
 
-def _taken(only: _Success, name: str) -> Any:
+def _taken(only: _Success, first: Attempt) -> Any:
     """The one reading that the cells allow, with a warning."""
-    columns = [f"{own} as {purpose}" for purpose, own in only.options.get("columns", {}).items()]
+    grid = first.tables[-1].grid
+    columns = [
+        f"{listed(own, joint=' and ') if isinstance(own, list) else own} as {purpose}"
+        for purpose, own in only.options.get("columns", {}).items()
+    ]
     how = f"its columns are read by their cells: {listed(columns)}" if columns else f"it is read as {only.as_try.reads}"
-    flags = " ".join(as_flags(only.options))
-    warn(f"{name} has no header row, so {how}. To confirm it, give {flags}, or the same as keywords")
+    keywords = ", ".join(f"{name}={value!r}" for name, value in only.options.items())
+    flags = f"{' '.join(as_flags(only.options))}, or the same as keywords"
+    warn(f"{grid.name} has no header row, so {how}. To confirm it, give {flags if grid.frame is None else keywords}")
+    said = {doubt for table in first.tables if table.proposal is not None for doubt in table.proposal.doubts}
     for each in only.warned:
-        warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+        if str(each.message) not in said:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
     return only.result
+
+
+def _keywords(reader: Callable[..., Any]) -> set[str]:
+    """The options that a reader takes, with those that `**options: Unpack[...]` stands for."""
+    names = set()
+    for name, parameter in inspect.signature(reader).parameters.items():
+        unpacked = get_args(parameter.annotation) if parameter.kind is parameter.VAR_KEYWORD else ()
+        names |= set(unpacked[0].__annotations__) if unpacked else {name}
+    return names
+
+
+def _is_spent(argument: object) -> bool:
+    """Whether a second call would find an argument empty. What a stream held is remembered."""
+    return isinstance(argument, Iterator) and not hasattr(argument, "read")
 
 
 def advised(reader: Callable[Given, Read]) -> Callable[Given, Read]:
     """Give a reader's refusals their `tries`. A table with no header is taken if its cells allow only one reading."""
-    known = inspect.signature(reader).parameters
 
     @functools.wraps(reader)
     def read(*given: Given.args, **options: Given.kwargs) -> Read:
-        if is_attempting():
+        if is_attempting() or any(map(_is_spent, (*given, *options.values()))):
             return reader(*given, **options)
         first = Attempt({})
         try:
             with attempting(first):
                 return reader(*given, **options)
         except InputError as error:
-            trials = _Trials(
-                lambda more: cast(Any, reader)(*given, **merged(options, more)), known.__contains__, first.loaded
-            )
+            known = _keywords(reader) - set(list(inspect.signature(reader).parameters)[: len(given)])
+            trials = _Trials(lambda more: cast(Any, reader)(*given, **merged(options, more)), known, first.loaded)
             found: list[_Success] = []
             for each in trials.after(error, first.tables, {}):
                 if each.is_forced:
-                    return cast(Read, _taken(each, first.tables[-1].grid.name))
+                    return cast(Read, _taken(each, first))
                 if all(each.options != other.options for other in found):
                     found.append(each)
                 if len(found) == MOST_TRIES:
                     break
-            fewest = min((each.columns_left for each in found), default=0)
-            error.tries = tuple(each.as_try for each in found if each.columns_left == fewest)
+            fewest = min((len(each.left_out) for each in found), default=0)
+            error.tries = tuple(each.as_try for each in found if len(each.left_out) == fewest)
             error.hints = tuple(trials.for_commands)
+            if trials.next_fault and not found:
+                error.args = (f"{first.tables[-1].grid.name} has no header row. {trials.next_fault}",)
             raise
 
     return read

@@ -11,8 +11,10 @@ from ..values.labels import listed
 from .grid import Grid
 from .layouts import Evidence, Layout, Proposal, Told
 from .matching import as_list
-from .no_header import is_headless, may_lack_a_header
+from .no_header import has_a_first_row_of_data, has_data_for_headers, is_headless, may_lack_a_header
 from .table import NO_LIMIT, is_an_amount
+
+_NO_HEADER = "has no header row: its first row holds data. Add one, or say what each column is"
 
 
 def _proposal(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
@@ -88,6 +90,16 @@ def _with_header_judged(proposal: Proposal, grid: Grid, told: Told) -> Proposal:
     )
 
 
+def _is_only_a_first_row(proposal: Proposal, grid: Grid) -> bool:
+    """Whether nothing is understood but a column of names, whose header is as much a name as the rest."""
+    if grid.frame is not None or grid.has_header is not None or proposal.strength > Evidence.ASSUMED:
+        return False
+    has_names = any(column.names_rows for column in proposal.evidence)
+    return (
+        has_names and proposal.table.rows[0] != grid.rows[0][0] and is_headless(grid) and has_a_first_row_of_data(grid)
+    )
+
+
 def _described(proposal: Proposal) -> str:
     roles = [f"{header!r} as {column.key}" for header, column in (proposal.table.roles or {}).items()]
     return f'"{proposal.layout.name}" ({proposal.layout.summary}), with {listed(roles, 6)}'
@@ -97,8 +109,10 @@ def _misfit(nearest: Proposal, grid: Grid, command: str | None) -> InputError:
     """The error for a table that fits no layout. It ends with an example, for where no option can help."""
     layout, table = nearest.layout, nearest.table
     message = f"{table.name} {nearest.lacking}."
-    if grid.frame is None and is_headless(grid) and nearest.missing and not nearest.hints:
-        message = f"{table.name} has no header row: its first row holds data. Add one, or say what each column is."
+    if grid.frame is None and grid.has_header is None and is_headless(grid) and nearest.missing and not nearest.hints:
+        message = f"{table.name} {_NO_HEADER}."
+    elif has_data_for_headers(grid) and nearest.missing:
+        message += " Its headers look like a row of data; if its file has no header row, give pandas header=None."
     if layout.example:
         example = " / ".join(layout.example.splitlines()[:2])
         message += f' The nearest layout is "{layout.name}": {layout.summary}, as in {example}'
@@ -127,6 +141,8 @@ def best_proposal(grid: Grid, layouts: Sequence[Layout], told: Told, command: st
         raise _misfit(best, grid, command)
     if best.fault is not None:
         raise InputError(best.fault, hints=best.hints)
+    if _is_only_a_first_row(best, grid):
+        raise _misfit(best.unfit(_NO_HEADER), grid, command)
     for other in fitting:
         is_the_same = (other.table.roles, other.layout.tidy) == (best.table.roles, best.layout.tidy)
         if other.strength == best.strength and not is_the_same and other.fault is None:

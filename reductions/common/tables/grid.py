@@ -39,6 +39,7 @@ class Cut(NamedTuple):
     doubts: tuple[str, ...] = ()
     fault: str | None = None
     only_repeats_headers: bool = False  # whether that is all that the fault is, which a layout may allow
+    is_numbered: bool = False  # whether the headers are our own, for a matrix that has none
 
 
 @dataclass(frozen=True, eq=False)

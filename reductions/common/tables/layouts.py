@@ -145,11 +145,12 @@ class Proposal:
     fault: str | None = None  # the error to raise if this proposal is chosen
     hints: tuple[Mapping[str, Any], ...] = ()  # options that may help if it is refused
     failure: InputError | None = None  # what stopped it from being made, to be raised if no layout fits
+    is_numbered: bool = False  # whether the headers are our own, and so would mean nothing to the user
 
     @classmethod
     def of(cls, layout: Layout, cut: Cut, told: Told) -> "Proposal":
         table = replace(cut.table, roles={}, told_dayfirst=told.dayfirst, working=told.working)
-        return cls(layout, table, doubts=cut.doubts, titles=cut.titles, fault=cut.fault)
+        return cls(layout, table, doubts=cut.doubts, titles=cut.titles, fault=cut.fault, is_numbered=cut.is_numbered)
 
     @property
     def strength(self) -> int:

@@ -2,15 +2,15 @@
 
 import contextlib
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from itertools import pairwise
 
 from ....core.errors import InputError
 from ..units.notation import Notation
 from .grid import ROWS_SEARCHED, Grid
-from .headers import NAMING, Column
-from .table import NOTHING, is_an_amount
+from .headers import NAMING, Column, is_unnamed
+from .table import NOTHING, Table, is_an_amount
 
 _CORNER = Column(
     "corner of a matrix",
@@ -44,23 +44,34 @@ def _corner_names_a_row(grid: Grid) -> bool:
     return beneath[:1] == [corner[:-1] + chr(ord(corner[-1]) + 1)]
 
 
+def _numbers_on_top(grid: Grid) -> list[str]:
+    """The top row's cells above the columns of numbers; none unless they are all numbers too."""
+    top = ["" if at and cell.casefold() in _SKIPPED else cell for at, cell in enumerate(top_row(grid))]
+    is_numeric = [2 * sum(map(is_an_amount, cells)) > len(cells) for cells in _columns_beneath(grid)]
+    numbers = [cell for cell, is_above_numbers in zip(top, is_numeric) if is_above_numbers and cell]
+    return numbers if all(map(is_an_amount, numbers)) else []
+
+
 def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
     """Whether the top row is like the rest: a number above each column of numbers, and no name for one of `columns`."""
     if grid.frame is None and grid.has_header is not None:
         return not grid.has_header
-    if grid.frame is not None or not top_row(grid)[0]:
-        return False
-    top = ["" if at and cell.casefold() in _SKIPPED else cell for at, cell in enumerate(top_row(grid))]
-    is_numeric = [2 * sum(map(is_an_amount, cells)) > len(cells) for cells in _columns_beneath(grid)]
-    numbers = [cell for cell, is_above_numbers in zip(top, is_numeric) if is_above_numbers and cell]
-    if not numbers or not all(map(is_an_amount, numbers)):
+    top = top_row(grid)
+    if grid.frame is not None or not top[0] or not (numbers := _numbers_on_top(grid)):
         return False
     if _corner_names_a_row(grid):
         return True
-    words = [cell for cell in top if cell and not is_an_amount(cell)]
+    words = [cell for at, cell in enumerate(top) if not is_an_amount(cell) and not (at and cell.casefold() in _SKIPPED)]
     if len(numbers) > 1 and counts_up(numbers) and top[0].casefold() in {"0", *_SKIPPED}:  # pandas counts from 0
         return False
     return not any(column.among(word.split("/")) for column in (*columns, _CORNER) for word in words if len(word) > 1)
+
+
+def _has_names_on_top(grid: Grid) -> bool:
+    """Whether a table with no number beneath its top row begins with a name like the rest, as links may."""
+    top, rows = top_row(grid), grid.rows[grid.first_wide_row() + 1 :][:ROWS_SEARCHED]
+    beneath = {cell for _, cells in rows if cells != top for cell in cells if cell}
+    return not any(map(is_an_amount, beneath)) and not beneath.isdisjoint(top)
 
 
 def is_headless(grid: Grid) -> bool:
@@ -68,7 +79,21 @@ def is_headless(grid: Grid) -> bool:
     if grid.frame is not None:
         table = grid.frame.table
         return counts_up(header for header in table.columns if header not in table.index)
-    return may_lack_a_header(grid, ())
+    if grid.has_header is not None:
+        return not grid.has_header
+    if may_lack_a_header(grid, ()) or _has_names_on_top(grid):
+        return True
+    return bool(top_row(grid)[0] and _numbers_on_top(grid)) and has_a_first_row_of_data(grid)
+
+
+def has_data_for_headers(grid: Grid) -> bool:
+    """Whether a frame has a number above each column of numbers, as when pandas took a row of data for its header."""
+    if grid.frame is None or is_headless(grid):
+        return False
+    table = grid.frame.table
+    headers = [header for header in table.columns if header not in table.index and not is_unnamed(header)]
+    numeric = [header for header in headers if table.sample(header) and table.is_numeric(header)]
+    return bool(numeric) and all(is_an_amount(header) or header in NOTHING for header in numeric)
 
 
 def has_a_first_row_of_data(grid: Grid) -> bool:
@@ -82,8 +107,20 @@ def has_a_first_row_of_data(grid: Grid) -> bool:
         return False
     notation = grid.notation or Notation(".")
     with contextlib.suppress(InputError):
-        return max(notation.parse(top, str)) <= 3 * max(notation.parse(beneath, str))
+        return max(notation.parse(top, str), default=0) <= 3 * max(notation.parse(beneath, str), default=0)
     return True  # they have units
+
+
+def require_a_header(grid: Grid, table: Table, column: Column, known: Iterable[Hashable]) -> None:
+    """Refuse a list whose names stand under one of those `known` from another table, which it would then lack."""
+    header = table.find(column)
+    if grid.frame is not None or grid.has_header is not None or header is None or column.rank(header) is not None:
+        return
+    if str(header) in map(str, known) and header not in table.cells(column):
+        raise InputError(
+            f"{grid.name} seems to have no header row, since {header!r} is a name in the matrix. Add one",
+            hints=[{"header": False}, {"header": grid.rows[grid.first_wide_row()][0]}],
+        )
 
 
 def _is_a_row_with_blanks(cells: list[str], width: int) -> bool:
@@ -102,4 +139,4 @@ def with_numbered_margins(grid: Grid, corner: str, row_prefix: str = "", column_
         rows = [(line, [f"{row_prefix}{at + 1}", *cells]) for at, (line, cells) in enumerate(rows)]
     header = [corner, *(f"{column_prefix}{at}" for at in range(1, len(rows[0][1])))]
     numbered = replace(grid, rows=[(rows[0][0], header), *rows], has_header=None)
-    return replace(numbered, frame=grid.cut(numbered.rows[0], rows, grid.rows[:position]))
+    return replace(numbered, frame=grid.cut(numbered.rows[0], rows, grid.rows[:position])._replace(is_numbered=True))

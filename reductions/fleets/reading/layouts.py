@@ -23,7 +23,7 @@ from ...common.tables.grid import Grid
 from ...common.tables.headers import NAMING, Column, parsed_header
 from ...common.tables.layouts import Evidence, Layout, Proposal, Ranks, Told
 from ...common.tables.matching import as_list
-from ...common.tables.squares import SIDE, as_square
+from ...common.tables.squares import SIDE, as_bare_square, as_square, has_a_diagonal
 from ...common.tables.table import Table, is_an_amount
 from ...common.units.clocks import folded
 from .load_dimensions import COMMON_MEASURES, measure_of
@@ -160,11 +160,21 @@ School,19,7,6,0,5,
 LAYOUTS = (_ORDERS, _ON_A_PLANE, _SQUARE, VEHICLES)
 
 
+def _as_any_square(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
+    """A matrix with no names down its side is taken only if its diagonal is empty, since a list may be square too."""
+    if (named := as_square(layout, grid, told)) is not None:
+        return named
+    bare = as_bare_square(layout, grid, told)
+    return bare if bare is not None and has_a_diagonal(bare.table, bare.table.find_all(DISTANCE)) else None
+
+
 def order_layouts(measures: Collection[str], *, has_matrix: bool, may_be_square: bool) -> list[Layout]:
     """The layouts to try. A numeric column is a load if it is in `COMMON_MEASURES`, or in the fleet's `measures`."""
 
     def propose(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
-        base = as_square if layout.name == _SQUARE.name else PLACES.propose if layout.name == _ORDERS.name else None
+        base = (
+            _as_any_square if layout.name == _SQUARE.name else PLACES.propose if layout.name == _ORDERS.name else None
+        )
         proposal = (base or as_list)(layout, grid, told)
         if proposal is None or told.headers_for(LOAD, layout.columns) is not None:
             return proposal

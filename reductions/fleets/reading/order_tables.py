@@ -14,6 +14,7 @@ from ....core.runtime.compiled import Array
 from ...common.tables.headers import Column
 from ...common.tables.ledger import Ledger
 from ...common.tables.matching import one_by_name
+from ...common.tables.relevance import could_matter
 from ...common.tables.table import NOTHING, Table
 from ...common.tables.tasks import listed_in
 from ...common.units.clocks import folded
@@ -176,3 +177,12 @@ def with_skills(
         for own in [needs[row], *(offers[at] for at in allowed)] if allowed else ():
             own.add("being " + " or ".join(map(str, names.take(allowed))))
     return needs, [replace(vehicle, skills=frozenset(own)) for vehicle, own in zip(vehicles, offers)]
+
+
+def set_aside_days(table: Table, ledger: Ledger) -> None:
+    """Say of an unused column of several delivery dates that they are planned as one day."""
+    for header in [header for header in table.columns if header not in (table.roles or {})]:
+        days = set(map(str, table.sample(header)))
+        are_dates = len(days) > 1 and all(re.fullmatch(r"\d+([-/.])\d+\1\d+( 00:00:00)?", day) for day in days)
+        if are_dates and could_matter(header, days) and not ledger.told.names(header):
+            ledger.set_aside(table, header, "its dates are planned as one day; to plan each apart, name it in --by")

@@ -23,7 +23,7 @@ from ...common.stops.coordinates import (
 from ...common.stops.distances import Map
 from ...common.stops.frames import kept_start, kept_times, without_removed_places
 from ...common.stops.legs import Legs, labels_for, legs_given, legs_of
-from ...common.stops.rules import LATITUDE, SPEED, place_names, skip_penalties, speed_in, without_columns
+from ...common.stops.rules import LATITUDE, NAME, SPEED, place_names, skip_penalties, speed_in, without_columns
 from ...common.stops.saved_matrices import (
     parts_for,
     positions_among,
@@ -33,6 +33,7 @@ from ...common.stops.saved_matrices import (
 )
 from ...common.tables.grid import Grid
 from ...common.tables.ledger import Ledger
+from ...common.tables.no_header import require_a_header
 from ...common.tables.notes import notes_of
 from ...common.tables.options import given_only, overlaid, own_options
 from ...common.tables.squares import SIDE
@@ -298,6 +299,9 @@ def fleet_of_table(
         measures, has_matrix=has_matrix, may_be_square=router is None and "distances" not in found
     )
     table = ledger.read(grid, layouts_allowed(offered, grid, geographic), "the orders", command="fleet")
+    for saved in (each for each in found.values() if isinstance(each, Legs)):
+        require_a_header(grid, table, NAME, saved.names)
+    order_tables.set_aside_days(table, ledger)
     count = order_tables.fleet_wide_value(table, layouts.SHARED_COUNT)
     if count is not None and vehicles is None:
         fleet = stated_fleet(count.values[0], ledger)

@@ -228,7 +228,11 @@ def _as_vehicles(layout: Layout, grid: Grid, told: Told) -> Proposal:
             column = CAPACITY if table.is_numeric(header) else None
         if column is not None and (column.several or not table.has(column)):
             proposal = proposal.using([header], column, Evidence.NAMED)
-    return completed(proposal, told)
+    proposal = completed(proposal, told)
+    names = set(map(str, proposal.table.cells(VEHICLE_NAME)))
+    if len(names) > 2 and names <= set(map(str, proposal.table.columns)):
+        return proposal.unfit("has the same names down its side and along its top, so it is a matrix and not vehicles")
+    return proposal
 
 
 VEHICLES = Layout(

@@ -8,11 +8,12 @@ from ...common.stops.distances import Map
 from ...common.stops.frames import kept_start, kept_times, without_removed_places
 from ...common.stops.layouts import LISTED, PLACES, POINTS
 from ...common.stops.legs import DISTANCE, TRAVEL_TIME, Legs, labels_for, legs_of, travel_times_beside
-from ...common.stops.rules import place_names, speed_in
+from ...common.stops.rules import NAME, place_names, speed_in
 from ...common.stops.saved_matrices import parts_for, require_few_cities, saved_legs, with_saved_matrices
 from ...common.tables.grid import Grid
 from ...common.tables.layouts import Layout
 from ...common.tables.ledger import Ledger
+from ...common.tables.no_header import require_a_header
 from ...common.tables.options import given_only, own_options
 from ...common.tables.squares import SIDE
 from ...common.tables.table import Table
@@ -74,6 +75,8 @@ def tour_of_table(
     elif isinstance(options.get("travel_times"), Legs) and not only_places:
         layouts = (*layouts, LISTED)
     table = ledger.read(grid, layouts_allowed(layouts, grid, geographic), command="tour")
+    for saved in (each for each in options.values() if isinstance(each, Legs)):
+        require_a_header(grid, table, NAME, saved.names)
     options = given_only({"speed": speed_in(table)}) | options
     if table.has(FROM):
         return _tour_of_pairs(table, options, ledger)
