@@ -8,7 +8,7 @@ from ...core.errors import InputError
 from ...reductions.common.files.layers import layer_names, read_layer
 from ...reductions.common.files.omx import matrix_names, read_omx
 from ...reductions.common.files.paths import is_a_file
-from ...reductions.common.files.sources import Readable, Source, naming
+from ...reductions.common.files.sources import Source, naming
 from ...reductions.common.files.tables import read_grid
 from ...reductions.common.tables.table_keys import MAIN, key_of, means
 from ...reductions.common.values.labels import listed
@@ -95,11 +95,3 @@ def files_of(sheet: Sheets, encoding: str | None, **tables: Any) -> dict[str, An
         taken = [other.sheet for other in files.values() if other.name == file.name]
         _require_a_choice(file, MAIN if len(files) == 1 and key_of(key) == MAIN else key, taken)
     return tables | files
-
-
-def two_files(
-    first: Readable, second: Readable | None, sheet: Sheets, encoding: str | None, key: str = "supplies"
-) -> tuple[Source, Source | None]:
-    """The sources of a problem's two tables, of which the second is known as `key`."""
-    files = files_of(sheet, encoding, **{MAIN: first, key: second})
-    return files[MAIN], files[key]
