@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 # By command: the options that lead, and an example.
 LEADS = {
@@ -22,7 +22,7 @@ LEADS = {
 }
 _ALWAYS_LEADING = "--time-limit --output --plot --show"
 _PROBLEM = "More about the problem"  # whatever no other group names
-_GROUPS = {
+_GROUPS: dict[str | None, str] = {
     _PROBLEM: "",
     "If a table is not understood": "--column --header --no-header --layout --sheet --encoding --dayfirst --strict",
     "Solving and saving": "--check --seed --memory-limit --json --output-encoding --report",
@@ -35,11 +35,22 @@ def _name_its_value(option: Any) -> None:
         option.metavar = "" if option.is_flag else "VALUE"
 
 
-class GroupedCommand(TyperCommand):
+class _WithPlainHelpOption:
+    def get_help_option(self, ctx: Any) -> Any:
+        option = super().get_help_option(ctx)  # type: ignore[misc]
+        _name_its_value(option)
+        return option
+
+
+class Overview(_WithPlainHelpOption, TyperGroup):
+    """The program's own help, which lists the commands."""
+
+
+class GroupedCommand(_WithPlainHelpOption, TyperCommand):
     def __init__(self, name: str | None, **settings: Any) -> None:
         super().__init__(name, **settings)
         leads, example = LEADS[str(name)]
-        groups: dict[str | None, str] = {None: f"{leads} {_ALWAYS_LEADING}", **_GROUPS}
+        groups = {None: f"{leads} {_ALWAYS_LEADING}", **_GROUPS}
         self.epilog = f"Example: nicholson {name} {example}".strip()
         options: list[Any] = [each for each in self.params if each.param_type_name == "option"]
         for option in options:
@@ -48,8 +59,3 @@ class GroupedCommand(TyperCommand):
             _name_its_value(option)
         options.sort(key=lambda option: list(groups).index(option.rich_help_panel))
         self.params = [each for each in self.params if each not in options] + options
-
-    def get_help_option(self, ctx: Any) -> Any:
-        option = super().get_help_option(ctx)
-        _name_its_value(option)
-        return option
