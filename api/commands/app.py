@@ -13,7 +13,7 @@ from typing import Annotated, Any, cast
 import typer
 
 from nicholson import __version__
-from nicholson.commands.shared.help import GroupedCommand
+from nicholson.commands.shared.help import GroupedCommand, Overview
 from nicholson.commands.shared.printing import BAD_INPUT, complain
 from nicholson.core.errors import InputError, InputWarning
 
@@ -60,7 +60,9 @@ def _show_version(wanted: bool) -> None:
 
 
 def _overview(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", metavar="", callback=_show_version, help="Show the version.")
+    ] = False,
 ) -> None:
     """Solve problems by reducing them to shortest routes.
 
@@ -77,7 +79,7 @@ def _summary(name: str) -> str | None:
 
 def program(wanted: Collection[str] = COMMANDS) -> typer.Typer:
     """The program with only the `wanted` commands loaded. With none, it lists them all for the help, and runs none."""
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=Overview, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_overview)
     for name in wanted:
         app.command(cls=_Command)(getattr(importlib.import_module(f"nicholson.commands.{name}"), name))

@@ -77,7 +77,7 @@ def _report_probabilities(flags: Flags, found: Plan, by: str | None, runs: int |
 def plan(
     flags: Flags,
     file: Annotated[Path, typer.Argument(help="A table of activity, duration, predecessors; or .xml, .sm or .rcp.")],
-    capacities: Annotated[Path | None, typer.Argument(help="A table of resource and capacity.")] = None,
+    capacities: Annotated[Path | None, typer.Argument(help="A table of resource and capacity, or of links.")] = None,
     resources: Annotated[bool, typer.Option("--resources", help="Keep within the file's resources.")] = False,
     capacity: Annotated[list[str] | None, typer.Option(metavar="NAME=COUNT", help="May be repeated.")] = None,
     release: ByActivity = None,

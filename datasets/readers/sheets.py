@@ -16,7 +16,7 @@ from ...reductions.common.values.labels import listed
 Sheet = str | int
 Sheets = Sheet | Sequence[Sheet] | Mapping[str, Sheet] | None
 _OWN_SHEET = "nicholson"  # in a workbook that we wrote
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".json")
 
 
 def sheets_in(sheet: Sheets) -> tuple[list[Sheet], dict[str, Sheet]]:

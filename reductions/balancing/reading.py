@@ -16,7 +16,6 @@ from ..common.tables.tasks import (
     SUCCESSORS,
     TASK,
     as_tasks,
-    in_range,
     mention_columns,
     task_header,
     tasks_of,
@@ -103,8 +102,8 @@ def line_of_table(given: object, cycle_time: float | None, stations: int | None,
     ledger.unit = clock.unit and clock.unit.name
     names, precedences = tasks.names, []
     for mention in tasks.mentions():
-        own, where = names[mention.task], tasks.listed.row(mention.row)
-        for other in in_range(mention.text, names) or [names[names.position(mention.text, where)]]:
+        own = names[mention.task]
+        for other in tasks.named_by(mention.text, mention.row):
             precedences.append((own, other) if mention.is_successor else (other, own))
     if cycle_time is None and stations is None:
         cycle_time, stations = map(own_options(given).get, ("cycle_time", "stations"))

@@ -21,6 +21,7 @@ from nicholson.datasets import writers
 from nicholson.reductions.common.answers.checking import Verdict
 from nicholson.reductions.common.answers.solution import Solution
 from nicholson.reductions.common.problem import Tabular
+from nicholson.reductions.common.tables.ledger import in_brief
 from nicholson.reductions.common.tables.options import own_options
 from nicholson.reductions.common.tables.table_keys import MAIN, parted
 from nicholson.reductions.common.values.records import Json, json_ready
@@ -143,8 +144,9 @@ class Flags:
     def _say_how_read(self, problem: Tabular) -> None:
         """With `--show`, the command ends here."""
         complain(problem.summary)
-        if problem.reading.columns:
-            complain(str(problem.reading))
+        line = str(problem.reading) if self.show else in_brief(problem.reading)
+        if line and problem.reading.columns:
+            complain(line)
         self.notes["reading"] = problem.reading.to_dict()
         if self.show:
             self._show(problem)

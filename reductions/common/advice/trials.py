@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar, cast, get_args
 
 from ....core.errors import InputError, InputWarning, Try, warn
 from ..tables.attempts import Attempt, Seen, attempting, is_attempting
+from ..tables.faults import add_other_faults
 from ..tables.headers import is_unnamed
 from ..tables.no_header import has_a_first_row_of_data, is_headless
 from ..tables.table_keys import MAIN
@@ -28,7 +29,11 @@ def merged(options: Mapping[str, Any], more: Mapping[str, Any]) -> Options:
     joined = dict(options)
     for name, value in more.items():
         earlier = options.get(name)
-        if name == "header" and earlier is not None:
+        if (
+            name in ("header", "sheet")
+            and earlier is not None
+            and any(isinstance(each, Mapping) for each in (earlier, value))
+        ):
             earlier, value = (each if isinstance(each, Mapping) else {MAIN: each} for each in (earlier, value))
         joined[name] = {**earlier, **value} if isinstance(earlier, Mapping) and isinstance(value, Mapping) else value
     return joined
@@ -68,7 +73,7 @@ class _Success(NamedTuple):
     def as_try(self) -> Try:
         summary = getattr(self.result, "summary", None)
         if not isinstance(summary, str):
-            proposal = self.tables[-1].proposal
+            proposal = self.tables[-1].proposal if self.tables else None
             summary = counted(0 if proposal is None else len(proposal.table), "row")
         if self.left_out:
             summary += f", leaving out {listed(map(repr, self.left_out), 5)}"
@@ -82,9 +87,7 @@ class _Trials:
         self._read, self._keywords, self._loaded = read, keywords, loaded
         self._count = self._rows = 0
         self.for_commands: list[Options] = []
-        self.next_fault = (
-            ""  # why a table with no header is refused even when it is read in the only way that it can be
-        )
+        self.next_fault = ""  # of a table with no header, when it is read in the only way that it can be
 
     def after(self, error: InputError, tables: list[Seen], earlier: Options, depth: int = 1) -> Iterator[_Success]:
         """The readings that work. Where one mends a table and a later table is refused, that is mended in turn."""
@@ -178,6 +181,9 @@ def advised(reader: Callable[Given, Read]) -> Callable[Given, Read]:
             error.hints = tuple(trials.for_commands)
             if trials.next_fault and not found:
                 error.args = (f"{first.tables[-1].grid.name} has no header row. {trials.next_fault}",)
+                raise
+            with attempting(Attempt(first.loaded)):
+                add_other_faults(error, lambda: reader(*given, **options))
             raise
 
     return read

@@ -61,7 +61,7 @@ def _with_hops_counted(proposal: Proposal, told: Told) -> Proposal:
         return proposal
     counted = replace(proposal, table=table.with_columns({"weight": ["1"] * len(table)}), lacking=None)
     counted = counted.using(["weight"], WEIGHT, Evidence.ASSUMED)
-    return counted.doubting(f"{table.name} has no weights, so each link counts as 1")
+    return counted.assuming("there are no weights, so each link counts as 1", told)
 
 
 def _as_links_or_hops(layout: Layout, grid: Grid, told: Told) -> Proposal:
@@ -142,6 +142,8 @@ def as_edge_list(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     fault = next((f"{grid.name}, line {line}: the attributes' braces are not closed" for line in cut_short), None)
     proposal = as_list(layout, Grid(grid.name, [], grid.notation, frame=Cut(table, fault=fault)), told)
     proposal = _with_hops_counted(proposal, told)
+    if not _are_alike(table.sample("from"), table.sample("to")):
+        proposal = proposal.assuming("there is no header row, so the first two columns are taken as nodes", told)
     return replace(proposal, evidence={FROM: Evidence.ASSUMED})  # the headers are our own, and so no evidence
 
 

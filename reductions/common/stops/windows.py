@@ -36,9 +36,7 @@ def spans_under(table: Table, header: Hashable) -> list[list[tuple[str, str]]] |
         return None
     for row, cell in enumerate(cells):
         if cell is not None and known[cell] is None:
-            raise InputError(
-                f"{table.cell(row, header)} is {cell!r}; write a window like 09:00-12:00, or leave it blank"
-            )
+            table.refuse(row, header, f"is {cell!r}; write a window like 09:00-12:00, or leave it blank")
     return with_digits_as_times([known.get(cell) or [] for cell in cells])
 
 

@@ -274,7 +274,7 @@ class Ledger:
                 uses.append(use)
                 if use.role is None and header not in ignored and deserves_a_warning(proposal, header):
                     unused.append(Unused(proposal, key, header))
-                elif header in notable:
+                elif header in notable and not proposal.is_numbered:
                     not_obvious.append(use)
         if unused:
             warn(unused_warning(unused))

@@ -125,14 +125,15 @@ def _links(
     for row, task, text, is_successor in tasks.mentions():
         seen[row] += 1
         kind, position = kinds[row][min(seen[row], len(kinds[row])) - 1], names.find(text)
-        for link in _written(text, names, table.row(row)) if position is None else [WrittenLink(position)]:
+        for link in _written(text, tasks, row) if position is None else [WrittenLink(position)]:
             earlier, later = (task, link.position) if is_successor else (link.position, task)
             lag = lags[row] + lag_of(link, earlier, table.name)
             yield names[earlier], names[later], lag, KINDS[kind if link.kind is None else link.kind]
 
 
-def _written(text: object, names: Labels, where: str) -> list[WrittenLink]:
+def _written(text: object, tasks: Tasks, row: int) -> list[WrittenLink]:
     """The links that one mention stands for: one with a kind or a lag, or one for each activity of a range."""
+    names, where = tasks.names, tasks.listed.row(row)
     link, others = written_link(text, names, where), in_range(text, names)
     if link and others:
         warn(f"{where}: {text!r} is read as a lag; for a range, write 'to' instead")
@@ -141,7 +142,7 @@ def _written(text: object, names: Labels, where: str) -> list[WrittenLink]:
             f"{where}: {text!r} is read as a lag; write it with FS to confirm that, or put a comma between two "
             "activities"
         )
-    return [link] if link else [WrittenLink(names.position(other, where)) for other in others or [text]]
+    return [link] if link else [WrittenLink(names.position(other)) for other in tasks.named_by(text, row)]
 
 
 def without_inactive(arguments: Arguments, inactive: set[Hashable]) -> Arguments:
@@ -186,8 +187,7 @@ def _arguments(
         if names[row] not in summaries and not milestones[row]:
             if has_spans:
                 raise InputError(f"{table.row(row)}: {names[row]!r} needs both a start and a finish")
-            cell = table.cell(row, DURATION if table.has(DURATION) else OPTIMISTIC)
-            raise InputError(f"{cell} is empty or NaN; it must be a number")
+            table.refuse(row, DURATION if table.has(DURATION) else OPTIMISTIC)
     days = (table.working or WorkingTime()).resized(DAYS)
     table = with_order_of_dates(table, converted(durations.filled(0), clock.unit or days, days, table.name))
     if starts is not None and start_header(table) == table.find(RELEASE):

@@ -13,7 +13,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.errors import InputError
 from ....core.runtime.compiled import Array
 from ...common.tables.grid import MOST_ATTRIBUTES, TOTAL, Grid
 from ...common.tables.headers import Rank, header_key, is_unnamed
@@ -151,7 +150,7 @@ def batch_times(table: Table, header: Hashable, pieces: float | Array | None) ->
         by_job = one_by_name(table, jobs, counts.tolist(), "job {} has a second quantity, and a row with none")
         counts = table.numbers(QUANTITY, blank=[by_job.get(job, np.nan) for job in jobs])
     for row in np.flatnonzero(np.isnan(counts) & (times.values > 0)):
-        raise InputError(f"{table.cell(row, QUANTITY)} is empty or NaN; it must be a number")
+        table.refuse(row, QUANTITY)
     return times._replace(values=tidied(times.values * np.nan_to_num(counts) / pieces))
 
 

@@ -145,7 +145,7 @@ def _routes(
     is_idle = np.isnan(durations) & has_no_machine
     for row in np.flatnonzero(np.isnan(durations)).tolist():
         if not is_idle[row] or names.count(names[row]) > 1:
-            raise InputError(f"{table.cell(row, DURATION)} is empty or NaN; it must be a number")
+            table.refuse(row, DURATION)
         warn(f"{table.row(row)}: job {names[row]!r} has no work")
     jobs: dict[Hashable, list[Any]] = {name: [] for name in names}
     sources: dict[Hashable, list[int]] = {name: [] for name in names}
