@@ -76,7 +76,7 @@ def _of_pairs(table: Table, header: Hashable, noun: str) -> Legs:
 
 def _are_one_place(matrix: Array, one: int, other: int) -> bool:
     """Whether two places are about as far from all the others, so that a distance of 0 between them is plausible."""
-    return bool(np.allclose(matrix[one], matrix[other], 0.05) and np.allclose(matrix[:, one], matrix[:, other], 0.05))
+    return all(np.allclose(each[one], each[other], 0.05, equal_nan=True) for each in (matrix, matrix.T))
 
 
 def require_filled(legs: Legs, noun: str) -> None:
