@@ -48,7 +48,7 @@ def benchmark_or_table(
         try:
             found = table()
         except InputError as refusal:
-            refusal.args = (f"{error.args[0]}. As a table: {refusal.args[0]}",)
+            refusal.args = (f"{error.args[0]}\nAs a table: {refusal.args[0]}",)
             raise
         name = next(each.layout.name for each in ledger.proposals if each.table.name == file.name)
         confirm = f'To confirm it, say layout="{name}" or --layout {name}'

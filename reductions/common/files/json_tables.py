@@ -87,6 +87,59 @@ def _nested_keys(records: list[Json]) -> list[str]:
     return list(dict.fromkeys(key for record in records for key, value in record.items() if _is_nested(value)))
 
 
+def _of_columns(columns: Json) -> list[Json] | None:
+    """The records in an object of columns. Each is a list, or an object keyed by row number as pandas writes it."""
+    if all(isinstance(column, list) for column in columns.values()):
+        if not any(_is_list_of(column, str) for column in columns.values()):
+            return None  # lists of numbers alone could as well be rows
+        columns = {header: {str(row): cell for row, cell in enumerate(column)} for header, column in columns.items()}
+    first = next(iter(columns.values()))
+    if not all(isinstance(column, dict) and column.keys() == first.keys() for column in columns.values()):
+        return None
+    if not all(map(str.isdecimal, first)) or any(map(str.isdecimal, columns)):
+        return None
+    rows = [{header: column[row] for header, column in columns.items()} for row in first]
+    is_indexed = list(first) != list(map(str, range(len(first))))
+    return [{"": number} | row for number, row in zip(first, rows)] if is_indexed else rows
+
+
+def _of_names(named: Json) -> list[Json] | None:
+    """The records in an object that is keyed by their names. A matrix is left, since either side could be its rows."""
+    records = list(named.values())
+    if not _is_list_of(records, dict) or not set(records[0]).intersection(*records):
+        return None
+    keys = _keys(records)
+    if not named.keys().isdisjoint(keys) or {"id", "key"}.issubset(keys):
+        return None
+    return [{"key" if "id" in keys else "id": name} | record for name, record in named.items()]
+
+
+def _as_records(value: Any) -> Any:
+    """An object that is a table, as a list of records. Any other value is left as it is."""
+    if not isinstance(value, dict) or len(value) < 2:
+        return value
+    return _of_columns(value) or _of_names(value) or value
+
+
+def _values_in(document: Any) -> Json:
+    """A file's values by key, with each table among them as a list. A file that is one table has the key ""."""
+    if not isinstance(document, dict):
+        return {"": document}
+    if document.keys() - {"index"} == {"columns", "data"} and _is_list_of(document["data"], list):  # pandas' "split"
+        index, rows = document.get("index"), [document["columns"], *document["data"]]
+        if isinstance(index, list) and index != list(range(len(index))) and _is_list_of(rows, list):
+            names = dict(enumerate(index, 1))
+            rows = [[names.get(number), *row] for number, row in enumerate(rows)]
+        return {"": rows}
+    values = _flat(document)
+    if any(map(_is_nested, values.values())):
+        return values
+    records = _as_records(document)
+    if isinstance(records, list):
+        return {"": records}
+    return _flat({key: _as_records(value) for key, value in document.items()})
+
+
 def _qualified(key: str, title: str) -> str:
     """A key with the noun for its records, as `id` among `jobs` is `job id`."""
     noun = re.sub("ies$", "y", title.rpartition(".")[2]).removesuffix("s")
@@ -122,6 +175,8 @@ def _rows(table: list[Any], title: str, source: Source) -> list[Row]:
     if all(_is_list_of(row, dict) for row in table):  # as jobs that are only their operations
         table = [{"id": number, "items": row} for number, row in enumerate(table)]
     if _is_list_of(table, list):
+        if any(isinstance(cell, dict) or _is_nested(cell) for row in table for cell in row):
+            warn(f"{source}: the objects and lists of lists in its rows do not fit in a table, and were not used")
         return [(number, list(map(_text, row))) for number, row in enumerate(table, 1)]
     for number, record in enumerate(table, 1):
         if not isinstance(record, dict):
@@ -161,8 +216,7 @@ def _warn_of_others(values: Json, tables: Json, rows: list[Row], source: Source)
 
 def json_rows(text: str, source: Source) -> list[Row]:
     """The rows of the list that the file is, or of the one that is chosen among those that it holds."""
-    document = _document(text, source)
-    values = _flat(document) if isinstance(document, dict) else {"": document}
+    values = _values_in(_document(text, source))
     tables = {key: value for key, value in values.items() if _is_nested(value)}
     if not tables:
         example = '[{"from": "A", "to": "B", "km": 2}, ...]'

@@ -24,7 +24,7 @@ MOST_BYTES = 256_000_000
 _MOST_PACKING = 150  # real networks pack about 5 to 1, and only small files may do far better
 _ALWAYS_UNPACKED = 16_000_000
 # A stream has no suffix, so its first bytes must tell.
-_GEOJSON = rb'"type"\s*:\s*"FeatureCollection"'
+_GEOJSON = rb'"type"\s*:\s*"FeatureCollection"|"features"\s*:\s*\[\s*\{\s*"geometry"'  # or with its keys sorted
 _SIGNATURES = {
     ".geojson": _GEOJSON,
     ".json": rb'^(\xef\xbb\xbf)?\s*(\[\s*[\[{]|\{\s*")',

@@ -21,6 +21,7 @@ from .workbooks import workbook_rows
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", *_JSON_SUFFIXES)
 
+_JSON_START = re.compile(r'(?m)^[ \t]*(\{|\[\s*[-\d"{[\]])')
 _DELIMITERS = "\t;,|"
 _INVISIBLE = " \t\n\u00a0\u200b\ufeff\u202f\u3000"
 
@@ -93,7 +94,7 @@ def _grid_of(path: Source) -> Grid:
     rows, delimiter, is_json = _binary_rows(path), None, False
     if rows is None and path.suffix in _JSON_SUFFIXES:
         text = decode(path.with_sheet(None), has_names=True)
-        is_json = re.search(r"(?m)^[ \t]*[\[{]", text) is not None  # or else it is misnamed CSV
+        is_json = _JSON_START.search(text) is not None  # or else it is misnamed CSV
         rows = json_rows(text, path) if is_json else None
     if rows is None:
         rows, delimiter = _text_rows(path)

@@ -35,6 +35,10 @@ def weights_of(*arguments, **options):
         ("a.json", json.dumps(ROWS)),
         ("a.json", json.dumps(ROWS[1:])),
         ("a.json", json.dumps({"name": "Coast", "version": 2, "n_roads": 2, "map": {"roads": ROADS}})),
+        ("a.json", pd.DataFrame(ROADS).to_json()),
+        ("a.json", pd.DataFrame(ROADS)[["to", "km", "from"]].to_json(orient="split")),
+        ("a.json", json.dumps(pd.DataFrame(ROADS).to_dict("list"))),
+        ("a.json", json.dumps({"roads": dict(zip("ab", ROADS))})),
         ("a.jsonl", "\n".join(map(json.dumps, ROADS))),
         ("a.ndjson", "\n".join(map(json.dumps, ROWS))),
         ("a", "\n".join(map(json.dumps, ROADS))),
@@ -51,6 +55,22 @@ def test_what_we_write_reads_back(tmp_path_factory, weights):
     path = tmp_path_factory.mktemp("json") / "links.json"
     nc.write_table(pd.DataFrame({"from": "Zürich", "to": "Bern", "km": weights}), path)
     assert [row[2] for row in weights_of(path)] == weights
+
+
+def test_keys_and_an_index_name_the_rows():
+    assert cells_of({"A": {"x": 1}, "B": {"x": 2, "y": 3}}) == [["id", "x", "y"], ["A", "1", ""], ["B", "2", "3"]]
+    frame = pd.DataFrame({"x": [1, 2], "y": [3, 4]}, index=[7, 9])
+    for orient in ("columns", "split"):
+        assert cells_of(json.loads(frame.to_json(orient=orient))) == [["", "x", "y"], ["7", "1", "3"], ["9", "2", "4"]]
+
+
+def test_misnamed_csv_may_begin_with_a_bracket(saved):
+    assert weights_of(saved("a.json", "[km],A,B\nA,0,1\nB,2,0\n")) == [["A", "B", 1], ["B", "A", 2]]
+
+
+def test_an_object_in_a_row_is_not_lost_quietly():
+    with pytest.warns(nc.InputWarning, match="were not used"):
+        cells_of([["A", "B", {"km": 2}]])
 
 
 def test_several_lists_are_sheets(saved):
@@ -95,6 +115,8 @@ def test_a_feature_collection_is_geojson(saved):
     line = {"type": "LineString", "coordinates": [[8, 50], [8.1, 50]]}
     layer = {"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": line, "properties": {}}]}
     assert weights_of(saved("a.json", json.dumps(layer))) == weights_of(saved("a.geojson", json.dumps(layer)))
+    layer["features"] *= 2000
+    assert Source(saved("sorted.json", json.dumps(layer, sort_keys=True))).suffix == ".geojson"
 
 
 @pytest.mark.parametrize(
@@ -105,6 +127,9 @@ def test_a_feature_collection_is_geojson(saved):
         ('[{"a.b": 1, "a": {"b": 2}}]', "two keys"),
         ('[{"from": 1}, 2]', "item 2"),
         ('{"a": 1}', "holds no table"),
+        ('{"A": {"A": 0, "B": 1}, "B": {"A": 2, "B": 0}}', "holds no table"),
+        ('{"from": ["A", "B"], "to": ["C"]}', "holds no table"),
+        ('{"A": [0, 1], "B": [2, 0]}', "holds no table"),
         ("[]", "holds no table"),
         ("[{}]", "empty"),
         ("[" * 100_000, "limit"),

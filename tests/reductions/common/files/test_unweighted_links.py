@@ -26,6 +26,11 @@ def test_each_link_counts_as_one(text):
     assert network.to_frame().to_numpy().tolist() == [["A", "B", 1], ["B", "C", 1]]
 
 
+def test_unlike_ends_with_no_header_are_in_doubt():
+    with pytest.warns(nc.InputWarning, match="first two columns are taken as nodes"):
+        nc.read_network(io.StringIO("A,1,2\nB,2,3\n"))
+
+
 def test_directions_still_hold():
     with pytest.warns(nc.InputWarning, match="counts as 1"):
         network = nc.Network.from_pandas(pd.DataFrame({"from": [1, 2], "to": [2, 3], "oneway": ["no", "yes"]}))
