@@ -13,7 +13,7 @@ from ...common.tables.no_header import counts_up, top_row, with_numbered_margins
 from ...common.tables.squares import SIDE, cell_headers
 from ...common.tables.table import is_an_amount
 from .columns import COST, DEMAND, PROFIT, SUPPLY_MARGIN
-from .margins import CROSSED_OUT, PLACES, evident_tableau, without_size
+from .margins import CROSSED_OUT, PLACES, could_be_an_edge_list, evident_tableau, without_size
 
 CORNERS = ("cost of row/column", "profit of row/column")  # a tidy table's header over the names of its rows
 
@@ -51,6 +51,8 @@ def _as_pairs(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
         is_repeated = len(set(map(str, names))) < len(names)
         if len(set(headers[2:]).intersection(numeric)) != 1 or (headers[1] in numeric and not is_repeated):
             return None
+        if grid.has_header is None and headers[0] in names and is_an_amount(headers[2]):
+            return start.unfit(f"has a pair for its header, since {headers[0]!r} is also beneath it", {"header": False})
         start = start.using(headers[:1], FROM, Evidence.NAMED).using(headers[1:2], TO, Evidence.NAMED)
         proposal = matched(layout, cut, told, start)
     elif has_cost_as_corner(proposal):
@@ -130,7 +132,10 @@ def _as_matrix(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     if not headers:
         return proposal.unfit("has no columns of costs")
     proposal = proposal.using(headers, COST, Evidence.NAMED)
-    if (found := evident_tableau(grid)) and not found.is_labelled and not found.could_be_a_matrix:
+    if len(headers) == 3 and could_be_an_edge_list(grid):
+        how = 'if each row is a pair and its cost, say layout="pairs" and header=False (--layout pairs --no-header)'
+        proposal = proposal.assuming(f"{how}. Here it is taken as a matrix", told)
+    elif (found := evident_tableau(grid)) and not found.is_labelled and not found.could_be_a_matrix:
         proposal = proposal.assuming(
             f"all its numbers are taken as costs, though it may have {PLACES[found.layout]}", told
         )

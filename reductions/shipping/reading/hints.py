@@ -11,7 +11,7 @@ from ...common.tables.no_header import is_headless
 from ...common.tables.squares import SIDE, has_a_diagonal
 from .assignment_layouts import ASSIGNMENT_LAYOUTS, PAIRS
 from .columns import COST, DEMAND, SUPPLY, UPPER
-from .margins import evident_tableau, tableaux, totals
+from .margins import could_be_an_edge_list, evident_tableau, tableaux, totals
 
 
 def _could_be_an_assignment(grid: Grid) -> bool:
@@ -34,6 +34,8 @@ def _could_be_an_assignment(grid: Grid) -> bool:
 
 def hints_for(grid: Grid) -> list[dict[str, Any]]:
     """The layouts that fit, with enough supply first; and an assignment, unless the shape is a tableau's alone."""
+    if could_be_an_edge_list(grid):
+        return []
     found = sorted(tableaux(grid), key=lambda each: totals(each, grid)[0] < totals(each, grid)[1])
     hints: list[dict[str, Any]] = [{"layout": each.layout} for each in found]
     # In a square of small numbers, a corner may equal a margin's sum by chance.

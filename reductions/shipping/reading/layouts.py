@@ -21,7 +21,7 @@ from ...common.values.labels import Labels, listed
 from .assignment_layouts import ASSIGNMENT_LAYOUTS, has_cost_as_corner
 from .capacity_layouts import CAPACITY_LAYOUTS
 from .columns import COST, DEMAND, LOWER, PRODUCTION_COST, PROFIT, PROFIT_WORDS, SUPPLY, SUPPLY_MARGIN, UPPER
-from .margins import PLACES, evident_tableau, labelled_table, tableaux
+from .margins import PLACES, could_be_an_edge_list, evident_tableau, labelled_table, tableaux
 
 
 def _as_network(layout: Layout, grid: Grid, told: Told) -> Proposal:
@@ -153,6 +153,8 @@ def _as_bare_tableau(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     proposal = Proposal.of(layout, cut, told)
     for headers, column in (([side], SIDE), (costs, COST), ([supply], SUPPLY_MARGIN)):
         proposal = proposal.using(headers, column, Evidence.ASSUMED)
+    if told.layout != layout.name and could_be_an_edge_list(grid):
+        return proposal.unfit("seems to list links. Head it from,to,cost, and give a second file of node,supply")
     if told.layout != layout.name and found != evident_tableau(grid):
         return proposal.unfit("does not say which of its numbers are the supplies and the demands")
     if found.is_labelled:

@@ -84,6 +84,19 @@ def without_size(grid: Grid) -> Grid:
     return replace(grid, rows=rows) if is_a_size else grid
 
 
+def could_be_an_edge_list(grid: Grid) -> bool:
+    """Whether each row begins with another pair of a few numbered nodes, which count up or are in order."""
+    rows = [cells for _, cells in split_at_spaces(grid).rows] if grid.frame is None else []
+    if len(rows) < 4 or not all(
+        len(row) == len(rows[0]) > 2 and row[0].isdecimal() and row[1].isdecimal() for row in rows
+    ):
+        return False
+    pairs = [(int(row[0]), int(row[1])) for row in rows]
+    tails, nodes = [tail for tail, _ in pairs], sorted({node for pair in pairs for node in pair})
+    are_few = len(nodes) <= len(pairs) + 1 and len(rows[0]) < len(rows)
+    return are_few and len(set(pairs)) == len(pairs) and (counts_up(nodes) or tails == sorted(tails))
+
+
 def _without_blank_columns(lines: Sequence[Line]) -> list[Line]:
     width = max(len(line.cells) for line in lines)
     blank = {at for at in range(width) if not any(any(line.cells[at : at + 1]) for line in lines)}

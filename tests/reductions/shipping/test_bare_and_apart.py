@@ -199,3 +199,25 @@ def test_signs_that_would_give_a_plan_if_turned_are_pointed_out(read):
     with pytest.warns(nc.InputWarning, match="signs"):
         assert read(links, "node,supply,capacity/A,-5,5/C,5,5").solve().status == "infeasible"
     assert read(links, "node,supply/A,-7/C,7").solve().status == "infeasible"
+
+
+@pytest.mark.parametrize("last", ["2,4,7", "2,4,2", "4,5,4"])  # the last balances the first
+def test_a_bare_edge_list_is_no_tableau(last, read):
+    text = f"1,2,10/1,3,4/2,3,1/3,4,6/{last}"
+    assert tries(read, text) == []
+    assert len(numbers(read(text, layout="lines-round"))[0]) == 9
+
+
+def test_bare_pairs_are_not_quietly_a_matrix(read):
+    text = "1,1,5/1,2,4/2,1,1/2,2,6"
+    with pytest.warns(nc.InputWarning, match="--layout pairs --no-header"):
+        read(text, assignment=True)
+    assert numbers(read(text, layout="pairs", header=False))[0] == [5, 4, 1, 6]
+    assert len(numbers(read(text, layout="assignment"))[0]) == 12
+
+
+def test_the_first_of_bare_pairs_is_no_header(read):
+    text = "A,p,5/A,q,4/B,p,1/B,q,6"
+    with pytest.raises(nc.InputError, match="try: header=False"):
+        read(text, assignment=True)
+    assert numbers(read(text, assignment=True, header=False))[0] == [5, 4, 1, 6]
