@@ -45,6 +45,11 @@ _FORMS = [
 ]
 
 
+def has_capacities(headers: Sequence[Hashable]) -> bool:
+    """Whether a table is of resources, though its `from` and `to` might suggest links."""
+    return bool(_NAME.among(headers) and _CAPACITY.among(headers))
+
+
 def capacities_in(given: object, ledger: Ledger) -> dict[Hashable, Any]:
     """The capacities that `resources=` gives, as a mapping or as a table. True and False give none."""
     if isinstance(given, bool) or given is None:

@@ -122,6 +122,24 @@ def test_links_may_have_a_table_of_their_own(links):
     assert (plan.objective, plan.critical_path, warned) == (6, ["a", "b"], "")
 
 
+def test_links_may_be_the_second_sheet(tmp_path):
+    with pd.ExcelWriter(tmp_path / "plan.xlsx") as book:
+        pd.DataFrame({"task": ["a", "b"], "duration": [2, 3]}).to_excel(book, sheet_name="Tasks", index=False)
+        pd.DataFrame({"predecessor": ["a"], "successor": ["b"]}).to_excel(book, sheet_name="Links", index=False)
+    assert nc.read_project(tmp_path / "plan.xlsx", sheet=("Tasks", "Links")).solve().objective == 5
+
+
+def test_a_link_to_no_activity_is_not_dropped():
+    links = pd.DataFrame({"task": ["c", None], "predecessor": ["a", "b"]})
+    assert "waits for 'b'" in str(refusal("task,duration|a,2|b,3|c,1", resources=links))
+
+
+def test_capacities_with_a_period_are_no_links():
+    capacities = pd.DataFrame({"resource": ["crew"], "capacity": [1], "from": [0], "to": [10]})
+    project, warned = read("task,duration,predecessors,resource|a,2,,crew|b,3,a,crew", resources=capacities)
+    assert set(project.to_frame()["resources"]) == {"crew: 1 of 1"} and "'from'" in warned
+
+
 @pytest.mark.parametrize(
     ("cells", "says"),
     [("2,200,300", "less than"), ("9,400,300", "more than"), ("2,tbc,300", "tbc"), ("2,,300", "cost")],
