@@ -93,6 +93,12 @@ def _transportation(draw: Draw, *, layout: str) -> Case:
     elif layout == "lanes":
         rows = [[source, sink, cost, supplies[source], needs[sink]] for source, sink, cost in links]
         files = {"path": draw.listing([*_ends(draw), "cost", "supply", "demand"], rows)}
+    elif layout in ("supplies", "demands"):
+        files = {
+            "path": draw.listing([*_ends(draw), "cost"], links),
+            "second": draw.listing(["node|name|plant", "supply|capacity"], supplies.items()),
+            "demands_path": draw.listing(["node|name|customer", "demand"], needs.items()),
+        }
     else:
         rows = [*([name, supply, ""] for name, supply in supplies.items()), *([n, "", d] for n, d in needs.items())]
         nodes = draw.listing(["node|name", "supply", "demand"], rows)
@@ -103,6 +109,24 @@ def _transportation(draw: Draw, *, layout: str) -> Case:
         needs = {f"destination {name}": need for name, need in needs.items()}
     facts = {"shipping costs": set(links), "supplies": supplies, "needs": needs}
     return Case("read_transshipment", files, facts)
+
+
+def _bare_tableau(draw: Draw, *, layout: str) -> Case:
+    """The margins are the sums of a plan, so they balance, which is all that shows where they are."""
+    height, width = draw.size(2, 20), draw.size(2, 20)
+    costs, plan = draw.matrix(height, width), [[draw.randint(50, 500) for _ in range(width)] for _ in range(height)]
+    supplies, needs = list(map(sum, plan)), list(map(sum, zip(*plan)))
+    rows = {
+        "margins-last": [*([*row, supply] for row, supply in zip(costs, supplies)), [*needs, ""]],
+        "margins-first": [["", *needs], *([supply, *row] for row, supply in zip(costs, supplies))],
+        "lines-round": [supplies, *costs, needs],
+        "lines-first": [supplies, needs, *costs],
+        "lines-last": [*costs, supplies, needs],
+    }[layout]
+    sources, sinks = [f"source {at + 1}" for at in range(height)], [f"destination {at + 1}" for at in range(width)]
+    links = {(source, sink, cost) for source, row in zip(sources, costs) for sink, cost in zip(sinks, row)}
+    facts = {"shipping costs": links, "supplies": dict(zip(sources, supplies)), "needs": dict(zip(sinks, needs))}
+    return Case("read_transshipment", {"path": text_of(rows)}, facts, is_a_guess=True)
 
 
 def _assignment(draw: Draw, *, as_pairs: bool) -> Case:
@@ -170,7 +194,14 @@ GENERATORS = {
     "shipping/network": partial(_shipping_network, has_two_tables=False),
     "shipping/links": partial(_shipping_network, has_two_tables=True),
     "shipping/nodes": partial(_shipping_network, has_two_tables=True),
-    **{f"shipping/{name}": partial(_transportation, layout=name) for name in ("tableau", "lanes", "costs")},
+    **{
+        f"shipping/{name}": partial(_transportation, layout=name)
+        for name in ("tableau", "lanes", "costs", "supplies", "demands")
+    },
+    **{
+        f"shipping/{name}": partial(_bare_tableau, layout=name)
+        for name in ("margins-last", "margins-first", "lines-round", "lines-first", "lines-last")
+    },
     "shipping/assignment": partial(_assignment, as_pairs=False),
     "shipping/pairs": partial(_assignment, as_pairs=True),
     "shipping/capacities": partial(_capacities, as_matrix=False),

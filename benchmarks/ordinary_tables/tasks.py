@@ -39,6 +39,22 @@ def _activities(draw: Draw) -> Case:
     return Case("read_project", {"path": text}, {"durations": times, "precedences": precedences})
 
 
+def _unlinked(draw: Draw) -> Case:
+    """Only its name gets this layout read, since the links might be under an unknown header."""
+    times, _, _ = _tasks(draw)
+    text = _listing(draw, {"duration|duration (days)|time": times})
+    return Case("read_project", {"path": text}, {"durations": times, "precedences": set()}, {"layout": "unlinked"})
+
+
+def _pairs(draw: Draw) -> Case:
+    names = draw.names(draw.size(2), "task")
+    times = dict(zip(names, draw.amounts(len(names))))
+    pairs = [(names[before], names[after]) for before, after in draw.pairs(len(names))]
+    headers = draw.word("predecessor successor|from to|predecessor task").split()
+    files = {"path": _listing(draw, {"duration": times}), "resources": draw.listing(headers, pairs)}
+    return Case("read_project", files, {"durations": times, "precedences": set(pairs)})
+
+
 def _pert(draw: Draw) -> Case:
     times, precedences, cells = _tasks(draw)
     likely, worst = ({name: round(time + more, 1) for name, time in times.items()} for more in (2, 9))
@@ -83,6 +99,8 @@ GENERATORS = {
     "balancing/tasks": partial(_line, is_linked=True),
     "balancing/unlinked-tasks": partial(_line, is_linked=False),
     "projects/activities": _activities,
+    "projects/unlinked": _unlinked,
+    "projects/pairs": _pairs,
     "projects/pert": _pert,
     "projects/crashing": _crashing,
     "projects/arrows": partial(_arrows, is_named=True),
