@@ -127,5 +127,5 @@ def test_a_fleet_takes_a_bare_matrix(cli):
 
 
 def test_a_fleet_warns_that_two_dates_are_planned_as_one_day(cli):
-    assert "--by" in cli("fleet", "days.csv", "--show").err
+    assert '--by "Delivery date"' in cli("fleet", "days.csv", "--show").err
     assert "warning" not in cli("fleet", "days.csv", "--by", "Delivery date", "--show").err

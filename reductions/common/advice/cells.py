@@ -7,7 +7,7 @@ from itertools import pairwise
 from ..tables.headers import Column, Holds, is_unnamed
 from ..tables.relevance import could_matter
 from ..tables.squares import has_a_diagonal
-from ..tables.table import NOTHING, SAMPLED, Table, is_an_amount, is_blank
+from ..tables.table import NOTHING, SAMPLED, Table, is_blank
 from ..tables.tasks import listed_in
 from ..units.clocks import folded
 from ..units.units import MOMENT
@@ -53,10 +53,9 @@ def is_a_matrix(table: Table) -> bool:
 
 def _holds_amounts(table: Table, header: Hashable, column: Column) -> bool:
     cells = table.sample(header)
-    if not cells or not all(map(is_an_amount, cells)) or not column.takes_unit_of(header):
+    if not cells or not table.has_amounts_for(header, column) or not column.takes_unit_of(header):
         return False
-    has_dates = any(re.search(r"\d[-/]\d+[-/]\d", str(cell)) for cell in cells)
-    if column.dimension != MOMENT and (has_dates or _numbers_the_rows(table, header)):
+    if column.dimension != MOMENT and _numbers_the_rows(table, header):
         return False
     if column.dimension == "angle":  # whole degrees are far likelier to be x and y
         return any(re.search(r"[.,]\d\d", str(cell)) for cell in cells)

@@ -11,8 +11,8 @@ from ..units.units import WorkingTime
 from .grid import MOST_ATTRIBUTES, Cut, Grid
 from .headers import Column, Rank, header_key
 from .relevance import could_matter
-from .table import Table
-from .table_keys import means
+from .table import Table, could_be_a_position
+from .table_keys import MAIN, means
 
 Ranks = Mapping[Hashable, Rank]  # the headers that could serve a purpose
 ColumnChoices = Mapping[str, Hashable | Sequence[Hashable]]
@@ -29,6 +29,12 @@ class Evidence(enum.IntEnum):
     TOLD = 3  # by the user
 
 
+def _is_a_position(name: Hashable, grid: Grid) -> bool:
+    if not could_be_a_position(name) or int(str(name)) > grid.shape[1]:
+        return False
+    return str(name) not in map(str, grid.under(grid.first_wide_row()).table.columns)
+
+
 @dataclass(frozen=True)
 class Told:
     """What the user said of their tables, through `columns=`, `layout=` and `dayfirst=`."""
@@ -38,6 +44,7 @@ class Told:
     dayfirst: bool | None = None
     working: WorkingTime | None = None  # as the options' calendar has it
     claimed: frozenset[str] = frozenset()  # the keys of `columns` that are known to be meant for a certain table
+    key: str = MAIN  # of the table that this was said of
 
     @classmethod
     def of(cls, columns: ColumnChoices | None, layout: str | None, dayfirst: bool | None) -> "Told":
@@ -69,7 +76,15 @@ class Told:
             if dot and means(table, key, file):
                 columns[purpose] = [*headers, *columns.get(purpose, ())] if purpose == "ignore" else headers
                 claimed -= {purpose}
-        return replace(self, columns=columns, claimed=claimed)
+        return replace(self, columns=columns, claimed=claimed, key=key)
+
+    def without_positions(self, grid: Grid) -> "Told":
+        """What reaches a further table. A position that names no table would fit them all, and is for the first."""
+        kept = {
+            name: [header for header in headers if "." in name or not _is_a_position(header, grid)]
+            for name, headers in self.columns.items()
+        }
+        return replace(self, columns={name: own for name, own in kept.items() if own or not self.columns[name]})
 
     def claimed_by(self, columns: Iterable[Column], headers: Iterable[Hashable]) -> "Told":
         """A copy in which a table claims each key that is one of its own and names one of its headers."""
@@ -149,7 +164,7 @@ class Proposal:
 
     @classmethod
     def of(cls, layout: Layout, cut: Cut, told: Told) -> "Proposal":
-        table = replace(cut.table, roles={}, told_dayfirst=told.dayfirst, working=told.working)
+        table = replace(cut.table, roles={}, told_dayfirst=told.dayfirst, working=told.working, key=told.key)
         return cls(layout, table, doubts=cut.doubts, titles=cut.titles, fault=cut.fault, is_numbered=cut.is_numbered)
 
     @property

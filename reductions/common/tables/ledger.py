@@ -15,7 +15,7 @@ from .choice import best_proposal
 from .grid import Grid
 from .headers import Column, Rank, header_key, is_unnamed
 from .layouts import ColumnChoices, Evidence, Layout, Proposal, Told
-from .table import Table
+from .table import Table, could_be_a_position
 from .table_keys import MAIN, HeaderChoice, choice_for, key_of, means
 from .unused import Unused, deserves_a_warning, unused_warning
 
@@ -188,7 +188,8 @@ class Ledger:
         self._layouts += layouts
         key, grid = key_of(name), Grid.of(given, name)
         grid = grid.with_header(choice_for(self.header, key, grid.name))
-        seen = recorded(Seen(key, grid, layouts, self.told.for_table(key, grid.name)))
+        told = self.told if key == MAIN else self.told.without_positions(grid)
+        seen = recorded(Seen(key, grid, layouts, told.for_table(key, grid.name)))
         self._tables.append(seen)
         try:
             read = functools.partial(best_proposal, grid, layouts, command=command)
@@ -245,16 +246,20 @@ class Ledger:
             if key != "ignore" and all(column.rank(key) is None for column in known):
                 keys = listed(dict.fromkeys(column.key for column in known), 30)
                 raise InputError(f"no column can serve as {key!r}; the purposes here are {keys} and ignore")
+            tables = [each for each in self.proposals if any(column.fits(key) for column in each.layout.columns)]
+            is_lost = not any(key in self._told_of(each.table).columns for each in tables)
+            if tables and name == key and is_lost and any(map(could_be_a_position, named)):
+                raise InputError(f"a position is for the first table; say {tables[0].table.key}.{key} for {key}")
             for header in named:
                 if header is not None and not any(each.table.called(header) for each in self.proposals):
                     raise InputError(f"the input has no column {header!r}; it has {listed(map(repr, headers), 30)}")
 
-    def _told_of(self, table: Table) -> tuple[str, Told]:
-        """A table's key, and what the user said of it. One that no layout has read, such as a layer, has no key."""
+    def _told_of(self, table: Table) -> Told:
+        """What the user said of a table; or of them all, for one that no layout has read, such as a layer."""
         for seen in self._tables:
             if seen.proposal is not None and seen.proposal.table.columns is table.columns:
-                return seen.key, seen.told
-        return MAIN, self.told
+                return seen.told
+        return self.told
 
     def close(self) -> Reading:
         """Check the user's `columns=` and `layout=`, warn of the unused columns that could matter, and sum up."""
@@ -264,7 +269,7 @@ class Ledger:
         uses, not_obvious, unused = [], [], []
         for proposal in self.proposals:
             table = proposal.table
-            key, told = self._told_of(table)
+            told = self._told_of(table)
             ignored = {header for name in told.columns.get("ignore", ()) for header in table.called(name)}
             notable = _not_obvious(table, {header for name in told.headers for header in table.called(name)})
             for header in table.columns:
@@ -273,7 +278,7 @@ class Ledger:
                     continue
                 uses.append(use)
                 if use.role is None and header not in ignored and deserves_a_warning(proposal, header):
-                    unused.append(Unused(proposal, key, header))
+                    unused.append(Unused(proposal, header))
                 elif header in notable and not proposal.is_numbered:
                     not_obvious.append(use)
         if unused:

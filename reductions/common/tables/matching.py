@@ -13,10 +13,12 @@ from typing import Any
 
 from ....core.errors import InputError
 from ..values.labels import is_missing, listed
+from ..values.lists import printed_list
 from .grid import Cut, Grid
 from .headers import Column, Rank, header_key, is_unnamed
 from .layouts import Evidence, Layout, Proposal, Ranks, Told
 from .table import Table
+from .table_keys import qualified
 
 _MOST_COMPARED = 20_000  # rows
 _LEAST_LETTERED = 4  # u, v, w and x, y, z are headers
@@ -73,7 +75,7 @@ def _assigned(proposal: Proposal, column: Column, ranks: Ranks) -> Proposal:
         if len(best) > 1 and not column.names_rows:
             fault = (
                 f"{table.name}: the {column.purpose} could be any of the columns {listed(map(repr, best))}; "
-                f'say which, as in columns={{"{column.key}": {chosen!r}}} or --column {column.key}=...'
+                f"say which, as in {table.option_for(column, repr(chosen))}"
             )
             hints = tuple({"columns": {column.key: header}} for header in best)
             proposal = replace(proposal, fault=proposal.fault or fault, hints=proposal.hints or hints)
@@ -83,7 +85,7 @@ def _assigned(proposal: Proposal, column: Column, ranks: Ranks) -> Proposal:
     for rival in (header for header in ranks if header != chosen and header not in proposal.unused):
         is_a_name = not table.is_numeric(rival) or len(set(map(str, table.sample(rival)))) == len(table.sample(rival))
         if rival in rivals and column.rivals_matter:
-            swap = f'to swap them, say columns={{"{column.key}": {rival!r}}}'
+            swap = f'to swap them, say columns={{"{qualified(table.key, column.key)}": {rival!r}}}'
             proposal = proposal.leaving([rival], f"{chosen!r} serves as the {column.purpose}; {swap}")
         elif column.rivals_matter or is_a_name:
             proposal = proposal.leaving([rival])
@@ -143,7 +145,7 @@ def _by_likeness(proposal: Proposal, column: Column) -> Proposal:
     alike = [h for h in proposal.free if column.resembles(h) and all(each.rank(h) is None for each in known)]
     if len(alike) != 1:
         return proposal
-    how = f'columns={{"{column.key}": ...}} or --column {column.key}=...'
+    how = table.option_for(column)
     doubt = f"{table.name}: column {alike[0]!r} is taken as the {column.purpose}; confirm or change that with {how}"
     return proposal.using(alike, column, Evidence.ASSUMED).doubting(doubt)
 
@@ -202,10 +204,13 @@ def one_by_name(table: Table, names: Sequence[Hashable], values: Iterable[Any], 
 def rows_naming_others(table: Table, header: Hashable) -> list[int]:
     """The rows whose cell lists other rows by name, and so may tie them together."""
     own = next((each for each, column in (table.roles or {}).items() if column.names_rows), None)
-    if own is None or table.is_numeric(header) != table.is_numeric(own) or len(table) > _MOST_COMPARED:
+    if own is None or len(table) > _MOST_COMPARED:
         return []
-    names, cells = list(map(str, table.cells(own))), table.cells(header)
-    lists = ({part.strip() for part in re.split(r"[,;]", str(cell))} for cell in cells)
-    known, filled = set(names), len(table.sample(header))
+    printed = [printed_list(str(cell)) for cell in table.sample(header)]
+    if not any(printed) and table.is_numeric(header) != table.is_numeric(own):
+        return []
+    names, cells = list(map(str, table.cells(own))), map(str, table.cells(header))
+    lists = ({part.strip() for part in printed_list(cell) or re.split(r"[,;]", cell)} for cell in cells)
+    known, filled = set(names), len(printed) - printed.count([])
     rows = [row for row, parts in enumerate(lists) if parts <= known and names[row] not in parts]
     return rows if len(rows) >= filled else []

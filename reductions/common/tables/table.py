@@ -19,6 +19,7 @@ from ..values.amounts import LARGEST, unusable_amounts
 from ..values.labels import as_whole_number, is_missing, listed, plain, warn_of_near_twins
 from .faults import EMPTY, BadCell, refuse
 from .headers import Column, Header, Holds, header_key, parsed_header
+from .table_keys import MAIN, qualified
 
 # Stands in a workbook's cell for a formula that was never calculated.
 UNSAVED_FORMULA = "\ue000formula"
@@ -44,6 +45,10 @@ def is_an_amount(cell: object) -> bool:
     return bool(found and (not found["word"] or found["word"] in ("am", "pm") or unit_named(found["word"])))
 
 
+def could_be_a_position(name: Hashable) -> bool:
+    return bool(re.fullmatch(r"[1-9]\d{0,5}", str(name)))
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Columns by header. A file's cells are text, in `notation`; a DataFrame's keep their types, and it is None.
@@ -62,6 +67,7 @@ class Table:
     index: tuple[Hashable, ...] = ()  # the headers that stand for a DataFrame's index, or for one that pandas saved
     told_dayfirst: bool | None = None
     working: WorkingTime | None = None  # the problem's own day and week, if it has a calendar
+    key: str = MAIN  # by which options reach it
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -114,7 +120,7 @@ class Table:
     def called(self, name: Hashable) -> list[Hashable]:
         """The headers that a user means by a name, whatever its case and spacing; or else by a position from 1."""
         found = [name] if name in self.columns else [h for h in self.columns if header_key(h) == header_key(name)]
-        if found or not re.fullmatch(r"[1-9]\d{0,5}", str(name)):
+        if found or not could_be_a_position(name):
             return found
         if f"column {name}" in self.columns:
             return [f"column {name}"]
@@ -133,11 +139,16 @@ class Table:
     def has(self, *columns: Column) -> bool:
         return all(map(self.find_all, columns))
 
+    def option_for(self, column: Column, example: str = "...") -> str:
+        """How to say which of this table's columns serves a purpose, for messages."""
+        purpose = qualified(self.key, column.key)
+        return f'columns={{"{purpose}": {example}}} or --column {purpose}=...'
+
     def lacks(self, column: Column, *others: Column) -> str:
         """The message, after the table's name, that no header serves as these columns."""
         usual = (f"{each.purpose}, such as {listed(map(repr, each.names.split()[:3]))}" for each in (column, *others))
-        how = f'columns={{"{column.key}": ...}} or --column {column.key}=...'
         seen = listed((repr(header) for header in self.columns if header not in self.index), 30)
+        how = self.option_for(column)
         return f"has no column for the {'; nor for the '.join(usual)}; it has {seen}. Name one with {how}"
 
     def require(self, column: Column, named: Hashable = None) -> Hashable:
@@ -197,6 +208,12 @@ class Table:
         """Whether a column is meant as numbers: at least half of its sampled cells are amounts."""
         cells = self.sample(header)
         return 2 * sum(map(is_an_amount, cells)) >= len(cells)
+
+    def has_amounts_for(self, header: Hashable, column: Column) -> bool:
+        """Whether all of a column's sampled cells are amounts. Dates count only where the purpose is a moment."""
+        cells = self.sample(header)
+        has_dates = any(re.search(r"\d([-/.])\d\d?\1\d", str(cell)) for cell in cells)
+        return all(map(is_an_amount, cells)) and (column.dimension == MOMENT or not has_dates)
 
     @functools.cached_property
     def dayfirst(self) -> bool | None:

@@ -6,13 +6,12 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from ..units.units import MOMENT
 from ..values.labels import listed
 from .headers import Column, Holds, parsed_header
 from .layouts import Proposal
 from .matching import rows_naming_others
 from .relevance import is_known_harmless
-from .table import Table, is_an_amount, is_blank
+from .table import Table, is_blank
 from .table_keys import qualified
 
 _MOST_NAMED, _MOST_SUGGESTED = 10, 2
@@ -20,7 +19,6 @@ _MOST_NAMED, _MOST_SUGGESTED = 10, 2
 
 class Unused(NamedTuple):
     proposal: Proposal
-    key: str  # of its table
     header: Hashable
 
     @property
@@ -64,18 +62,16 @@ def _cells_fit(table: Table, header: Hashable, column: Column) -> bool:
         return bool(rows_naming_others(table, header))
     if column.holds is not Holds.AMOUNTS:
         return not table.is_numeric(header)
-    cells = table.sample(header)
-    has_dates = any(re.search(r"\d[-/.]\d+[-/.]\d", str(cell)) for cell in cells)
-    return all(map(is_an_amount, cells)) and (column.dimension == MOMENT or not has_dates)
+    return table.has_amounts_for(header, column)
 
 
 def _suggestions(unused: Sequence[Unused]) -> list[str]:
     """A sentence for each free purpose that some column fits, by both its header and its cells."""
     found: dict[str, str] = {}
-    for proposal, key, header in (each for each in unused if each.why is None):
+    for proposal, header in (each for each in unused if each.why is None):
         for column in _free_purposes(proposal):
             if _header_fits(header, column) and _cells_fit(proposal.table, header, column):
-                purpose = qualified(key, column.key)
+                purpose = qualified(proposal.table.key, column.key)
                 flag = f"--column {purpose}={shlex.quote(str(header))}"
                 found.setdefault(purpose, f"If {header!r} is the {column.purpose}, say {flag}")
                 break

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
+from ...common.advice.flags import quoted
 from ...common.tables.headers import Column
 from ...common.tables.ledger import Ledger
 from ...common.tables.matching import one_by_name
@@ -185,4 +186,5 @@ def set_aside_days(table: Table, ledger: Ledger) -> None:
         days = set(map(str, table.sample(header)))
         are_dates = len(days) > 1 and all(re.fullmatch(r"\d+([-/.])\d+\1\d+( 00:00:00)?", day) for day in days)
         if are_dates and could_matter(header, days) and not ledger.told.names(header):
-            ledger.set_aside(table, header, "its dates are planned as one day; to plan each apart, name it in --by")
+            flag = f"--by {quoted(str(header))}"
+            ledger.set_aside(table, header, f"its dates are planned as one day; to plan each apart, say {flag}")
