@@ -12,6 +12,7 @@ from ..tables.faults import add_other_faults
 from ..tables.headers import is_unnamed
 from ..tables.no_header import has_a_first_row_of_data, is_headless
 from ..tables.table_keys import MAIN
+from ..tables.unused import deserves_a_warning
 from ..values.labels import counted, listed
 from .candidates import Options, candidates, lacks_a_header
 from .flags import FOR_COMMANDS, as_flags
@@ -65,9 +66,14 @@ class _Success(NamedTuple):
 
     @property
     def left_out(self) -> list[Hashable]:
-        """The unused columns that hold numbers, or that have no header to say what they are."""
+        """The unused columns that hold numbers, that could matter, or that have no header to say what they are."""
         proposals = [each.proposal for each in self.tables if each.proposal is not None]
-        return [h for each in proposals for h in each.free if is_unnamed(h) or each.table.is_numeric(h)]
+        return [
+            header
+            for each in proposals
+            for header in each.free
+            if is_unnamed(header) or each.table.is_numeric(header) or deserves_a_warning(each, header)
+        ]
 
     @property
     def as_try(self) -> Try:

@@ -11,7 +11,7 @@ from ..values.labels import listed
 from .grid import Grid
 from .layouts import Evidence, Layout, Proposal, Told
 from .matching import as_list
-from .no_header import has_a_first_row_of_data, has_data_for_headers, is_headless, may_lack_a_header
+from .no_header import corner_names_a_row, has_a_first_row_of_data, has_data_for_headers, is_headless, may_lack_a_header
 from .table import NO_LIMIT, is_an_amount
 
 _NO_HEADER = "has no header row: its first row holds data. Add one, or say what each column is"
@@ -84,6 +84,8 @@ def _with_header_judged(proposal: Proposal, grid: Grid, told: Told) -> Proposal:
         return proposal
     if told.names(top[0]) and not is_an_amount(top[0]):
         return proposal
+    if corner_names_a_row(grid):
+        raise InputError(f"{grid.name} {_NO_HEADER}.", hints=[{"header": False}])
     return proposal.doubting(
         f"{grid.name}: {grid.row_noun} {line} is taken as the header, though it holds numbers; say which it is "
         f"with header=False or header={line} (--no-header or --header {line})"

@@ -36,7 +36,7 @@ def _columns_beneath(grid: Grid) -> list[list[str]]:
     return [[row[at] for row in rows if row[at : at + 1] not in ([], [""])] for at in range(len(top_row(grid)))]
 
 
-def _corner_names_a_row(grid: Grid) -> bool:
+def corner_names_a_row(grid: Grid) -> bool:
     """Whether the first cell begins a series with the name beneath it, as J1 does above J2, or A above B."""
     corner, beneath = top_row(grid)[0], _columns_beneath(grid)[0]
     if is_an_amount(corner) or not re.search(r"(?:(?<![1-9])[01]|\b[Aa])$", corner):
@@ -59,7 +59,7 @@ def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
     top = top_row(grid)
     if grid.frame is not None or not top[0] or not (numbers := _numbers_on_top(grid)):
         return False
-    if _corner_names_a_row(grid):
+    if corner_names_a_row(grid):
         return True
     words = [cell for at, cell in enumerate(top) if not is_an_amount(cell) and not (at and cell.casefold() in _SKIPPED)]
     if len(numbers) > 1 and counts_up(numbers) and top[0].casefold() in {"0", *_SKIPPED}:  # pandas counts from 0
@@ -98,7 +98,7 @@ def has_data_for_headers(grid: Grid) -> bool:
 
 def has_a_first_row_of_data(grid: Grid) -> bool:
     """Whether the top row is named like the rest, or its numbers are no codes, such as 1, 2 or 10, 20, 30 or 205."""
-    if grid.has_header is False or _corner_names_a_row(grid):
+    if grid.has_header is False or corner_names_a_row(grid):
         return True
     top = [cell for cell in top_row(grid) if is_an_amount(cell)]
     beneath = [cell for cells in _columns_beneath(grid) for cell in cells if is_an_amount(cell)]

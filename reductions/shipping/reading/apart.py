@@ -10,6 +10,7 @@ import numpy as np
 from ....core.errors import InputError, warn
 from ...common.links.tables import FROM, TO
 from ...common.tables.grid import Grid
+from ...common.tables.headers import Column
 from ...common.tables.layouts import Layout, Proposal, Told
 from ...common.tables.ledger import Ledger
 from ...common.tables.no_header import counts_up
@@ -61,7 +62,14 @@ def _in_one_table(supplies: object, ledger: Ledger) -> Nodes:
     return Nodes(names, Quantity(values, None, "the supplies"), blanks, blanks)
 
 
+def _is_headed(given: object, column: Column, other: Column) -> bool:
+    headers = [cell for cells in Grid.of(given, "the table").top()[:3] for cell in cells]
+    return bool(column.among(headers)) and not other.among(headers)
+
+
 def _in_a_table_each(supplies: object, demands: object, ledger: Ledger) -> list[Nodes]:
+    if _is_headed(supplies, DEMAND, SUPPLY) and _is_headed(demands, SUPPLY, DEMAND) and not ledger.told.columns:
+        supplies, demands = demands, supplies
     tables = ledger.read(supplies, [SUPPLIES], "the supplies"), ledger.read(demands, [DEMANDS], "the demands")
     warn_if_periods_differ(*tables)
     for table in tables:

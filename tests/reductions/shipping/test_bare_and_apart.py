@@ -173,7 +173,6 @@ def test_each_table_can_be_told(read, tmp_path):
 @pytest.mark.parametrize(
     ("texts", "message"),
     [
-        ((LANES, DEMANDS, SUPPLIES), "give the supplies first"),
         ((LANES, "30/40", DEMANDS), "names no nodes"),
         (("4,6,9/5,3,7", "30/40/5", "35/25/10"), "2 rows of 3 costs, but there are 3 supplies"),
         ((",A,B,C/P,4,6,9/Q,5,3,7", "30/40", "35/25"), "2 amounts, but .* 3 columns"),

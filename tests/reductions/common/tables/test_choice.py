@@ -134,3 +134,16 @@ def test_a_stop_may_be_named_like_its_load():
 def test_a_long_table_is_not_tried_across_the_page():
     rows = "".join(f"J{at // 5},M{at % 5},{at % 9 + 1},{at // 5}\n" for at in range(20_000))
     assert len(read(nc.read_job_shop, "job,machine,duration (h),due (h)\n" + rows)[0].to_frame()) == 20_000
+
+
+def test_a_first_job_that_is_named_like_the_rest_is_never_a_header():
+    with pytest.raises(nc.InputError, match="no header") as refusal:
+        read(nc.read_job_shop, "J1,3,4,5\nJ2,2,6,1\nJ3,4,4,2\nJ4,1,1,7\n")
+    assert refusal.value.tries[0].options == {"header": False, "layout": "jobs-down"}
+    assert refusal.value.tries[0].reads.startswith("4 jobs on 3 machines")
+
+
+def test_demands_may_be_given_before_supplies():
+    costs, demands, supplies = "from,to,cost\nA,B,2\n", "node,demand\nB,5\n", "node,supply\nA,5\n"
+    problem = nc.read_transshipment(*map(io.StringIO, (costs, demands, supplies)))
+    assert problem.solve().objective == 10
