@@ -10,7 +10,7 @@ from nicholson.commands.shared import rounds
 from nicholson.commands.shared.reporting import Flags, MemoryLimit, Seed, values_by_name, with_flags
 from nicholson.commands.shared.saving import save
 from nicholson.core.errors import InputError
-from nicholson.datasets.readers.fleets import read_fleet, read_fleets
+from nicholson.datasets.readers.fleets import SecondFile, read_fleet, read_fleets
 from nicholson.reductions.common.answers.solution import Solution
 from nicholson.reductions.common.tables.options import given_only
 from nicholson.reductions.fleets.problem import Fleet
@@ -20,7 +20,7 @@ from nicholson.reductions.fleets.problem import Fleet
 def fleet(
     flags: Flags,
     stops: Annotated[Path, typer.Argument(help="A table of orders, VRPLIB, or a file of Solomon's or Li and Lim's.")],
-    vehicles: Annotated[Path | None, typer.Argument(help="A table of vehicles.")] = None,
+    vehicles: Annotated[Path | None, typer.Argument(help="A table of vehicles, demands or a depot.")] = None,
     count: Annotated[
         int | None, typer.Option("--vehicles", metavar="N", help="How many vehicles there are; by default enough.")
     ] = None,
@@ -49,13 +49,11 @@ def fleet(
 ) -> None:
     """Plan the routes of a fleet. As .xlsx, --output has a sheet for each vehicle; it also takes VRPLIB's .sol."""
     rounds.require_a_page(report, flags)
-    if count is not None and vehicles is not None:
-        raise InputError("give a table of vehicles or --vehicles, not both")
     options = given_only({"capacity": values_by_name(capacity), "depot": depot, "depart": rounds.time_in(depart)})
     options |= given_only({"speed": speed, "distances": distances, "travel_times": travel_times})
     options["network"] = rounds.roads_of(flags, network, weight=weight, mode=mode, join_within=join_within)
     options["apart"] = [] if network is None else ["network"]
-    given: Any = vehicles if count is None else count
+    given: Any = vehicles if count is None else count if vehicles is None else SecondFile(vehicles, count)
 
     def solve(problem: Fleet, time_limit: float | None) -> Solution:
         return problem.solve(time_limit=time_limit, memory_limit=memory_limit, seed=seed)

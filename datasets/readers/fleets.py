@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable
 from dataclasses import replace
 from numbers import Real
-from typing import Any, Unpack, cast
+from typing import Any, NamedTuple, Unpack, cast
 
 from numpy.typing import ArrayLike
 
@@ -28,6 +28,7 @@ from ...reductions.common.values.labels import Labels
 from ...reductions.fleets.instance import Instance
 from ...reductions.fleets.problem import Fleet
 from ...reductions.fleets.reading.arguments import FleetOptions, Vehicles
+from ...reductions.fleets.reading.second_tables import with_second_table
 from ...reductions.fleets.reading.tables import fleet_of_matrix, fleet_of_table
 from ...reductions.fleets.reading.vehicle_layout import START
 from ...reductions.fleets.reading.vehicle_tables import depots_named
@@ -38,6 +39,15 @@ from .benchmarks import benchmark_or_table
 from .groups import ProblemGroups
 from .networks import read_roads
 from .sheets import Sheets, files_of
+
+_NOT_BOTH = "give a table of vehicles or --vehicles, not both"
+
+
+class SecondFile(NamedTuple):
+    """A second file beside a number of vehicles, as a command may give them. The file must then hold no vehicles."""
+
+    path: Readable
+    vehicles: int
 
 
 @advised
@@ -64,7 +74,7 @@ def read_fleet(
         A table or a GIS layer of orders; VRPLIB; or a file of Solomon's or of Li and Lim's.
     vehicles : FilePath, int, Vehicle or list of Vehicle, optional
         A table of vehicles, their number, or their kinds. By default there are as many as are needed, or as a
-        benchmark's file says.
+        benchmark's file says. The table may instead hold the stops' demands or windows, or one row for the depot.
     network : Network or FilePath, optional
         The roads that are driven. The orders are points on its map, or name its nodes.
     distances : FilePath or DataFrame, optional
@@ -112,6 +122,8 @@ def read_fleet(
 
     def benchmark() -> Instance | None:
         stated = _benchmark(file, rounding)
+        if stated is not None and isinstance(vehicles, SecondFile):
+            raise InputError(_NOT_BOTH)
         if stated is not None and (network is not None or distances is not None):
             raise InputError("this file has its own distances, so it cannot be driven on a map or a matrix")
         return None if stated is None else _of_benchmark(stated, fleet, given, ledger)
@@ -119,7 +131,8 @@ def read_fleet(
     def table() -> Instance:
         if rounding is not None:
             raise InputError("rounding= is for the files of benchmarks; a table's distances are used as they are")
-        return _of_table(grid_of_stops(file), fleet, given, ledger, cast(Network | None, network))
+        grid, own = _orders_and_vehicles(file, fleet, vehicles, ledger)
+        return _of_table(grid, own, given, ledger, cast(Network | None, network))
 
     with naming(file, fleet.name if isinstance(fleet, Grid) else None):
         return accounted(Fleet(benchmark_or_table(file, ledger, benchmark, table, is_alone=is_alone)), ledger)
@@ -130,12 +143,25 @@ def _files(
 ) -> tuple[Source, Any, Arguments]:
     """The file of orders; the vehicles, as a grid if they are in a file; and the options, with matrices as sources."""
     matrices = {name: options.get(name) for name in ("distances", "travel_times")}
-    files = files_of(sheet, encoding, orders=path, vehicles=vehicles, **matrices)
+    second = vehicles.path if isinstance(vehicles, SecondFile) else vehicles
+    files = files_of(sheet, encoding, orders=path, vehicles=second, **matrices)
     file, fleet = files.pop("orders"), files.pop("vehicles")
     if isinstance(fleet, Source):
         with naming(fleet):
             fleet = read_grid(fleet)
     return file, fleet, given_only(options | files)
+
+
+def _orders_and_vehicles(file: Source, fleet: Any, given: object, ledger: Ledger) -> tuple[Grid, Any]:
+    """A second table that holds no vehicles becomes part of the orders."""
+    grid = grid_of_stops(file)
+    if isinstance(fleet, Grid) and choice_for(ledger.header, "vehicles", fleet.name) is None:
+        joined = with_second_table(grid.with_header(choice_for(ledger.header, MAIN, grid.name)), fleet, ledger.told)
+        if joined is not None:
+            return joined, given.vehicles if isinstance(given, SecondFile) else None
+    if isinstance(given, SecondFile):
+        raise InputError(_NOT_BOTH)
+    return grid, fleet
 
 
 def _of_table(grid: Grid, vehicles: Any, options: Arguments, ledger: Ledger, network: Network | None) -> Instance:
@@ -194,13 +220,15 @@ def read_fleets(
     dayfirst: bool | None,
     sheet: Sheets,
     encoding: str | None,
-    **options: Any,
+    distances: Readable | None = None,
+    **options: Unpack[FleetOptions],
 ) -> ProblemGroups:
     """A fleet for each value in a column. If the vehicles have that column too, each gets only its own."""
-    file, fleet, given = _files(path, vehicles, sheet, encoding, options)
+    file, fleet, given = _files(path, vehicles, sheet, encoding, {"distances": distances, **options})
     if _benchmark(file, None) is not None:
         raise InputError(f"{file} is not a table, so it has no column to plan by")
-    grid, vehicle_groups, named = grid_of_stops(file), None, dict[str, Any](columns or {})
+    grid, fleet = _orders_and_vehicles(file, fleet, vehicles, Ledger(columns, header=header))
+    vehicle_groups, named = None, dict[str, Any](columns or {})
     orders = Grouped.required(grid.with_header(choice_for(header, MAIN, grid.name)), split_by)
     if isinstance(fleet, Grid):
         vehicle_groups = Grouped.of(fleet.with_header(choice_for(header, "vehicles", fleet.name)), split_by)

@@ -86,6 +86,7 @@ class Instance:
     chart: Map | None = None
     streets: RoadGeometry | None = None
     notes: Columns = field(default_factory=dict)  # the user's own columns, by place
+    loaded_depots: tuple[Hashable, ...] = ()  # those whose own demand was left out
 
     @cached_property
     def stops(self) -> Array:

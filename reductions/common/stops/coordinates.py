@@ -1,5 +1,6 @@
 """The coordinates of stops, from a table or from pairs, and the straight lines between them."""
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..values.amounts import amounts
 from ..values.geography import great_circle_metres, require_on_earth
 from .distances import MOST_CITIES, Map
 from .legs import Legs
+from .point_cells import with_point_cells
 from .rules import LATEST, LATITUDE, LONGITUDE, NAME, WINDOW, X, Y, place_names
 from .windows import spans_under
 
@@ -25,14 +27,19 @@ def map_under(
     table: Table, axes: Sequence[Column], geographic: bool, unit: Unit | None = None, *, blanks: bool = False
 ) -> Map:
     """The points in two columns, across and then up. Lengths on a plane are converted to `unit`, if it is given."""
+    for axis in axes:
+        for row, cell in enumerate(table.cells(axis)):
+            if re.match(r"\d{1,4}([-/.])\d\d?\1\d", str(cell)):
+                table.refuse(row, axis, f"is {str(cell)!r}, which is a date; write a coordinate like 12.5")
     columns = in_one_unit([table.quantity(axis, negative=True, blanks=blanks) for axis in axes])
     if not geographic and columns[0].unit is not None and columns[0].unit.dimension == "length":
         columns = in_one_unit(columns, unit)
     points = np.column_stack([column.values for column in columns])
     if not geographic:
         return Map(points, False, columns[0].unit.name if columns[0].unit else "")
-    for row in np.flatnonzero((np.abs(points) > (360, 90)).any(axis=1)):
-        require_on_earth(points[row, 1], points[row, 0], table.row(row))
+    for row, at in np.argwhere(np.abs(points) > (360, 90)):
+        why = "latitude lies from -90 to 90, so the two may be swapped" if at else "that is no longitude"
+        table.refuse(row, axes[at], f"is {points[row, at]:g}; {why}")
     return Map(points, True, "km")
 
 
@@ -51,7 +58,9 @@ def layouts_allowed(layouts: Sequence[Layout], grid: Grid, geographic: bool | No
     """Where a table has both kinds of coordinate, `geographic=False` chooses its x and y."""
     if geographic is False and any(X.among(cells) for cells in grid.top()):
         return [layout for layout in layouts if LATITUDE not in layout.needs]
-    return layouts
+    if any(layout.needs == (NAME,) for layout in layouts):  # names are enough, so no coordinates are sought in cells
+        return layouts
+    return [with_point_cells(each, geographic) if each.needs[0] in (LATITUDE, X) else each for each in layouts]
 
 
 def map_of_pairs(given: Any, geographic: bool | None) -> tuple[Map, Sequence[Hashable]]:

@@ -14,7 +14,7 @@ from ..links.tables import FROM, TO, WEIGHT, table_ends
 from ..tables.choice import best_proposal
 from ..tables.grid import Grid
 from ..tables.headers import Column
-from ..tables.layouts import Layout, Ranks, Told
+from ..tables.layouts import Layout, Proposal, Ranks, Told
 from ..tables.ledger import Ledger
 from ..tables.squares import SIDE, as_bare_square, as_chart, as_square, empty_triangle, square_of
 from ..tables.table import Table
@@ -184,10 +184,10 @@ _DISTANCES = (
 )
 
 
-def is_a_matrix(grid: Grid) -> bool:
+def as_a_matrix(grid: Grid) -> Proposal | None:
     with contextlib.suppress(InputError):
-        return best_proposal(grid, _DISTANCES[1:], Told()) is not None
-    return False
+        return best_proposal(grid, _DISTANCES[1:], Told())
+    return None
 
 
 def distances_in(given: object, ledger: Ledger, wants_times: bool) -> tuple[Legs, Legs | None]:

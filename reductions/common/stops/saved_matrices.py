@@ -20,7 +20,7 @@ from ..values.frames import as_pandas
 from ..values.labels import Labels
 from ..values.matrices import square_matrix
 from .distances import MOST_CITIES
-from .legs import Legs, as_adjacency, distances_in, is_a_matrix, legs_given, require_filled, travel_times_in
+from .legs import Legs, as_a_matrix, as_adjacency, distances_in, legs_given, require_filled, travel_times_in
 from .rules import NAME
 
 _NOUNS = {"distances": "distance", "travel_times": "travel time"}
@@ -68,7 +68,7 @@ def with_saved_matrices(options: Arguments, ledger: Ledger) -> Arguments:
 def with_layout_applied(options: Arguments, stops: Grid, ledger: Ledger) -> Arguments:
     """Beside a list of stops, the layouts "adjacency" and "square" can only speak of the saved matrices."""
     layout, saved = ledger.told.layout, [option for option in _NOUNS if isinstance(options.get(option), Legs)]
-    if layout not in ("adjacency", "square") or not saved or is_a_matrix(stops):
+    if layout not in ("adjacency", "square") or not saved or as_a_matrix(stops):
         return options
     ledger.told = replace(ledger.told, layout=None)
     return options | {option: as_adjacency(options[option]) for option in saved if layout == "adjacency"}

@@ -128,7 +128,24 @@ def _pairs(places: Labels, given: Pairs, is_depot: Array) -> Array:
     return pairs
 
 
-def _demands_and_transfers(places: Labels, loads: Array, pairs: Array, is_depot: Array) -> tuple[Array, Array]:
+def _without_depot_loads(places: Labels, loads: Array, is_depot: Array, named: set[int]) -> Array:
+    """A place that was `named` as a depot loses its demand. Any other with a demand is more likely a customer."""
+    for depot in np.flatnonzero(is_depot & loads.any(axis=1)).tolist():
+        name = places[depot]
+        if depot in named:
+            warn(f"{name!r} is a depot, so its demand is left out; to deliver it, give it a row of its own")
+        elif depot == 0:
+            raise InputError(
+                f"the list seems to have no depot: the first place would serve, but {name!r} has a demand. Add a row "
+                "for the depot at the top, with its coordinates and no demand, as in name,x,y,demand / Depot,12,5,0",
+                hints=[{"depot": name}],
+            )
+        else:
+            raise InputError(f"{name!r} has a demand, and vehicles end or reload there; give it a row for each purpose")
+    return np.where(is_depot[:, None], 0.0, loads)
+
+
+def _demands_and_transfers(places: Labels, loads: Array, pairs: Array) -> tuple[Array, Array]:
     """Split loads into deliveries from the depot and pairs' loads, which either stop or both may state."""
     demands, transfers = loads.copy(), np.zeros(loads.shape)
     for pickup, delivery in pairs.tolist():
@@ -138,11 +155,6 @@ def _demands_and_transfers(places: Labels, loads: Array, pairs: Array, is_depot:
         transfers[pickup] = np.maximum(taken, left)
         transfers[delivery] = -transfers[pickup]
     demands[pairs.ravel()] = 0
-    if len(loaded_depots := np.flatnonzero(is_depot & demands.any(axis=1))):
-        raise InputError(
-            f"{places[loaded_depots[0]]!r} is a depot, and has a demand; the first place is the depot, "
-            "unless depot=, --depot or the start of the vehicles names another"
-        )
     width = max(1, loads.shape[1])
     require_amounts(demands, lambda at: f"the demand of {places[at // width]!r}")
     return demands, transfers
@@ -184,7 +196,8 @@ def fleet_of_numbers(
         service[is_depot] = 0
     loads, load_names = loads_given(places, options.get("demands"))
     pairs = _pairs(places, options.get("pairs", ()), is_depot)
-    demands, transfers = _demands_and_transfers(places, loads, pairs, is_depot)
+    named = {*setting.depots, *(kind.start for kind, own in zip(kinds, vehicles) if own.start is not None)}
+    demands, transfers = _demands_and_transfers(places, _without_depot_loads(places, loads, is_depot, named), pairs)
     penalties = SKIP_PENALTY.checked_for_each(options.get("skip_penalties"), places)
     penalties[is_depot] = 0
     needs = tuple(map(skill_names, by_place(places, options.get("skills", {}), "the skills")))
@@ -205,6 +218,7 @@ def fleet_of_numbers(
         clock=setting.clock,
         distance_unit="" if setting.distance_unit is None else setting.distance_unit.name,
         chart=setting.chart,
+        loaded_depots=tuple(places.take(np.flatnonzero(is_depot & loads.any(axis=1)))),
     )
     _warn_of_assumptions(instance, vehicles)
     return instance

@@ -26,7 +26,7 @@ from ...common.tables.matching import as_list
 from ...common.tables.squares import SIDE, as_bare_square, as_square, has_a_diagonal
 from ...common.tables.table import Table, is_an_amount
 from ...common.units.clocks import folded
-from .load_dimensions import COMMON_MEASURES, measure_of
+from .load_dimensions import COMMON_MEASURES, measure_of, says_capacity
 from .vehicle_layout import VEHICLE_WORDS, VEHICLES
 
 LOAD = Column(
@@ -50,7 +50,7 @@ ONLY_BY = Column(
     extra="only allowed assigned fixed must by name",
 )
 _ORDER_NUMBER = Column("number of each order", "order job auftrag", extra=NAMING)
-ROLE = Column("kind of stop", "type kind action role", also="activity task operation", extra="stop order job")
+ROLE = Column("kind of stop", "type kind action role", also="activity task operation", extra="stop order job node")
 PAIR = Column("name that a pick-up and its delivery share", "pair", also="shipment request transfer", extra=NAMING)
 PICKED_UP_AT = Column(
     "stop at which the load is picked up",
@@ -182,7 +182,12 @@ def order_layouts(measures: Collection[str], *, has_matrix: bool, may_be_square:
         # A square matrix claims every numeric column, so those that name no place are looked at again.
         free = proposal.free + [header for header in table.find_all(DISTANCE) if folded(header) not in names]
         loads = [h for h in free if measure_of(h) in {*COMMON_MEASURES, *measures} - {""} and table.is_numeric(h)]
-        return proposal.using(loads, LOAD, Evidence.NAMED) if loads else proposal
+        for header in loads:
+            # As in "vehicle capacity pallets", which measures a load and is none.
+            is_a_limit = says_capacity(header) and len(set(table.sample(header))) == 1
+            column = SHARED_CAPACITY if is_a_limit and not proposal.table.has(SHARED_CAPACITY) else LOAD
+            proposal = proposal.using([header], column, Evidence.NAMED)
+        return proposal
 
     def with_order_numbers(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
         """Unique order numbers name the stops if nothing else does, and are otherwise descriptive."""

@@ -12,7 +12,8 @@ import numpy as np
 from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
 from ...common.advice.flags import quoted
-from ...common.tables.headers import Column
+from ...common.stops.rules import NAME
+from ...common.tables.headers import Column, Rank
 from ...common.tables.ledger import Ledger
 from ...common.tables.matching import one_by_name
 from ...common.tables.relevance import could_matter
@@ -123,10 +124,23 @@ def pairs_in(table: Table, places: Labels, loads: Array) -> list[tuple[Hashable,
     return [(places[pickup], places[delivery]) for pickup, delivery in pairs]
 
 
+def _called_a_depot(table: Table) -> list[int]:
+    """The one row that a name or a type calls a depot, or else that is numbered 0 where the others count from 1."""
+    headers = [header for header in table.columns if NAME.fits(header, Rank.SYNONYM) or layouts.ROLE.fits(header)]
+    columns = [list(map(str, table.cells(header))) for header in headers]
+    worded = [[row for row, cell in enumerate(cells) if DEPOT.search(cell.replace("_", " "))] for cells in columns]
+    counting = set(map(str, range(len(table))))
+    numbered = [[cells.index("0")] for cells in columns if set(cells) == counting]
+    return next((rows for rows in (*worded, *numbered) if len(rows) == 1), [])
+
+
 def depots_in(table: Table, places: Labels, loads: Array, needs_one: bool) -> list[int]:
     """The rows marked as depots, or else one guessed by its name. Empty means that the first row is the depot."""
     marked = [row for row, role in enumerate(_roles(table)) if role == "depot"]
     named = [row for row, name in enumerate(places) if DEPOT.search(str(name)) and not loads[row]]
+    if needs_one and loads[0] and not marked and not named:
+        named = _called_a_depot(table)
+        marked = named if named == [0] else []
     if marked or not needs_one or not named or named[0] == 0:
         return marked
     chosen, rival = (named[0], 0) if loads[0] else (0, named[0])

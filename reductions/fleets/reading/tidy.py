@@ -119,4 +119,6 @@ def sentence(instance: Instance) -> str:
         "needing skills": sum(bool(instance.skills[stop]) for stop in stops),
     }
     parts += [f"{count:,} {words}" for words, count in counts.items() if count]
-    return ", ".join([*parts, f"in {instance.distance_unit}"] if instance.distance_unit else parts)
+    parts += [f"in {instance.distance_unit}"] if instance.distance_unit else []
+    parts += [f"leaving out the demand of {listed(instance.loaded_depots, 4)}"] if instance.loaded_depots else []
+    return ", ".join(parts)

@@ -98,7 +98,6 @@ def test_what_could_change_the_answer_and_is_not_used_is_warned_of(column, vans,
     ("column", "vans", "words"),
     [
         (("kg,pallets", ",", "3,1", "4,1"), "name,capacity\nv,9", "could limit any of 'kg', 'pallets'"),
-        (("kg", 5, 3, 4), "name,max kg\nv,9", "'Depot' is a depot, and has a demand"),
         (("kg", "", -3, 4), "name,max kg\nv,9", "must be zero or more"),
         (("kg,type", ",depot", "3,pickup", "4,delivery"), "name,max kg\nv,9", "pick-up with no delivery"),
         (("notes", "", "", ""), "name,break (min)\nv,30", "no time of day"),
