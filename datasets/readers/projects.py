@@ -18,6 +18,7 @@ from ...reductions.projects.reading.arguments import ProjectOptions, instance_wi
 from ...reductions.projects.reading.resource_tables import OPTION, capacities_in
 from ...reductions.projects.reading.tables import instance_of_table
 from ...reductions.projects.search.network import earliest_starts
+from ..formats.graphviz import holds_arrows, read_arrows
 from ..formats.mspdi.plan import read_mspdi
 from ..formats.psplib import read_patterson, read_psplib
 from .sheets import Sheets, files_of
@@ -45,6 +46,7 @@ def read_project(
         `.rcp`.
     resources : bool, mapping, table or path, optional
         True to use the file's resources. Capacities, by name or as a table, do so too, and win over the file's own.
+        A table or a Graphviz file of links may stand here instead.
     columns : mapping, optional
         The header for any purpose that is not recognised, as in {"duration": "Takes"}.
     layout : str, optional
@@ -75,7 +77,9 @@ def read_project(
     capacities = resources if is_a_file(resources) else None
     file, second = files_of(sheet, encoding, activities=path, capacities=capacities).values()
     ledger = Ledger(columns, layout=layout, dayfirst=dayfirst, header=header)
-    given = resources if second is None else read_grid(second)
+    given: object = resources
+    if second is not None:
+        given = read_arrows(second) if holds_arrows(second) else read_grid(second)
     with naming(file):
         if file.suffix not in (".sm", ".rcp", ".xml"):
             instance = instance_of_table(read_grid(file), given, dict(options), ledger, earliest_starts)

@@ -19,6 +19,7 @@ from ..common.tables.tasks import (
     mention_columns,
     task_header,
     tasks_of,
+    with_links,
 )
 from ..common.units.quantities import finite_or_blank
 from ..common.units.timeline import Clock, on_one_clock
@@ -96,8 +97,12 @@ def _with_repeats_told_apart(table: Table, ledger: Ledger) -> Table:
     return table.with_columns({table.find(TASK): apart})
 
 
-def line_of_table(given: object, cycle_time: float | None, stations: int | None, ledger: Ledger) -> Instance:
+def line_of_table(
+    given: object, cycle_time: float | None, stations: int | None, ledger: Ledger, links: object = None
+) -> Instance:
     tasks = tasks_of(_with_repeats_told_apart(ledger.read(given, LAYOUTS, command="balance"), ledger), "task")
+    if links is not None:
+        tasks = with_links(tasks, links, ledger)
     (times,), clock = on_one_clock([tasks.table.quantity(DURATION)], [])
     ledger.unit = clock.unit and clock.unit.name
     names, precedences = tasks.names, []

@@ -15,12 +15,27 @@ from ..tables.no_header import has_data_for_headers, is_headless
 from ..tables.squares import SIDE
 from ..tables.table import Table, is_an_amount
 from ..tables.table_keys import MAIN, qualified
-from .cells import could_be_ends, could_serve, is_a_matrix, is_unique, naming_other_rows, share_no_word, texts_under
+from ..tables.tasks import DURATION, PREDECESSORS, SUCCESSORS, lists_later_rows
+from .cells import (
+    could_be_bounds,
+    could_be_ends,
+    could_serve,
+    counts_steps,
+    is_a_matrix,
+    is_unique,
+    naming_other_rows,
+    share_no_word,
+    texts_under,
+)
 
 Options = dict[str, Any]
 Assignment = dict[Column, list[Hashable]]
 _MOST_COLUMNS = 12  # that are considered for a purpose
+_MOST_IN_A_LIST = 4  # columns, of one that was taken for a matrix
 _MOST_ASSIGNMENTS = 300  # of one layout
+# The first of each never exceeds the second.
+_BOUNDS = (("optimistic", "likely"), ("likely", "pessimistic"), ("crash_time", "duration"))
+_STEP = "step"
 
 
 def _example_order(layout: Layout) -> list[Column] | None:
@@ -29,7 +44,8 @@ def _example_order(layout: Layout) -> list[Column] | None:
     if SIDE in layout.columns or any(column.numbered for column in needs):
         return None
     if not layout.example:
-        return needs
+        is_of_links = needs[0].holds is Holds.ENDS
+        return needs + [column for column in layout.optional if is_of_links and column.key == "capacity"]
     rows = [(line, cells.split(",")) for line, cells in enumerate(layout.example.splitlines()[:2], 1)]
     example = as_list(layout, Grid("the example", rows, None, has_header=True), Told())
     if example.lacking:
@@ -71,8 +87,10 @@ def _assignments(start: Proposal, wanted: Sequence[Column], extras: Sequence[Col
             names = next((h for h, role in (table.roles or {}).items() if role.names_rows), names)
             if names is not None and names not in linking:
                 linking[names] = naming_other_rows(table, names)
-            found[column] = [header for header in linking.get(names, ()) if header in free and header not in headers]
-        if all(found.values()) and _are_in_order(table, found):
+            links = [header for header in linking.get(names, ()) if header in free and header not in headers]
+            are_later = column == PREDECESSORS and links and lists_later_rows(table, names, links)
+            found[SUCCESSORS if are_later else column] = links
+        if all(found.values()) and _are_in_order(table, found) and _are_within_bounds(table, found):
             yield found
 
 
@@ -82,9 +100,16 @@ def _are_in_order(table: Table, found: Assignment) -> bool:
     ends = [own[0] for column, own in found.items() if column.holds is Holds.ENDS]
     axes = [own[0] for column, own in found.items() if column.key in ("x", "y")]
     names = [own[0] for column, own in found.items() if column.names_rows or column.holds is Holds.LABELS]
+    times = [own[0] for column, own in found.items() if column.key in ("duration", "crash_time")]
     if len(ends) == 2 and not could_be_ends(table, *ends):
         return False
-    return all(pair == sorted(pair, key=position.__getitem__) for pair in (ends, axes, names))
+    return all(pair == sorted(pair, key=position.__getitem__) for pair in (ends, axes, names, times))
+
+
+def _are_within_bounds(table: Table, found: Assignment) -> bool:
+    headers = {column.key: own[0] for column, own in found.items()}
+    pairs = [(headers[low], headers[high]) for low, high in _BOUNDS if low in headers and high in headers]
+    return all(could_be_bounds(table, *pair) for pair in pairs)
 
 
 def _says_nothing(start: Proposal) -> bool:
@@ -92,18 +117,21 @@ def _says_nothing(start: Proposal) -> bool:
     return Evidence.NAMED not in start.evidence.values()
 
 
-def _implausibility(start: Proposal, found: Assignment, order: Sequence[Column]) -> tuple[int, ...]:
-    """Columns left over; ends that never meet; headers unlike their purposes; pairs out of the usual order; gaps."""
+def _implausibility(
+    start: Proposal, found: Assignment, order: Sequence[Column], steps: Sequence[Hashable]
+) -> tuple[int, ...]:
+    """Columns left over; cells, and then headers, unlike their purposes; pairs out of the usual order; gaps."""
     table = start.table
     position = {header: at for at, header in enumerate(table.columns)}
     used = {header for own in found.values() for header in own}
     left_over = sum(table.is_numeric(h) or _says_nothing(start) for h in start.free if h not in used)
     ends = [own[0] for column, own in found.items() if column.holds is Holds.ENDS]
     are_apart = len(ends) == 2 and share_no_word(table, *ends)
+    are_steps_timed = any(column.dimension and own[0] in steps for column, own in found.items())
     unlike = sum(not column.resembles(own[0]) for column, own in found.items() if not is_unnamed(own[0]))
     places = [position[found[column][0]] for column in order if column in found]
     swaps = sum(one > other for one, other in itertools.combinations(places, 2))
-    return left_over, are_apart, unlike, swaps, sum(places)
+    return left_over, are_apart + are_steps_timed, unlike, swaps, sum(places)
 
 
 def _as_options(seen: Seen, grid: Grid, found: Assignment) -> Options:
@@ -116,7 +144,7 @@ def _as_options(seen: Seen, grid: Grid, found: Assignment) -> Options:
 
 def _by_columns(seen: Seen, grid: Grid, layouts: Sequence[Layout]) -> list[Options]:
     """Columns for the purposes that no header names. Only those that leave the fewest columns over are kept."""
-    ranked, headless = [], is_headless(grid)
+    ranked, linking, headless = [], set[Hashable](), is_headless(grid)
     for layout in layouts:
         order = _example_order(layout)
         if order is None:
@@ -124,17 +152,44 @@ def _by_columns(seen: Seen, grid: Grid, layouts: Sequence[Layout]) -> list[Optio
         start = as_list(layout, grid, seen.told)
         if _says_nothing(start) and is_a_matrix(start.table):
             continue
-        if headless:
+        if headless or sum(column.holds is Holds.ENDS for column in start.missing) == 2:
             guessed = [column for column, evidence in start.evidence.items() if evidence is Evidence.ASSUMED]
             start = start.reopening(header for column in guessed for header in start.table.find_all(column))
-        elif any(is_an_amount(header) for header in start.free) and _says_nothing(start):
+        if not headless and any(is_an_amount(header) for header in start.free) and _says_nothing(start):
             continue  # the top row may be data, which naming its cells as headers would lose
-        extras = _usual_extras(layout, order) if _says_nothing(start) else []
+        step = [column for column in layout.optional if column.key == _STEP]
+        steps = [header for header in start.free[:_MOST_COLUMNS] if step and counts_steps(start.table, header)]
+        extras = step if steps else []
+        if _says_nothing(start):
+            extras = _usual_extras(layout, order)
         extras = [column for column in extras if not start.table.has(column)]
         for found in _assignments(start, start.missing, extras):
-            ranked.append((_implausibility(start, found, order), _as_options(seen, grid, found)))
+            ranked.append((_implausibility(start, found, order, steps), found))
+            links = found.get(PREDECESSORS) or found.get(SUCCESSORS, [])
+            linking.update(header for header in links if None in start.table.cells(header))
+    # A column that names other rows, and is blank for some, is no duration, though that would leave less over.
+    ranked = [(rank, found) for rank, found in ranked if linking.isdisjoint(found.get(DURATION, ()))] or ranked
     ranked.sort(key=lambda each: each[0])
-    return [options for rank, options in ranked if rank[:2] == ranked[0][0][:2] and options["columns"]]
+    return [_as_options(seen, grid, found) for rank, found in ranked if rank[:2] == ranked[0][0][:2] and found]
+
+
+def _despite_bad_cells(seen: Seen, layouts: Sequence[Layout]) -> Iterator[Options]:
+    """Columns that are mostly numbers, for the one amount that is missing. The trial will name the other cells."""
+    for layout in filter(_example_order, layouts):
+        start = as_list(layout, seen.grid, seen.told)
+        for column in start.missing if len(start.missing) == 1 and not _says_nothing(start) else ():
+            for header in start.free if column.holds is Holds.AMOUNTS and not column.names_rows else ():
+                if start.table.is_numeric(header) and not all(map(is_an_amount, start.table.sample(header))):
+                    yield _as_options(seen, seen.grid, {column: [header]})
+
+
+def _lists_for_a_matrix(seen: Seen) -> list[Options]:
+    """Columns for a table that was taken for a matrix only because its headers, being foreign, could be names."""
+    proposal = seen.proposal
+    if proposal is None or SIDE not in proposal.layout.columns or proposal.agreeing or seen.told.layout is not None:
+        return []
+    is_narrow = len(proposal.table.columns) <= _MOST_IN_A_LIST
+    return _by_columns(seen, seen.grid, seen.layouts) if is_narrow and not is_headless(seen.grid) else []
 
 
 def _matrices(seen: Seen, grid: Grid, layouts: Sequence[Layout]) -> Iterator[Options]:
@@ -189,7 +244,8 @@ def _from_cells(seen: Seen, earlier: Sequence[Seen]) -> list[Options]:
     if has_data_for_headers(seen.grid):
         return []
     if not is_headless(seen.grid):
-        return list(_by_a_matrix(seen, earlier)) or _by_columns(seen, seen.grid, layouts)
+        found = list(_by_a_matrix(seen, earlier)) or _by_columns(seen, seen.grid, layouts)
+        return found or list(_despite_bad_cells(seen, layouts))
     grid, header = seen.grid.with_header(False), {}
     if grid.frame is None and seen.grid.has_header is None:
         header = _for_table(seen, {"header": False})
@@ -202,6 +258,8 @@ def candidates(tables: Sequence[Seen], error: InputError) -> list[Options]:
         return [dict(hint) for hint in error.hints]
     *earlier, last = tables
     found = [*(_for_table(last, hint) for hint in error.hints), *_from_cells(last, earlier)]
+    if last.proposal is not None:
+        found += [options for seen in tables for options in _lists_for_a_matrix(seen)]
     return [each for at, each in enumerate(found) if each not in found[:at]]
 
 

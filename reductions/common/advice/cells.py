@@ -1,9 +1,11 @@
 """Whether a column could serve a purpose, judged by its cells alone."""
 
 import re
+from collections import defaultdict
 from collections.abc import Hashable
 from itertools import pairwise
 
+from ....core.errors import InputError
 from ..tables.headers import Column, Holds, is_unnamed
 from ..tables.relevance import could_matter
 from ..tables.squares import has_a_diagonal
@@ -44,6 +46,44 @@ def _numbers_the_rows(table: Table, header: Hashable) -> bool:
     return all(re.match(r"0\d", cell) for cell in cells[:3]) or (is_first and len(steps) == 1 and min(steps) > 0)
 
 
+def _is_an_outline(table: Table, header: Hashable) -> bool:
+    """Whether a column runs as 1.1, 1.2, 2.1 do: each number adds 1 to a part of the last, or begins a new level."""
+    cells = texts_under(table, header)
+    if len(cells) <= _LEAST_IN_A_PATTERN or not all(re.fullmatch(r"\d{1,4}(\.\d{1,3})*", cell) for cell in cells):
+        return False
+    codes = [tuple(map(int, cell.split("."))) for cell in cells]
+
+    def follows(code: tuple[int, ...], later: tuple[int, ...]) -> bool:
+        stems = [code, *((*code[:at], code[at] + 1) for at in range(len(code)))]
+        return later != code and any(later == stem + (1,) * (len(later) - len(stem)) for stem in stems)
+
+    return max(map(len, codes)) > 1 and all(follows(*pair) for pair in pairwise(codes))
+
+
+def counts_steps(table: Table, header: Hashable) -> bool:
+    """Whether whole numbers rise from one start within each name of another column, as the steps of jobs do."""
+    cells = texts_under(table, header)
+    if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    for other in list(table.columns)[:SAMPLED]:
+        runs = defaultdict(list)
+        for name, cell in zip(texts_under(table, other), cells):
+            runs[name].append(int(cell))
+        do_rise = all(one < later for run in runs.values() for one, later in pairwise(run))
+        if do_rise and 1 < len(runs) < len(cells) and len({run[0] for run in runs.values()}) == 1:
+            return True
+    return False
+
+
+def could_be_bounds(table: Table, lesser: Hashable, greater: Hashable) -> bool:
+    """Whether one column never exceeds another, and the two are near enough in size to measure one thing."""
+    try:
+        low, high = (table.quantity(header, "time", blanks=True).values for header in (lesser, greater))
+    except InputError:
+        return False
+    return not (low > high).any() and not 10 * low.sum() < high.sum()
+
+
 def is_a_matrix(table: Table) -> bool:
     """Whether adjacent columns form a square of numbers with nothing on its diagonal. Two of them are no x and y."""
     headers, size = list(table.columns), len(table)
@@ -55,7 +95,7 @@ def _holds_amounts(table: Table, header: Hashable, column: Column) -> bool:
     cells = table.sample(header)
     if not cells or not table.has_amounts_for(header, column) or not column.takes_unit_of(header):
         return False
-    if column.dimension != MOMENT and _numbers_the_rows(table, header):
+    if column.dimension != MOMENT and (_numbers_the_rows(table, header) or _is_an_outline(table, header)):
         return False
     if column.dimension == "angle":  # whole degrees are far likelier to be x and y
         return any(re.search(r"[.,]\d\d", str(cell)) for cell in cells)

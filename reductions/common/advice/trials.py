@@ -93,7 +93,7 @@ class _Trials:
         self._read, self._keywords, self._loaded = read, keywords, loaded
         self._count = self._rows = 0
         self.for_commands: list[Options] = []
-        self.next_fault = ""  # of a table with no header, when it is read in the only way that it can be
+        self.next_fault = ""  # of a table that was not understood, when it is read in the only way that it can be
 
     def after(self, error: InputError, tables: list[Seen], earlier: Options, depth: int = 1) -> Iterator[_Success]:
         """The readings that work. Where one mends a table and a later table is refused, that is mended in turn."""
@@ -112,7 +112,10 @@ class _Trials:
                 with attempting(attempt), warnings.catch_warnings(record=True, action="always") as warned:
                     result = self._read(options)
             except InputError as refusal:
-                if is_forced and attempt.tables[len(tables) - 1].proposal is not None:
+                is_the_only_way = last is not None and last.proposal is None and len(found) == 1
+                has_a_bad_cell = any(fault.row is not None for fault in refusal.faults)
+                is_telling = is_forced or (is_the_only_way and has_a_bad_cell)
+                if is_telling and any(each.proposal for each in attempt.tables[len(tables) - 1 : len(tables)]):
                     self.next_fault = f"Read with {' '.join(as_flags(options))}, it has this fault: {refusal.args[0]}"
                 has_moved_on = len(attempt.tables) > len(tables) or bool(refusal.hints)
                 if has_moved_on and depth < _MOST_TABLES:
@@ -186,7 +189,9 @@ def advised(reader: Callable[Given, Read]) -> Callable[Given, Read]:
             error.tries = tuple(each.as_try for each in found if len(each.left_out) == fewest)
             error.hints = tuple(trials.for_commands)
             if trials.next_fault and not found:
-                error.args = (f"{first.tables[-1].grid.name} has no header row. {trials.next_fault}",)
+                last = first.tables[-1]
+                said = f"{last.grid.name} has no header row. " if lacks_a_header(last) else f"{error.args[0]}\n"
+                error.args = (said + trials.next_fault,)
                 raise
             with attempting(Attempt(first.loaded)):
                 add_other_faults(error, lambda: reader(*given, **options))

@@ -15,6 +15,7 @@ from .faults import BadCell, refuse
 from .grid import Grid
 from .headers import NAMING, Column, Holds, header_key
 from .layouts import Evidence, Layout, Proposal, Ranks, Told
+from .ledger import Ledger
 from .matching import as_list, rows_naming_others, with_blanks_filled
 from .table import Table
 
@@ -56,6 +57,14 @@ SUCCESSORS = Column(
     several=True,
     holds=Holds.OTHER_ROWS,
 )
+_EXTRA, _OWN = f"{NAMING} task activity", "task activity"
+_EARLIER = Column(
+    "earlier activity", "predecessor from source", "pred depends_on prerequisite", _EXTRA, _OWN, holds=Holds.ENDS
+)
+_LATER = Column("later activity", "successor to target", "succ", _EXTRA, _OWN, holds=Holds.ENDS)
+PAIRS = Layout("pairs", "a row for each link", (_EARLIER, _LATER))
+PRECEDENCES = "the precedences"  # what messages call a second table, of pairs
+_LEAST_AHEAD = 3  # links that show which way a list runs
 _NONE = ("-", "–", "—", "--", "none", "n/a", "nil", "nothing", "start", "end")
 _LINK = re.compile(r" [FS]{2}([-+][\d.]+)?$")  # a kind and a lag, as a tidy table writes them after a name
 _BRACKETED = re.compile(r"\[.*\]|\([^()]*\)|\{[^{}]*\}")
@@ -160,6 +169,16 @@ def task_header(table: Table, ranks: Ranks) -> list[Hashable]:
     return list(ranks) if len(ranks) == 1 else [max(ranks, key=fit)]
 
 
+def lists_later_rows(table: Table, names: Hashable, headers: Sequence[Hashable]) -> bool:
+    """Whether these columns name only rows further down. Tasks are listed as they are done, so those are successors."""
+    labels = Labels.distinct(map(str, table.cells(names)), "task")
+    if len(labels) < len(table) or any(map(PREDECESSORS.resembles, headers)):
+        return False
+    cells = [each for header in headers for each in enumerate(table.cells(header))]
+    are_later = [(labels.find(name) or 0) > row for row, cell in cells for name in listed_in(cell, labels)]
+    return len(are_later) >= _LEAST_AHEAD and all(are_later)
+
+
 def as_tasks(layout: Layout, grid: Grid, told: Told) -> Proposal:
     """Propose a list of tasks. If no header names the predecessors, a column that lists other tasks is taken."""
     proposal = as_list(layout, grid, told)
@@ -167,11 +186,14 @@ def as_tasks(layout: Layout, grid: Grid, told: Told) -> Proposal:
     if PREDECESSORS not in layout.columns or table.has(PREDECESSORS) or table.has(SUCCESSORS) or proposal.fault:
         return proposal
     linking = [h for h in proposal.free if len(table.sample(h)) < len(table) and rows_naming_others(table, h)]
-    if len(linking) != 1 or not table.has(TASK, DURATION):
+    if len(linking) != 1 or not table.has(TASK) or set(proposal.missing) - {PREDECESSORS}:
         return proposal
     words = set(table.header(linking[0]).words)
-    column = SUCCESSORS if words & {"before", "next", "enable", "unlock"} and "task" not in words else PREDECESSORS
-    how = f'confirm or change that with columns={{"{column.key}": ...}} or --column {column.key}=...'
+    column, other = PREDECESSORS, SUCCESSORS
+    says_later = words & {"before", "next", "enable", "unlock"} and "task" not in words
+    if says_later or lists_later_rows(table, table.find(TASK), linking):
+        column, other = other, column
+    how = f"confirm that with {table.option_for(column)}, or say {other.key} instead"
     proposal = replace(proposal.using(linking, column, Evidence.ASSUMED), lacking=None)
     return proposal.doubting(f"{table.name}: column {linking[0]!r} is taken as the {column.purpose}; {how}")
 
@@ -201,6 +223,27 @@ def tasks_of(table: Table, noun: str, by_link: Sequence[Column] = ()) -> Tasks:
                     f"{table.row(row)}: {noun} {names[row]!r} is listed more than once, with another {header!r}"
                 )
     return Tasks(labels, table.only(first.tolist()), table, owners.tolist())
+
+
+def with_links(tasks: Tasks, given: object, ledger: Ledger, by_link: tuple[Column, ...] = ()) -> Tasks:
+    """The tasks with the links of a second table, in place of any of their own. It may have the columns `by_link`."""
+    for column in (PREDECESSORS, SUCCESSORS, *by_link):
+        ledger.set_aside(tasks.table, column, "the links are those of the second table")
+    grid, names = Grid.of(given, PRECEDENCES), tasks.names
+    if grid.frame is None and grid.has_header is None and None not in map(names.find, grid.rows[0][1][:2]):
+        grid = grid.with_header(False)
+    pairs = ledger.read(grid, (replace(PAIRS, optional=by_link),), PRECEDENCES)
+    starts, rows = set(map(str, pairs.cells(_EARLIER))), []
+    for row, (earlier, later) in enumerate(zip(pairs.cells(_EARLIER), pairs.cells(_LATER))):
+        if is_missing(later) and not is_missing(earlier) and TASK.fits(pairs.find(_LATER)):
+            raise InputError(f"{pairs.cell(row, _LATER)} is empty; name the {names.noun} that waits for {earlier!r}")
+        # A diagram may close with an "end" that is no task. Only a lag on the way to it could matter.
+        is_the_end = str(later).casefold() in _NONE and names.find(later) is None and later not in starts
+        if not is_missing(later) and (not is_the_end or any(map(pairs.has, by_link))):
+            rows.append(row)
+    pairs = pairs.only(rows)
+    owners = [names.position(name, pairs.row(row)) for row, name in enumerate(pairs.cells(_LATER))]
+    return tasks._replace(listed=pairs.with_columns({PREDECESSORS: pairs.cells(_EARLIER)}), owners=owners)
 
 
 def mention_columns(mentions: Sequence[Sequence[str]]) -> dict[str, list[str | None]]:

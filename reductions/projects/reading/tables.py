@@ -18,7 +18,7 @@ from ...common.tables.headers import Column, header_key
 from ...common.tables.ledger import Ledger
 from ...common.tables.options import given_only, own_options
 from ...common.tables.table import Table
-from ...common.tables.tasks import DURATION, PREDECESSORS, SUCCESSORS, TASK, Tasks, in_range, tasks_of
+from ...common.tables.tasks import DURATION, PREDECESSORS, SUCCESSORS, TASK, Tasks, in_range, tasks_of, with_links
 from ...common.units.quantities import Quantity, converted
 from ...common.units.timeline import on_one_clock
 from ...common.units.units import DAYS, DayKind, Unit, WorkingTime
@@ -53,7 +53,7 @@ from .layouts import (
     title_header,
     with_links_optional,
 )
-from .link_tables import holds_links, with_links
+from .link_tables import holds_links
 from .link_text import WrittenLink, written_link
 from .links import kind_named
 from .outline import summaries_by_level
@@ -287,7 +287,7 @@ def instance_of_table(
     layouts = tuple(map(with_links_optional, LAYOUTS)) if has_pairs else LAYOUTS
     tasks = tasks_of(ledger.read(given, layouts, command="plan"), "activity", (LAG, KIND))
     if has_pairs:
-        tasks = with_links(tasks, second, ledger)
+        tasks = with_links(tasks, second, ledger, (LAG, KIND))
     resources = has_own_resources if second is False or has_pairs else second
     if isinstance(resources, Grid) or is_frame(resources):
         resources = capacities_in(resources, ledger)  # once, though the tasks may be read again
