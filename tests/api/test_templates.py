@@ -45,7 +45,8 @@ def among_examples(cli, tmp_path):
 def test_every_template_is_solved_with_no_warning(command, layout, cli):
     assert f"{layout}: " in cli("template", command).out
     answers, flags = [], FLAGS.get(layout, ()) if command == "ship" else ()
-    for file, told in (("a.csv", []), ("a.xlsx", []), ("a.csv", ["--layout", layout])):
+    needed = ["--layout", layout] if layout == "unlinked" else []  # a project with no links is never assumed
+    for file, told in (("a.csv", needed), ("a.xlsx", needed), ("a.csv", ["--layout", layout])):
         assert cli("template", command, "--layout", layout, "--output", file).code == 0
         run = cli(command, file, *OPTIONS[command], *flags, *told, "--strict", "--json")
         assert run.code == 0, run.err

@@ -5,23 +5,38 @@ is then run again with that column excused: its bad cells are noted, and stand-i
 """
 
 import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from ....core.errors import Fault, InputError
 from ..units.quantities import Quantity
 from ..values.labels import is_missing, plain
 
-if TYPE_CHECKING:
-    from .table import Table
-
 EMPTY = "is empty or NaN; it must be a number"
 _MOST_SHOWN = 10
 
 
+class _Table(Protocol):
+    """What a fault needs of a `Table`, whose module imports this one."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def columns(self) -> Mapping[Any, Any]: ...
+    @property
+    def rows(self) -> Sequence[Hashable]: ...
+    @property
+    def roles(self) -> Mapping[Hashable, Hashable] | None: ...
+    @property
+    def notation(self) -> object: ...
+    @property
+    def naming_headers(self) -> Sequence[Hashable]: ...
+    def row(self, position: int) -> str: ...
+
+
 class BadCell(NamedTuple):
-    table: "Table"
+    table: _Table
     position: int
     header: Hashable
     problem: str

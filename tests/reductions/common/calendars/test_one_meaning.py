@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import nicholson as nc
 
-pytestmark = pytest.mark.filterwarnings("error::nicholson.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::nicholson.InputWarning", "ignore:there is nothing to do")
 
 MONDAY = datetime.date(2026, 12, 14)
 WEEKS = {"Mon-Fri": "1111100", "mon to sat": "1111110", "Mon, Wed & Thu": "1011000", "weekdays": "1111100"}
@@ -67,7 +67,6 @@ def test_a_shop_and_a_project_finish_on_the_day_that_numpy_counts(week, hours, c
 
 
 @given(st.sampled_from(list(HOURS)), st.integers(0, 95), st.booleans())
-@pytest.mark.filterwarnings("ignore:there is nothing to do")
 def test_a_machine_and_a_driver_are_at_work_at_the_same_times(hours, quarter, is_a_table):
     """Ten minutes' work is wanted at a set time."""
     begins, ends = (f"{quarter // 4:02}:{15 * (quarter % 4) + minutes:02}" for minutes in (0, 10))

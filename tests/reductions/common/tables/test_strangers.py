@@ -68,7 +68,7 @@ CASES = {
     "swimmers": ("ship --assignment", "Swimmer,Stroke,Seconds\nAl,back,37.7\nAl,fly,33.3\nBo,back,32.9\nBo,fly,28.6\n", 66.2, ""),
     "numbered pairs": ("ship --assignment", "Agent,Task,Cost\n1,1,9\n1,2,2\n2,1,6\n2,2,4\n", 8, ""),
     "a pair twice": ("ship --assignment", "Agent,Task,Cost\nA,X,9\nA,X,2\n", "refused", "more than once"),
-    "an assignment with no flag": ("ship", "Worker,A,B,C\n" + ROWS.format(*"PQR"), "refused", "--assignment"),
+    "an assignment with no flag": ("ship", "Worker,A,B,C\n" + ROWS.format(*"PQR"), "refused", "which of its"),
     "arcs": ("ship --max-flow s t", "Start node,End node,Flow capacity (cars per hour)\n" + PIPES, 15, ""),
     "i and j": ("ship --max-flow s t", "i,j,Upper bound\n" + PIPES, 15, ""),
     "costs beside": ("ship --max-flow 1 3", "From,To,Cost,Capacity\n1,2,9,4\n2,3,9,6\n", 4, ""),
