@@ -9,6 +9,7 @@ from ..units.quantities import Quantity
 from ..units.units import MOMENT
 from ..values.labels import listed
 from .grid import Grid
+from .headers import Holds
 from .layouts import Evidence, Layout, Proposal, Told
 from .matching import as_list
 from .no_header import corner_names_a_row, has_a_first_row_of_data, has_data_for_headers, is_headless, may_lack_a_header
@@ -92,6 +93,17 @@ def _with_header_judged(proposal: Proposal, grid: Grid, told: Told) -> Proposal:
     )
 
 
+def _doubts_of_a_short_row(proposal: Proposal, grid: Grid) -> list[str]:
+    """A warning if a list with no header begins with a few numbers, which may be sizes that miscount it."""
+    if grid.has_header is not False or grid.frame is not None or "column 2" not in proposal.table.columns:
+        return []
+    (line, top), *rest = grid.rows
+    is_short = bool(rest) and all(len(cells) > len(top) for _, cells in rest) and all(map(is_an_amount, top))
+    if not is_short or any(column.holds is Holds.OTHER_ROWS for column in proposal.evidence):
+        return []
+    return [f"{grid.name}: {grid.row_noun} {line} is read as a row, though it is short; if it gives sizes, delete it"]
+
+
 def _is_only_a_first_row(proposal: Proposal, grid: Grid) -> bool:
     """Whether nothing is understood but a column of names, whose header is as much a name as the rest."""
     if grid.frame is not None or grid.has_header is not None or proposal.strength > Evidence.ASSUMED:
@@ -153,4 +165,5 @@ def best_proposal(grid: Grid, layouts: Sequence[Layout], told: Told, command: st
                 "Say which with layout= or --layout",
                 hints=[{"layout": best.layout.name}, {"layout": other.layout.name}],
             )
+    best = replace(best, doubts=(*grid.doubts, *_doubts_of_a_short_row(best, grid), *best.doubts))
     return _with_header_judged(best, grid, told)

@@ -40,6 +40,7 @@ class Cut(NamedTuple):
     fault: str | None = None
     only_repeats_headers: bool = False  # whether that is all that the fault is, which a layout may allow
     is_numbered: bool = False  # whether the headers are our own, for a matrix that has none
+    continued: list[str] | None = None  # the last column with each row's surplus cells, if those are the only fault
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,8 @@ class Grid:
     row_noun: str = "line"
     frame: Cut | None = None  # the table, where its header is known
     has_header: bool | None = None  # as the user said; if True it is the first row
+    first_line: int = 0  # of the table, beneath any lines of sizes, which `with_header` leaves out
+    doubts: tuple[str, ...] = ()  # warnings of what those lines hold
     _cuts: dict[int, Cut] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -74,6 +77,9 @@ class Grid:
 
     def with_header(self, row: bool | int | None) -> "Grid":
         """The grid with its header on this line, counted from 1; with none if False; or on its first row if True."""
+        if self.first_line and (row is None or isinstance(row, bool)):
+            rows = [each for each in self.rows if each[0] >= self.first_line]
+            return replace(self, rows=rows, first_line=0).with_header(row)
         if row is None or self.frame is not None:
             return self
         if row is False:
@@ -84,7 +90,7 @@ class Grid:
         rows = [each for each in self.rows if each[0] >= row]
         if not rows or (row > 1 and rows[0][0] != row):
             raise InputError(f"{self._at(row)} is empty, so it is not the header; lines are counted from 1")
-        return replace(self, rows=rows, has_header=True)
+        return replace(self, rows=rows, has_header=True, first_line=0, doubts=self.doubts if row is True else ())
 
     def top(self) -> list[list[Any]]:
         """The rows that could be the header."""
@@ -137,6 +143,8 @@ class Grid:
                     "put quotes round a cell that holds the delimiter"
                 )
                 break
+        is_ragged = fault is not None and bool(body and header[-1])
+        continued = ["; ".join(filter(None, cells[len(header) - 1 :])) for _, cells in body] if is_ragged else None
         columns: dict[Hashable, list[str]] = {}
         repeats = None
         for index, name in enumerate(header):
@@ -150,7 +158,8 @@ class Grid:
         titles = tuple(" ".join(filter(None, cells)) for _, cells in above)
         if self.has_header is not False:
             table = _with_saved_index(_without_row_of_units(table))
-        return Cut(table, titles, tuple(doubts), repeats or fault, repeats is not None and fault is None)
+        cut = Cut(table, titles, tuple(doubts), repeats or fault, repeats is not None and fault is None)
+        return cut if repeats or len(table) < len(body) else cut._replace(continued=continued)
 
     def _skipped_titles(self, above: Sequence[Row]) -> list[str]:
         return [f"{self._at(line)} holds a number and is skipped as a title" for line in _titles_with_numbers(above)]

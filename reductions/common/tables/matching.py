@@ -15,7 +15,7 @@ from ....core.errors import InputError
 from ..values.labels import is_missing, listed
 from ..values.lists import printed_list
 from .grid import Cut, Grid
-from .headers import Column, Rank, header_key, is_unnamed
+from .headers import Column, Holds, Rank, header_key, is_unnamed
 from .layouts import Evidence, Layout, Proposal, Ranks, Told
 from .table import Table
 from .table_keys import qualified
@@ -150,10 +150,22 @@ def _by_likeness(proposal: Proposal, column: Column) -> Proposal:
     return proposal.using(alike, column, Evidence.ASSUMED).doubting(doubt)
 
 
+def _with_list_continued(proposal: Proposal, cut: Cut) -> Proposal:
+    """Cells beyond the header continue a last column that lists other rows, as predecessors do."""
+    if cut.continued is None or proposal.fault != cut.fault:
+        return proposal
+    table, last = proposal.table, list(cut.table.columns)[-1]
+    column = (table.roles or {}).get(last)
+    if column is None or column.holds is not Holds.OTHER_ROWS:
+        return proposal
+    return replace(proposal, table=table.with_columns({last: cut.continued}), fault=None)
+
+
 def matched(layout: Layout, cut: Cut, told: Told, start: Proposal | None = None) -> Proposal:
     """A proposal with the purposes that the user and the headers state, added to those that `start` has already."""
     proposal, still_open = _as_told(start or Proposal.of(layout, cut, told), told)
-    return _by_headers(proposal, [column for column in still_open if not proposal.table.has(column)], told)
+    proposal = _by_headers(proposal, [column for column in still_open if not proposal.table.has(column)], told)
+    return _with_list_continued(proposal, cut)
 
 
 def completed(proposal: Proposal, told: Told) -> Proposal:

@@ -49,7 +49,8 @@ def _numbers_on_top(grid: Grid) -> list[str]:
     top = ["" if at and cell.casefold() in _SKIPPED else cell for at, cell in enumerate(top_row(grid))]
     is_numeric = [2 * sum(map(is_an_amount, cells)) > len(cells) for cells in _columns_beneath(grid)]
     numbers = [cell for cell, is_above_numbers in zip(top, is_numeric) if is_above_numbers and cell]
-    return numbers if all(map(is_an_amount, numbers)) else []
+    are_mistyped = sum(map(is_an_amount, numbers)) == len(numbers) - 1 > 1 and all(n[0].isdigit() for n in numbers)
+    return numbers if are_mistyped or all(map(is_an_amount, numbers)) else []
 
 
 def may_lack_a_header(grid: Grid, columns: Iterable[Column]) -> bool:
@@ -74,6 +75,14 @@ def _has_names_on_top(grid: Grid) -> bool:
     return not any(map(is_an_amount, beneath)) and not beneath.isdisjoint(top)
 
 
+def _is_referred_to(grid: Grid) -> bool:
+    """Whether the top row's first word is in a later column of another row, as a predecessor is."""
+    top, columns = top_row(grid), _columns_beneath(grid)
+    at = next((at for at, cells in enumerate(columns) if cells), 0)
+    is_a_name = bool(top[at]) and not is_an_amount(top[at]) and top[at] not in columns[at]
+    return is_a_name and any(top[at] in cells and not {*cells}.isdisjoint(columns[at]) for cells in columns[at + 1 :])
+
+
 def is_headless(grid: Grid) -> bool:
     """Whether a list's first row is data. Its words may be anything, since numbers name no purpose."""
     if grid.frame is not None:
@@ -81,9 +90,10 @@ def is_headless(grid: Grid) -> bool:
         return counts_up(header for header in table.columns if header not in table.index)
     if grid.has_header is not None:
         return not grid.has_header
-    if may_lack_a_header(grid, ()) or _has_names_on_top(grid):
+    if may_lack_a_header(grid, ()) or _has_names_on_top(grid) or _is_referred_to(grid):
         return True
-    return bool(top_row(grid)[0] and _numbers_on_top(grid)) and has_a_first_row_of_data(grid)
+    has_a_corner = top_row(grid)[0] or not _columns_beneath(grid)[0]
+    return bool(has_a_corner and _numbers_on_top(grid)) and has_a_first_row_of_data(grid)
 
 
 def has_data_for_headers(grid: Grid) -> bool:
