@@ -1,13 +1,15 @@
 """Reads a job shop from a file: a table, or a benchmark in one of the public formats."""
 
+import contextlib
 import re
 from typing import Unpack
 
 from ...core.errors import InputError
 from ...reductions.common.advice.trials import advised
 from ...reductions.common.files.lines import Lines
-from ...reductions.common.files.sources import Readable, naming
+from ...reductions.common.files.sources import Readable, Source, naming
 from ...reductions.common.problem import accounted
+from ...reductions.common.tables.grid import Grid
 from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.common.tables.options import given_only
 from ...reductions.common.values.argument_types import Arguments
@@ -16,11 +18,14 @@ from ...reductions.sequencing.problem import JobShop
 from ...reductions.sequencing.reading.arguments import ShopOptions
 from ...reductions.sequencing.reading.table_files import files_among, grid_in, with_files_read
 from ...reductions.sequencing.reading.tables import shop_of_jobs, shop_of_table
+from ..formats.bare_shops import bare_shop
 from ..formats.jsplib import read_jsplib
 from ..formats.shop_benchmarks import is_cicirello, is_tardiness_set, read_cicirello, read_fjs, read_tardiness_set
 from ..formats.taillard import is_taillard, read_taillard
 from .benchmarks import benchmark_or_table
 from .sheets import Sheets, files_of
+
+_NOT_BARE = (".fjs", ".json", ".jsonl", ".ndjson", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 
 @advised
@@ -75,19 +80,34 @@ def read_job_shop(
     files = given_only(files_of(sheet, encoding, operations=path, **files_among(dict(options))))
     file = files.pop("operations")
     given = with_files_read(dict(options) | files)
+    has_routings = given.get("routings") is not None
 
     def benchmark() -> Instance | None:
-        has_routings = given.get("routings") is not None
-        found = None if has_routings else _shop_benchmark(Lines(file, comments="#"), instance)
+        try:
+            found = None if has_routings else _shop_benchmark(Lines(file, comments="#"), instance)
+        except InputError:
+            if instance is not None or _bare_grid(file, ledger) is None:
+                raise
+            return None
         return None if found is None else shop_of_jobs(found, given, ledger)
 
     def table() -> Instance:
         if instance is not None:
             raise InputError("a table holds one instance, so none can be chosen")
-        return shop_of_table(grid_in(file), given, ledger)
+        bare = None if has_routings else _bare_grid(file, ledger)
+        return shop_of_table(bare or grid_in(file), given, ledger)
 
     with naming(file, *files.values()):
         return accounted(JobShop(benchmark_or_table(file, ledger, benchmark, table, is_alone=not files)), ledger)
+
+
+def _bare_grid(file: Source, ledger: Ledger) -> Grid | None:
+    """The shop in a text file of bare numbers, unless the user has said what its header or its columns are."""
+    is_told = ledger.header is not None or ledger.told.columns or file.sheet is not None
+    if not is_told and file.suffix not in _NOT_BARE:
+        with contextlib.suppress(InputError):
+            return bare_shop(Lines(file, comments="#"), ledger.told.layout)
+    return None
 
 
 def _shop_benchmark(lines: Lines, instance: int | None) -> Arguments | None:
@@ -105,4 +125,9 @@ def _shop_benchmark(lines: Lines, instance: int | None) -> Arguments | None:
     if is_cicirello(lines):
         return read_cicirello(lines)
     is_table = any(re.search(r"[^\W\d].*[,;\t]|(?i:\bjob\b.*\bmachine\b)", text) for text in lines.texts[:20])
-    return None if is_table else {"jobs": read_jsplib(lines)}
+    try:
+        return None if is_table else {"jobs": read_jsplib(lines)}
+    except InputError:
+        with contextlib.suppress(InputError):
+            return read_fjs(lines)  # its third size is optional
+        raise

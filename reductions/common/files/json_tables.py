@@ -18,6 +18,8 @@ _MOST_DEPTH = 20
 _LONGEST_PATH = 2000  # characters in the keys that lead to a value
 _SPACE = re.compile(r"\s*")
 _OF_THE_FILE = re.compile(r"(?i)version|schema|bks|best.?known|optimum|optimal|seed|(lower|upper).?bound")
+_ROUTE = re.compile(r"(?i)operations?|ops|steps|tasks|route|routing|sequence")
+_A_JOB = re.compile(r"(?i)jobs\..+|j(ob)?[\W_]?\d+")
 _COUNTING = {"n", "nb", "nr", "num", "number", "count", "total"}
 
 
@@ -53,6 +55,10 @@ def _is_nested(value: Any) -> bool:
     return isinstance(value, list) and any(isinstance(item, list | dict) for item in value)
 
 
+def _is_pairs(value: Any) -> bool:
+    return _is_list_of(value, list) and all(len(pair) == 2 and not _is_nested(pair) for pair in value)
+
+
 def _flat(record: Json, path: tuple[str, ...] = ()) -> Json:
     """A record whose inner objects are spread out, under keys such as `window.start`."""
     if len(path) > _MOST_DEPTH or sum(map(len, path)) > _LONGEST_PATH:
@@ -77,6 +83,12 @@ def _text(value: Any) -> str:
     if isinstance(value, str):
         return value.encode("utf-8", "replace").decode()  # an escape may stand for half a character
     return "" if is_missing(value) else str(value).removesuffix(".0")
+
+
+def _with_route_as_text(record: Json) -> Json:
+    """A job's record with its [machine, time] pairs in one cell."""
+    routes = {key: value for key, value in record.items() if _ROUTE.fullmatch(key) and _is_pairs(value)}
+    return record | {key: ", ".join(f"({_text(pair)})" for pair in pairs) for key, pairs in routes.items()}
 
 
 def _keys(records: list[Json]) -> list[str]:
@@ -132,6 +144,9 @@ def _values_in(document: Any) -> Json:
             rows = [[names.get(number), *row] for number, row in enumerate(rows)]
         return {"": rows}
     values = _flat(document)
+    jobs = [key for key, value in values.items() if _A_JOB.fullmatch(key) and _is_pairs(value)]
+    if len(jobs) > 1:
+        return {"jobs": [{"job": key.removeprefix("jobs."), "route": values.pop(key)} for key in jobs]} | values
     if any(map(_is_nested, values.values())):
         return values
     records = _as_records(document)
@@ -174,6 +189,8 @@ def _rows(table: list[Any], title: str, source: Source) -> list[Row]:
     """A table's rows, counted from 1. The keys of records come before them, as row 0."""
     if all(_is_list_of(row, dict) for row in table):  # as jobs that are only their operations
         table = [{"id": number, "items": row} for number, row in enumerate(table)]
+    if all(map(_is_pairs, table)):
+        table = [{"job": number, "route": row} for number, row in enumerate(table)]
     if _is_list_of(table, list):
         if any(isinstance(cell, dict) or _is_nested(cell) for row in table for cell in row):
             warn(f"{source}: the objects and lists of lists in its rows do not fit in a table, and were not used")
@@ -181,7 +198,7 @@ def _rows(table: list[Any], title: str, source: Source) -> list[Row]:
     for number, record in enumerate(table, 1):
         if not isinstance(record, dict):
             raise InputError(f"{source}: a table's items must be all objects or all lists; see item {number}")
-    records = _unnested(list(map(_flat, table)), title, source)
+    records = _unnested([_with_route_as_text(_flat(record)) for record in table], title, source)
     unread = dict.fromkeys(_nested_keys(records))
     if unread:
         warn(f"{source}: the lists under {listed(map(repr, unread))} do not fit in a table, and were not used")

@@ -10,11 +10,14 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
+from ....core.errors import InputError
 from ....core.runtime.compiled import Array
-from ...common.tables.grid import MOST_ATTRIBUTES, TOTAL, Grid
+from ...common.tables.grid import MOST_ATTRIBUTES, TOTAL, Cut, Grid
 from ...common.tables.headers import Rank, header_key, is_unnamed
 from ...common.tables.layouts import Evidence, Layout, Proposal, Ranks, Told
 from ...common.tables.matching import (
@@ -53,6 +56,13 @@ from .floor_columns import names_under, with_floor_checked
 
 _SUMMARY_ROW = re.compile(r"(?i)\b(total|average|mean|max|maximum|min|minimum|available|capacity|cost|rate|set.?up)\b")
 _MACHINE_AND_TIME = re.compile(r"\(?(?P<machine>.*?\S) ?[(,/:] ?(?P<time>\d[\d.,:]* ?[^\W\d]*)\)?")
+_NAME, _TIME = r"[^][(){},;:|>→]{1,60}?", r"\d+(?:\.\d+)?(?: ?[^\W\d]+)?"
+_STEP_FORMS = (
+    re.compile(rf"[(\[] ?({_NAME}) ?, ?({_TIME}) ?[)\]]"),  # (saw, 3)
+    re.compile(rf"(\w{_NAME}|\w) ?[(\[]({_TIME})[)\]]"),  # saw(3)
+    re.compile(rf"([^\W\d](?:{_NAME})??) ?[:=] ?({_TIME})(?![\w:])"),  # saw: 3
+)
+_ROUTE_WORDS = frozenset("route routing sequence operation step".split())
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()
 _ROMAN = "i ii iii iv v vi vii viii ix x".split()
 
@@ -225,11 +235,27 @@ def repeated_step_warning(proposal: Proposal) -> str | None:
     return None
 
 
+def with_stages_as_machines(proposal: Proposal, told: Told) -> Proposal:
+    """A flow shop's list may name no machine but the stage."""
+    table = proposal.table
+    if proposal.missing != [MACHINE] or not table.has(STEP):
+        return proposal
+    if "stage" not in table.header(STEP).words or told.names(table.find(STEP)):
+        return proposal
+    doubt = f"each {table.find(STEP)!r} is taken as one machine, visited in the order of the rows"
+    proposal = replace(proposal.leaving([table.find(STEP)]), lacking=None).using(
+        [table.find(STEP)], MACHINE, Evidence.ASSUMED
+    )
+    return proposal.doubting(f"{table.name}: {doubt}; confirm that with {table.option_for(MACHINE)}")
+
+
 def _as_operations(layout: Layout, grid: Grid, told: Told) -> Proposal:
-    proposal = as_list(layout, grid, told)
+    proposal = with_stages_as_machines(as_list(layout, grid, told), told)
     table = proposal.table
     if proposal.lacking or proposal.fault:
         return proposal
+    if not table.has(STEP) and len(set(table.cells(JOB))) == len(table) and _listed_routes(table):
+        return proposal.unfit("has a whole route in each row")
     if table.find(JOB) in table.index and is_unnamed(table.find(JOB)) and table.is_numeric(JOB) and table.has(MACHINE):
         return proposal.unfit(table.lacks(JOB))
     if not table.has(MACHINE) and len(set(table.cells(JOB))) < len(table):
@@ -416,10 +442,87 @@ def _tidy_matrix(table: Table) -> Table:
 _MACHINES, _TIMES = MACHINE._replace(numbered=True), DURATION._replace(numbered=True)
 
 
+class _Routes(NamedTuple):
+    headers: list[Hashable]  # of the columns that hold them, with the times last
+    steps: list[list[tuple[str, str]]]  # [row]: each machine and time
+
+
+def _steps_in(cell: object) -> list[tuple[str, str]]:
+    """The steps in `saw(3) -> mill(2)` or `[(0, 3), (1, 2)]`; none if the cell holds anything else."""
+    text = re.sub("['\"]", "", " ".join(str(cell).split()))
+    for form in _STEP_FORMS:
+        if re.fullmatch(r"[][(){}\s,;>→=-]*", form.sub("", text)):
+            return form.findall(text)
+    return []
+
+
+def _steps_of_lists(machines: object, times: object) -> list[tuple[str, str]]:
+    """The steps in `saw, mill` and `[3, 2]`; none unless each machine has one number."""
+    names, own = (re.sub("['\"]", "", str(cell)).strip("[]() ") for cell in (machines, times))
+    items, numbers = re.split(r" *(?:[-=]*>|[,;→]) *", names), re.split(r"[-=]*>|[,;→ ]", own)
+    numbers = list(filter(None, numbers))
+    items = names.split() if len(items) == 1 < len(numbers) else items
+    are_paired = len(items) == len(numbers) and all(re.fullmatch(r"[\d.]+", number) for number in numbers)
+    return list(zip(items, numbers)) if are_paired else []
+
+
+def _names_a_route(table: Table, header: Hashable) -> bool:
+    return not _ROUTE_WORDS.isdisjoint(table.header(header).words)
+
+
+def _listed_routes(table: Table) -> _Routes | None:
+    """The routes, where one cell holds all of a job's steps, or one lists its machines and another their times."""
+    times = [header for header in table.columns if DURATION.fits(header)]
+    whole = [
+        h
+        for h in table.columns
+        if (cells := table.sample(h)) and 2 * sum(bool(_steps_in(cell)) for cell in cells) >= len(cells)
+    ]
+    if len(whole) == 1 and (times in ([], whole) or _names_a_route(table, whole[0])):
+        steps = list(map(_steps_in, table.cells(whole[0])))
+        return _Routes(whole, steps) if max(map(len, steps)) > 1 else None
+    named = [header for header in table.columns if MACHINE.fits(header) or _names_a_route(table, header)]
+    named = [header for header in named if "machine" in table.header(header).words] or named
+    if len(times) != 1 or len(named) != 1 or named == times:
+        return None
+    if all(re.fullmatch(r"[\d.]+(,\d+)?", str(cell)) for cell in table.sample(times[0])):
+        return None  # 3,5 may be one number
+    steps = list(map(_steps_of_lists, table.cells(named[0]), table.cells(times[0])))
+    return _Routes([*named, *times], steps) if max(map(len, steps), default=0) > 1 else None
+
+
+def _as_listed_routes(layout: Layout, cut: Cut, routes: _Routes, told: Told) -> Proposal | None:
+    """Spreads the routes over two columns for each step."""
+    table, unit = cut.table, cut.table.header(routes.headers[-1]).unit
+    for row in (row for row, steps in enumerate(routes.steps) if not steps):
+        raise InputError(f"{table.cell(row, routes.headers[0])} does not give each step one machine and one time")
+    columns = {header: cells for header, cells in table.columns.items() if header not in routes.headers}
+    proposal = Proposal.of(layout, cut._replace(table=replace(table, columns=columns), is_numbered=True), told)
+    per = table.header(routes.headers[-1]).per
+    remark = " ".join(filter(None, [unit, per and f"per {per}"]))
+    for number, steps in enumerate(zip_longest(*routes.steps, fillvalue=("", "")), 1):
+        time = f"time {number} ({remark})" if remark else f"time {number}"
+        columns[f"machine {number}"], columns[time] = map(list, zip(*steps))
+    proposal = completed(matched(layout, cut._replace(table=proposal.table), told, proposal), told)
+    jobs = proposal.table.cells(JOB)
+    if len(set(jobs)) < len(jobs):
+        return None  # the rows are operations, each with a choice of machines
+    machines = [[machine for machine, _ in steps] for steps in routes.steps]
+    is_in_order = _names_a_route(table, routes.headers[0]) or ">" in str(table.sample(routes.headers[0]))
+    if not is_in_order and all(route == sorted(set(route)) for route in machines):
+        proposal = proposal.assuming(f"a job is taken to need all of its {routes.headers[0]!r}, in that order", told)
+    used = {machine for route in machines for machine in route}
+    if len(routes.headers) == 1 and all(map(str.isdecimal, used)) and max(map(int, used)) > len(used):
+        proposal = proposal.assuming("each pair of numbers is taken as a machine and then a time", told)
+    return proposal
+
+
 def _as_routes(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     """Proposes a row for each job, with each step's machine and time in two columns, or in one as `Saw (3)`."""
     cut = grid.under(header_row(layout, grid, told))
     table = cut.table
+    if grid.row_noun != "column" and (routes := _listed_routes(table)):
+        return _with_steps_paired(_as_listed_routes(layout, cut, routes, told), cut)
     routed = [
         h for h in table.columns if (cells := table.sample(h)) and all(_is_machine_and_time(cell) for cell in cells)
     ]
@@ -436,7 +539,12 @@ def _as_routes(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
                 each["time"] if each else "" for each in found
             ]
         cut = cut._replace(table=replace(table, columns=columns))
-    proposal = completed(matched(layout, cut, told), told)
+    return _with_steps_paired(completed(matched(layout, cut, told), told), cut)
+
+
+def _with_steps_paired(proposal: Proposal | None, cut: Cut) -> Proposal | None:
+    if proposal is None:
+        return None
     machines, times = (proposal.table.find_all(column) for column in (_MACHINES, _TIMES))
     if len(machines) < 2 or len(machines) != len(times):
         return None

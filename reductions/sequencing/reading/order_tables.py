@@ -48,6 +48,7 @@ from .operation_layouts import (
     step_keys,
     with_alternatives_checked,
     with_colons_checked,
+    with_stages_as_machines,
 )
 
 _ORDER_STATUS = Column("status of each order", "order_status status", also="state", extra="job order system")
@@ -104,7 +105,7 @@ def _as_routings(layout: Layout, grid: Grid, told: Told) -> Proposal:
     if proposal.table.has(PART) and not told.headers_for(ORDER, layout.columns):
         # A weak match, such as "id", is only the row's own number.
         proposal = proposal.leaving(h for h in proposal.table.find_all(ORDER) if ORDER.rank(h) == Rank.WEAK)
-    proposal = completed(proposal, told)
+    proposal = with_stages_as_machines(completed(proposal, told), told)
     if proposal.lacking or proposal.fault:
         return proposal
     table = proposal.table
@@ -262,11 +263,31 @@ def _routing_rows(orders: Table, routings: Table) -> list[list[int]]:
     return [rows_of[key] for key in wanted]
 
 
+def _holds_operations(given: object) -> bool:
+    return any(
+        DURATION.among(top) and (MACHINE.among(top) or STEP.among(top)) for top in Grid.of(given, "a table").top()
+    )
+
+
+def _warn_of_jobs_left_out(orders: Table, routings: Table) -> None:
+    """Routings by part are a catalogue, but those by job are work to be done."""
+    if orders.has(ORDER) and routings.has(ORDER) and not routings.has(PART):
+        known = set(map(_join_key, orders.cells(ORDER)))
+        if others := dict.fromkeys(
+            job for job in routings.cells(ORDER) if job is not None and _join_key(job) not in known
+        ):
+            warn(f"{orders.name} has no row for {listed(map(repr, others), 5)}, whose operations are left out")
+
+
 def joined_tables(given: object, routings: object, ledger: Ledger) -> tuple[Table, Table, list[int]]:
     """The operations of all open orders, those orders, and each operation's order. Both tables gain a job column."""
-    orders = _open_orders(ledger.read(given, (ORDERS,), "the table of orders", "sequence"))
+    if _holds_operations(given) and not _holds_operations(routings):
+        given, routings = routings, given
+    all_orders = ledger.read(given, (ORDERS,), "the table of orders", "sequence")
+    orders = _open_orders(all_orders)
     routings_read = ledger.read(routings, (ROUTINGS,), "the table of routings", "sequence")
     names, rows = _job_names(orders), _routing_rows(orders, routings_read)
+    _warn_of_jobs_left_out(all_orders, routings_read)
     order_rows = [order for order, own in enumerate(rows) for _ in own]
     operations = routings_read.only([row for own in rows for row in own])
     pieces = _pieces(operations, orders, ledger)
