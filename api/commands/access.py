@@ -133,7 +133,7 @@ def access(
     closest: Closest = False,
     towards: Towards = False,
     weight: Weight = None,
-    undirected: Undirected = False,
+    undirected: Undirected = None,
     mode: Mode = None,
     join_within: JoinWithin = None,
 ) -> None:

@@ -126,7 +126,7 @@ def matrix(
     origins: PlaceWords = None,
     destinations: PlaceWords = None,
     weight: Weight = None,
-    undirected: Undirected = False,
+    undirected: Undirected = None,
     mode: Mode = None,
     join_within: JoinWithin = None,
 ) -> None:

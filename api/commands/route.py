@@ -1,6 +1,7 @@
 """`nicholson route`."""
 
 import functools
+import os
 import re
 from collections.abc import Hashable
 from pathlib import Path
@@ -15,10 +16,12 @@ from nicholson.datasets.readers.networks import read_network
 from nicholson.datasets.writers import write_table
 from nicholson.reductions.common.answers.checking import Verdict
 from nicholson.reductions.common.files.outputs import write_json
+from nicholson.reductions.common.files.sources import Source
 from nicholson.reductions.common.values.amounts import amount, shown
 from nicholson.reductions.common.values.labels import listed
 from nicholson.reductions.routing.limited.solution import TradeOffs
 from nicholson.reductions.routing.problem import Network
+from nicholson.reductions.routing.reading.nodes import with_nodes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +30,10 @@ NetworkFile = Annotated[
     Path, typer.Argument(help="A table of links, TNTP, DIMACS .gr, OpenStreetMap, GraphML, GMNS or GIS lines.")
 ]
 Weight = Annotated[str | None, typer.Option(metavar="COLUMN", help="The column to minimise.")]
-Undirected = Annotated[bool, typer.Option("--undirected", help="Let every link be used both ways.")]
+Undirected = Annotated[
+    bool | None,
+    typer.Option("--undirected/--directed", help="Let every link be used both ways, or confirm a table's as one-way."),
+]
 Mode = Annotated[
     str | None, typer.Option(help="On a map: car, bicycle or foot. Car is the default, except in a graph.")
 ]
@@ -118,8 +124,11 @@ def route(
     network: NetworkFile,
     source: PlaceWord = None,
     target: PlaceWord = None,
+    nodes: Annotated[
+        str | None, typer.Argument(help="A file of nodes' names or coordinates; it may come second.")
+    ] = None,
     weight: Weight = None,
-    undirected: Undirected = False,
+    undirected: Undirected = None,
     mode: Mode = None,
     join_within: JoinWithin = None,
     limit: Limit = None,
@@ -128,7 +137,17 @@ def route(
     trace: Annotated[bool, typer.Option("--trace", help="Show each iteration of the method as published.")] = False,
 ) -> None:
     """Find the shortest route between two nodes."""
+    words = [word for word in (source, target, nodes) if word is not None]
+    if nodes is not None and (nodes := next(filter(os.path.isfile, words), None)) is None:
+        raise InputError(f"a route has two ends, not {listed(map(repr, words))}; put quotes round a name with spaces")
     roads = flags.read(read_network, network, weight=weight, undirected=undirected, mode=mode, join_within=join_within)
+    if nodes is not None:
+        if flags.output is not None and flags.output.exists() and flags.output.samefile(nodes):
+            raise InputError(f"{flags.output} is an input, and would be lost; choose another name")
+        links, names = with_nodes(roads.instance, Source(nodes, encoding=flags.encoding))
+        roads = Network(links)
+        words.remove(nodes)
+        source, target = (word if word in roads else str(names.get(word, word)) for word in words)
     if source is None or target is None:
         raise InputError("give the SOURCE and the TARGET of the route")
     ends = located(roads, source), located(roads, target)

@@ -14,13 +14,14 @@ from ...reductions.common.files.tables import read_grid
 from ...reductions.common.files.tntp_trips import is_tntp
 from ...reductions.common.layers.lines import links_of_lines
 from ...reductions.common.links.links import Links
-from ...reductions.common.links.options import LinkOptions
+from ...reductions.common.links.options import UNSTATED, LinkOptions
 from ...reductions.common.problem import accounted
 from ...reductions.common.tables.layouts import Layout
 from ...reductions.common.tables.ledger import ColumnChoices, HeaderChoice, Ledger
 from ...reductions.common.tables.table import Table
 from ...reductions.common.tables.table_keys import MAIN, means
 from ...reductions.routing.problem import Network
+from ...reductions.routing.reading.adjacency import adjacency_grid
 from ...reductions.routing.reading.tables import network_links
 from ..formats.dimacs import is_gr, read_gr
 from ..formats.gmns.reader import is_gmns, read_gmns
@@ -38,7 +39,7 @@ class _Format(NamedTuple):
 
 
 def _from_table(file: Source, options: LinkOptions, ledger: Ledger) -> Links:
-    return network_links(read_grid(file), options, ledger)
+    return network_links(adjacency_grid(file) or read_grid(file), options, ledger)
 
 
 def _from_layer(file: Source, options: LinkOptions, ledger: Ledger) -> Links:
@@ -63,7 +64,7 @@ _FORMATS = (
 def network_in(file: Source, options: LinkOptions, ledger: Ledger) -> Network:
     """The network in a file. The ledger is left open, for the tables that are read with it."""
     if is_saved_network(file):
-        if options._replace(for_traffic=(), avoid_centroids=False) != LinkOptions():
+        if options._replace(for_traffic=(), avoid_centroids=False, directed=False) != LinkOptions():
             raise InputError("a saved network keeps the options that it was read with, so none can be given")
         return Network.load(cast(FilePath, file))
     found = next(each for each in _FORMATS if each.recognises(file))
@@ -85,7 +86,7 @@ def read_network(
     path: Readable,
     *,
     weight: str | None = None,
-    undirected: bool = False,
+    undirected: bool = UNSTATED,
     source: str | None = None,
     target: str | None = None,
     mode: str | None = None,
@@ -102,11 +103,11 @@ def read_network(
     Parameters
     ----------
     path : FilePath
-        A table of links, TNTP, DIMACS `.gr`, GraphML, OpenStreetMap, GIS lines or a GMNS folder.
+        A table of links, an adjacency list, TNTP, DIMACS `.gr`, GraphML, OpenStreetMap, GIS lines or a GMNS folder.
     weight : str, optional
         The column to minimise.
     undirected : bool, optional
-        Whether every link may be used both ways.
+        Whether every link may be used both ways. Giving False confirms that a table's links are one-way.
     source, target : str, optional
         A table's columns for the two ends, if their headers are unusual.
     mode : str, optional
@@ -140,7 +141,8 @@ def read_network(
     """
     file = files_of(sheet, encoding, links=path)["links"]
     ledger = Ledger(columns, layout=layout, header=header)
-    options = LinkOptions(source, target, weight, undirected, mode, join_within, avoid_centroids)
+    options = LinkOptions(source, target, weight, bool(undirected), mode, join_within, avoid_centroids)
+    options = options._replace(directed=undirected is False)
     with naming(file):
         return accounted(network_in(file, options, ledger), ledger)
 
@@ -161,4 +163,7 @@ def read_roads(
     purposes = {name.rpartition(".")[2]: own for name, own in (columns or {}).items()}
     ledger = _LedgerOfRoads(purposes, header=header)
     with naming(file):
-        return accounted(network_in(file, LinkOptions(**options), ledger), ledger)
+        network = accounted(network_in(file, LinkOptions(**options), ledger), ledger)
+    if doubt := network.instance.one_way_doubt:
+        doubt.advice = "Say which in a column 'oneway', of yes or no"  # these commands have no flag for it
+    return network

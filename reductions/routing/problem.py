@@ -17,7 +17,7 @@ from ..common.layers.modes import with_mode
 from ..common.links import changes
 from ..common.links.keys import LinkChoice
 from ..common.links.links import Links
-from ..common.links.options import LinkOptions
+from ..common.links.options import UNSTATED, LinkOptions
 from ..common.links.sources import EdgeWeight, from_graph, from_matrix
 from ..common.plots.geo_frames import OPEN_TILES, Tiles, geo_frame, web_map
 from ..common.problem import Problem, accounted
@@ -69,7 +69,7 @@ class Network(Problem):
     source, target, weight : Hashable, optional
         The columns to use; by default they are found by their headers.
     undirected : bool, optional
-        Whether every link may be used both ways.
+        Whether every link may be used both ways. Giving False confirms that a table's links are one-way.
     zones : Iterable[Hashable], optional
         Nodes at which routes may begin and end, but never pass through.
     mode : str, optional
@@ -102,7 +102,7 @@ class Network(Problem):
         source: Hashable = None,
         target: Hashable = None,
         weight: Hashable = None,
-        undirected: bool = False,
+        undirected: bool = UNSTATED,
         zones: Iterable[Hashable] = (),
         mode: str | None = None,
         join_within: float | None = None,
@@ -111,9 +111,8 @@ class Network(Problem):
     ) -> None:
         if not isinstance(links, Links | Router):
             ledger = Ledger(columns, layout=layout)
-            links = given_links(
-                links, LinkOptions(source, target, weight, undirected, mode, join_within), zones, ledger
-            )
+            options = LinkOptions(source, target, weight, bool(undirected), mode, join_within)
+            links = given_links(links, options._replace(directed=undirected is False), zones, ledger)
             accounted(self, ledger)
         self.router = links if isinstance(links, Router) else Router(links)
         self.instance = self.router.links
@@ -127,7 +126,7 @@ class Network(Problem):
         source: Hashable = None,
         target: Hashable = None,
         weight: Hashable = None,
-        undirected: bool = False,
+        undirected: bool = UNSTATED,
         zones: Iterable[Hashable] = (),
         mode: str | None = None,
         join_within: float | None = None,
@@ -336,6 +335,7 @@ class Network(Problem):
         if limits is not None or refills is not None or time_limit is not None or memory_limit is not None:
             budget = Budget(time_limit, memory_limit)
             if resources := resources_of(self.instance, limits, refills):
+                queries.check_pair(self.router, source, target)
                 return route_within(self.router, source, target, resources, budget)
         return queries.route(self.router, source, target)
 
@@ -371,6 +371,7 @@ class Network(Problem):
         >>> roads.trade_offs("Depot", "Harbour", "km")[0].objective
         16
         """
+        queries.check_pair(self.router, source, target)
         return trade_offs_between(self.router, source, target, column, Budget(time_limit, memory_limit))
 
     def routes(self, source: Place, target: Place, *, k: int) -> list[Route]:

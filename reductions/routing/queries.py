@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...core.runtime.compiled import Array, working_clock
 from ..common.answers.solution import Status
 from ..common.links.links import Links
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_CELLS = 200_000_000
+_MOST_CHECKED = 50  # pairs of a batch, or rows of a matrix, that are also searched both ways
+_MOST_SHARE_REVERSED = 0.1  # of the links; a table that lists more of them both ways means its directions
 
 
 def link_table(links: Links) -> pd.DataFrame:
@@ -54,16 +57,56 @@ def route_between(router: Router, source: Places, target: Places) -> Route:
     return route_of(journey, began, examined, router.method)
 
 
+def check_one_way(router: Router, found: ArrayLike, ask: Callable[[Router], ArrayLike]) -> None:
+    """Warn, once, if `ask` gives other numbers than those `found` on the two-way network. Infinity is no route."""
+    links, doubt = router.links, router.links.one_way_doubt
+    if doubt is None or not doubt.checks_left or (doubt.is_headed and not np.isinf(found).any()):
+        return
+    if doubt.two_way is None or doubt.two_way[0] is not links:
+        tails, heads, count = links.tails.astype(np.int64), links.heads.astype(np.int64), len(links.nodes)
+        is_reversed = np.isin(heads * count + tails, tails * count + heads) & (tails != heads)
+        if is_reversed.sum() > _MOST_SHARE_REVERSED * len(tails):
+            doubt.checks_left = 0
+            return
+        doubt.two_way = links, Router(replace(links, two_way=True, one_way_doubt=None))
+    doubt.checks_left -= 1
+    other = ask(doubt.two_way[1])
+    if (np.isinf(found) & np.isfinite(other)).any():
+        change = "there is a route only if they run both ways"
+    elif not doubt.is_headed and not np.allclose(found, other, rtol=1e-9, atol=0, equal_nan=True):
+        change = "there is a shorter route if they run both ways"
+    else:
+        return
+    doubt.checks_left, doubt.two_way = 0, None
+    warn(f"{doubt.table}: the links are taken as one-way, and {change}. {doubt.advice}")
+
+
+def check_one_way_reach(router: Router, found: ArrayLike, ask: Callable[[Router], ArrayLike]) -> None:
+    """The same, for a question to which "out of reach" is an ordinary answer."""
+    if router.links.one_way_doubt is not None and not router.links.one_way_doubt.is_headed:
+        check_one_way(router, found, ask)
+
+
+def check_pair(router: Router, source: Place, target: Place) -> None:
+    """Warn if the shortest route between two places rests on the links being one-way."""
+    if router.links.one_way_doubt is not None:
+        distance(router, source, target)
+
+
 def route(router: Router, source: Place, target: Place) -> Route:
     began = working_clock()
     if router.links.is_a_map and (router.is_point(source) or router.is_point(target)):
         return route_between(router, router.located([source], Role.SOURCE), router.located([target], Role.TARGET))
     start, end = router.ends(source, target)
     path = router.search.path(start, end)
-    return route_of(router.journey(path, start, end), began, path.examined, router.method)
+    found = route_of(router.journey(path, start, end), began, path.examined, router.method)
+    if router.links.one_way_doubt is not None:
+        check_one_way(router, path.distance, lambda other: distance(other, source, target))
+    return found
 
 
 def routes(router: Router, source: Place, target: Place, k: int) -> list[Route]:
+    check_pair(router, source, target)
     began = working_clock()
     if router.is_point(source) or router.is_point(target):
         journeys = journeys_between(
@@ -86,8 +129,10 @@ def routes(router: Router, source: Place, target: Place, k: int) -> list[Route]:
 def distance(router: Router, source: Place, target: Place) -> float:
     if router.links.is_a_map and (router.is_point(source) or router.is_point(target)):
         return float(distances(router, [source], [target])[0])
-    distance = router.search.distance(*router.ends(source, target))
-    return reported_sum(distance, False) if router.links.has_decimals else distance
+    found = router.search.distance(*router.ends(source, target))
+    if router.links.one_way_doubt is not None:
+        check_one_way(router, found, lambda other: distance(other, source, target))
+    return reported_sum(found, False) if router.links.has_decimals else found
 
 
 def distances(router: Router, sources: Iterable[Place], targets: Iterable[Place]) -> Array:
@@ -97,7 +142,20 @@ def distances(router: Router, sources: Iterable[Place], targets: Iterable[Place]
         raise InputError(
             f"there are {len(starts.names)} sources and {len(ends.names)} targets; for all pairs, use matrix()"
         )
-    return distances_between(router, starts, ends)
+    found = distances_between(router, starts, ends)
+    if len(found) <= _MOST_CHECKED:
+        check_one_way(router, found, lambda other: distances_between(other, starts, ends))
+    return found
+
+
+def checked_table(router: Router, starts: Places, ends: Places) -> Array:
+    """The distance matrix, with a warning if it rests on the links being one-way. Rows with gaps are tried first."""
+    table, doubt = table_between(router, starts, ends), router.links.one_way_doubt
+    if doubt is not None and doubt.checks_left and table.size:
+        rows = np.argsort(-table.max(axis=1))[:_MOST_CHECKED].tolist()
+        some = Places([starts.names[row] for row in rows], starts.spots.take(rows), starts.points[rows])
+        check_one_way(router, table[rows], lambda other: table_between(other, some, ends))
+    return table
 
 
 def matrix(router: Router, origins: object, destinations: object) -> pd.DataFrame:
@@ -110,7 +168,7 @@ def matrix(router: Router, origins: object, destinations: object) -> pd.DataFram
         raise InputError(
             f"a matrix of {len(starts.names):,} by {len(ends.names):,} is past the limit of {MOST_CELLS:,} cells"
         )
-    table = table_between(router, starts, ends)
+    table = checked_table(router, starts, ends)
     rows, columns = (pd.Index(side.names, tupleize_cols=False) for side in (starts, ends))
     frame = pd.DataFrame(table, rows.rename("origin"), columns.rename("destination"), copy=False)
     if not all(np.isnan(side.points).all() for side in (starts, ends)):
@@ -135,7 +193,9 @@ def reachable(
     if shape:
         lines = (streets_within(router, spots, limit, role) for limit in limits.tolist())
         return isochrones(router.links, lines, limits.tolist())
-    distance = reach_of(router, spots, with_tolerance(router, limits)[-1], role)[1]
+    furthest = with_tolerance(router, limits)[-1]
+    distance = reach_of(router, spots, furthest, role)[1]
+    check_one_way_reach(router, distance, lambda other: reach_of(other, spots, furthest, role)[1])
     order = np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()]
     index = pd.Index(router.links.nodes.take(order), name="node", tupleize_cols=False)
     is_whole = router.whole and bool((spots.lane < 0).all())

@@ -19,8 +19,7 @@ from ..common.values.argument_types import Arguments
 from ..salesman.problem import TravellingSalesman
 from ..salesman.reading.rules import tour_of_legs
 from .places import stops_of
-from .queries import route_between
-from .search.between import table_between
+from .queries import checked_table, route_between
 from .search.router import Places, Router
 from .street_tour import StreetTour
 
@@ -92,5 +91,5 @@ def round_of(router: Router, stops: object, options: Arguments, ledger: Ledger) 
         raise InputError(
             "a time of departure needs the network's weight to be minutes or another time; or give a speed"
         )
-    legs = Legs(table_between(router, places, places), list(places.names), unit, f"the weight {links.weight_name!r}")
+    legs = Legs(checked_table(router, places, places), list(places.names), unit, f"the weight {links.weight_name!r}")
     return Round(accounted(TravellingSalesman(tour_of_legs(legs, table, given, ledger)), ledger), router, places)

@@ -28,6 +28,17 @@ ASSUMED_SPEEDS = "assumed_speeds"  # a note: the warning that is due once the `m
 _NAMING_COLUMNS = ("name", "streetname", "street", "roadname", "bridgename", "ref")
 
 
+@dataclass(eq=False)
+class OneWayDoubt:
+    """That a table's links were taken as one-way unasked. Networks made from it share this, and so warn only once."""
+
+    table: str
+    is_headed: bool  # whether its headers state a direction, as from and to do
+    advice: str = "Say which with undirected=True or undirected=False (--undirected or --directed)"
+    checks_left: int = 200  # so that a long run of queries is not slowed
+    two_way: Any = None  # the links that were last checked, and the router on their two-way copy
+
+
 @dataclass(frozen=True, eq=False)
 class Links:
     """A link is one of the user's rows. A lane is one direction of travel on it: a directed arc, not a traffic lane.
@@ -57,6 +68,7 @@ class Links:
     credit: str | None = None  # for pictures
     parts: Mapping[str, Array] = field(default_factory=dict)  # the pieces of each split link, by its id or ends as text
     shares: Mapping[int, float] = field(default_factory=dict)  # each piece's fraction of its link
+    one_way_doubt: OneWayDoubt | None = None
 
     @property
     def has_turn_rules(self) -> bool:

@@ -106,10 +106,10 @@ def with_ways_back(links: Links, rows: Array, weights: Array) -> Links:
     )
 
 
-def from_table(table: Table, two_way: bool, weight: Column = WEIGHT) -> Links:
+def from_table(table: Table, two_way: bool, weight: Column = WEIGHT, *, directed: bool = False) -> Links:
     """The links of a list or an adjacency matrix. A `oneway` or `reverse_cost` column overrules `two_way`."""
     if table.has(SIDE):
-        return _from_adjacency(table, two_way)
+        return _from_adjacency(table, two_way, directed)
     (nodes, tails, heads), header = table_ends(table), table.require(weight)
     ways, reverse = _allowed_directions(table), table.find(REVERSE)
     # pgRouting marks a direction that cannot be used by a negative cost.
@@ -139,7 +139,7 @@ def from_table(table: Table, two_way: bool, weight: Column = WEIGHT) -> Links:
     return replace(links, attributes={**links.attributes, header: links.weights})
 
 
-def _from_adjacency(table: Table, two_way: bool) -> Links:
+def _from_adjacency(table: Table, two_way: bool, directed: bool) -> Links:
     """The links of an adjacency matrix. A blank means no link, and so does 0 unless blanks outnumber zeros."""
     matrix, names, unit, _ = square_of(table, WEIGHT)
     off_diagonal = ~np.eye(len(names), dtype=bool)
@@ -149,7 +149,7 @@ def _from_adjacency(table: Table, two_way: bool) -> Links:
         are_free = is_blank.sum() > is_zero.sum()
         warn(f"{table.name} has both zeros and blanks; a zero is taken as {'a free link' if are_free else 'no link'}")
         is_zero &= not are_free
-    if triangle is not None and not two_way:
+    if triangle is not None and not (two_way or directed):
         warn(f"{table.name}: one triangle of the matrix is empty, so links run one way; for both, say undirected")
     tails, heads = np.nonzero(off_diagonal & ~is_blank & ~is_zero)
     nodes, ids = Labels(names, "node"), Labels(range(len(tails)), "link")

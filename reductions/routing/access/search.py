@@ -18,6 +18,7 @@ from ....core.networks.graph import Graph
 from ....core.runtime.compiled import Array
 from ...common.links.links import Links
 from ...common.values.amounts import amount, is_whole, reported_sums
+from ..queries import check_one_way_reach
 from ..search.between import direct_costs
 from ..search.locating import Role
 from ..search.router import Places, Router
@@ -75,9 +76,14 @@ def accessibility_of(
     if within is None and decay is None:
         raise InputError("accessibility needs within=, the greatest cost; or decay=, for exp(-decay * cost); or both")
     limits, rate = limits_of(within), 0.0 if decay is None else amount(decay, "the decay")
-    graph, starts, ends = _extended(router, origins.places, destinations.places)
-    at_nodes = np.bincount(ends, destinations.amounts, graph.node_count).astype(float)
-    totals = amounts_in_reach(graph, starts, at_nodes, Reach(with_tolerance(router, limits), rate))
+
+    def totals_on(own: Router) -> Array:
+        graph, starts, ends = _extended(own, origins.places, destinations.places)
+        at_nodes = np.bincount(ends, destinations.amounts, graph.node_count).astype(float)
+        return amounts_in_reach(graph, starts, at_nodes, Reach(with_tolerance(own, limits), rate))
+
+    totals = totals_on(router)
+    check_one_way_reach(router, totals, totals_on)
     totals = reported_sums(totals, not rate and is_whole(destinations.amounts))
     if has_bands(within):
         return pd.DataFrame(totals, _index(router, origins), pd.Index(band_names(limits), name="within"))
@@ -89,11 +95,17 @@ def closest_facilities(router: Router, origins: Sites, destinations: Sites) -> p
 
     if not destinations.places.names:
         raise InputError("there are no destinations")
-    graph, starts, ends = _extended(router, origins.places, destinations.places)
-    nearest, distance = nearest_ends(graph, ends)
-    names = [None if at < 0 else destinations.places.names[at] for at in nearest[starts].tolist()]
+
+    def nearest_on(own: Router) -> tuple[Array, Array]:
+        graph, starts, ends = _extended(own, origins.places, destinations.places)
+        nearest, distance = nearest_ends(graph, ends)
+        return nearest[starts], distance[starts]
+
+    nearest, distance = nearest_on(router)
+    check_one_way_reach(router, distance, lambda other: nearest_on(other)[1])
+    names = [None if at < 0 else destinations.places.names[at] for at in nearest.tolist()]
     are_nodes = all((side.places.spots.lane < 0).all() for side in (origins, destinations))
-    costs, index = reported_sums(distance[starts], router.whole and are_nodes), _index(router, origins)
+    costs, index = reported_sums(distance, router.whole and are_nodes), _index(router, origins)
     found = pd.Series(names, index, object if None in names else None)
     return pd.DataFrame({"destination": found.array, "cost": costs}, index)
 

@@ -1,5 +1,6 @@
 """A table of links turned into a network's `Links`, and back into a tidy table."""
 
+import re
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -10,14 +11,16 @@ from ....core.errors import InputError, warn
 from ...common.layers.lines import links_of_lines
 from ...common.layers.modes import with_mode
 from ...common.layers.places import is_geo_frame
+from ...common.links.directions import DIRECTION, ONE_WAY, TWO_WAY
 from ...common.links.layouts import LAYOUTS
-from ...common.links.links import Links
+from ...common.links.links import Links, OneWayDoubt
 from ...common.links.options import LinkOptions
-from ...common.links.tables import FROM, LINK_ID, TO, WEIGHT, from_table, unit_of
+from ...common.links.tables import FROM, LINK_ID, REVERSE, TO, WEIGHT, from_table, unit_of
 from ...common.tables.headers import parsed_header
 from ...common.tables.ledger import Ledger
 from ...common.tables.options import own_options, with_own_options
 from ...common.tables.squares import SIDE
+from ...common.tables.table import Table
 from ...common.units.units import unit_named
 from ...common.values.amounts import reported_array
 from ...common.values.frames import is_frame
@@ -25,6 +28,17 @@ from ...common.values.labels import counted
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_STATES_A_START = re.compile(r"(?i)from|source|src|orig|tail|start|init|begin|depart|leave|von|desde")
+
+
+def _one_way_doubt(table: Table, options: LinkOptions, layout: str) -> OneWayDoubt | None:
+    """None if an option, a column or the shape of the table says which way its links run."""
+    is_told = options.undirected or options.directed or options.mode is not None
+    is_marked = any(table.has(each) and table.sample(each) for each in (ONE_WAY, TWO_WAY, DIRECTION, REVERSE))
+    if is_told or is_marked or table.has(SIDE) or "osmid" in table.columns:
+        return None
+    return OneWayDoubt(table.name, layout != "edge-list" and bool(_STATES_A_START.search(str(table.find(FROM)))))
 
 
 def network_links(given: object, options: LinkOptions, ledger: Ledger) -> Links:
@@ -35,7 +49,8 @@ def network_links(given: object, options: LinkOptions, ledger: Ledger) -> Links:
     table = ledger.read(given, LAYOUTS, command="route")
     if table.has(SIDE) and options.weight is not None:
         raise InputError(f"{table.name} is a matrix, so it has no column {options.weight!r} to choose")
-    links = from_table(table, options.undirected)
+    links = from_table(table, options.undirected, directed=options.directed)
+    links = replace(links, one_way_doubt=_one_way_doubt(table, options, ledger.proposals[-1].layout.name))
     links = with_mode(links, options.mode, table.name, ledger, for_traffic=bool(options.for_traffic))
     return replace(links, zones=links.nodes.positions(own_options(given).get("zones", ())))
 

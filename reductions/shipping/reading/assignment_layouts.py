@@ -9,11 +9,17 @@ from ...common.tables.grid import TOTAL, Cut, Grid
 from ...common.tables.headers import is_unnamed
 from ...common.tables.layouts import Evidence, Layout, Proposal, Told
 from ...common.tables.matching import matched
-from ...common.tables.no_header import counts_up, top_row, with_numbered_margins
+from ...common.tables.no_header import (
+    counts_up,
+    has_a_first_row_of_data,
+    may_lack_a_header,
+    top_row,
+    with_numbered_margins,
+)
 from ...common.tables.squares import SIDE, cell_headers
 from ...common.tables.table import is_an_amount
 from .columns import COST, DEMAND, PROFIT, SUPPLY_MARGIN
-from .margins import CROSSED_OUT, PLACES, could_be_an_edge_list, evident_tableau, without_size
+from .margins import CROSSED_OUT, PLACES, could_be_an_edge_list, evident_tableau, is_a_word, without_size
 
 CORNERS = ("cost of row/column", "profit of row/column")  # a tidy table's header over the names of its rows
 
@@ -71,6 +77,18 @@ def _numbered(grid: Grid) -> Cut | None:
     return with_numbered_margins(grid, "row").frame
 
 
+def begins_with_costs(grid: Grid) -> bool:
+    """Whether the top row is a name and its costs. Numbers that name columns differ, and are often sorted."""
+    if grid.frame is not None or grid.has_header is not None or not may_lack_a_header(grid, (COST, PROFIT)):
+        return False
+    (name, *cells), height = top_row(grid), len(grid.rows) - grid.first_wide_row()
+    if not is_a_word(name) or re.search(r"[/\\]", name) or not has_a_first_row_of_data(grid):
+        return False
+    is_in_order = cells == sorted(cells, key=lambda cell: (len(cell), cell))
+    could_be_names = len(set(cells)) == len(cells) and (is_in_order or height == len(cells) + 1)
+    return height == len(cells) or not could_be_names
+
+
 def _with_side(layout: Layout, cut: Cut, told: Told) -> Proposal:
     """Find the column that names the rows. A first column of numbers may do so, or may hold costs."""
     table, start = cut.table, Proposal.of(layout, cut, told)
@@ -122,7 +140,15 @@ def _without_margins(proposal: Proposal, told: Told) -> Proposal:
 def _as_matrix(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     if told.layout != layout.name and _as_pairs(PAIRS, grid, told) is not None:
         return None
-    cut = _numbered(without_size(grid)) or grid.under(grid.first_wide_row())
+    cut = _numbered(without_size(grid))
+    if cut is None and begins_with_costs(grid) and (cut := with_numbered_margins(grid, "row").frame):
+        line = cut.table.rows[0]
+        doubt = (
+            f"{grid.name}: {grid.row_noun} {line} is taken as costs, and not as a header; say which it is with "
+            f"header=False or header={line} (--no-header or --header {line})"
+        )
+        cut = cut._replace(doubts=(*cut.doubts, doubt))
+    cut = cut or grid.under(grid.first_wide_row())
     if cut.fault is not None or not cut.table.columns:
         return Proposal.of(layout, cut, told)
     proposal = _with_side(layout, cut, told)

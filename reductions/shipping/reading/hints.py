@@ -9,7 +9,7 @@ from ...common.tables.grid import Grid
 from ...common.tables.layouts import Told
 from ...common.tables.no_header import is_headless
 from ...common.tables.squares import SIDE, has_a_diagonal
-from .assignment_layouts import ASSIGNMENT_LAYOUTS, PAIRS
+from .assignment_layouts import ASSIGNMENT_LAYOUTS, PAIRS, begins_with_costs
 from .columns import COST, DEMAND, SUPPLY, UPPER
 from .margins import could_be_an_edge_list, evident_tableau, tableaux, totals
 
@@ -42,5 +42,5 @@ def hints_for(grid: Grid) -> list[dict[str, Any]]:
     is_square = any(each.corner and len(each.down.cells) == len(each.across.cells) for each in found)
     could_be_a_matrix = all(each.could_be_a_matrix for each in found) or (is_square and not evident_tableau(grid))
     if could_be_a_matrix and _could_be_an_assignment(grid):
-        hints.insert(0, {"assignment": True})
+        hints.insert(0, {"assignment": True} | ({"header": False} if begins_with_costs(grid) else {}))
     return hints

@@ -8,7 +8,9 @@ from ...common.links.tables import CAPACITY, FROM, LINK_COLUMNS, TO
 from ...common.tables.grid import TOTAL, Grid
 from ...common.tables.headers import NAMING, Column, Holds
 from ...common.tables.layouts import Evidence, Layout, Proposal, Told
+from ...common.tables.matching import as_list
 from ...common.tables.squares import SIDE, as_bare_square, as_square, cell_headers
+from ...common.tables.table import is_an_amount
 from .road_tables import FREE_FLOW, LANES, LENGTH, ROAD_COLUMNS
 
 ORIGIN = Column(
@@ -36,8 +38,38 @@ OWN_TRIPS = Column("trips between a row's two ends", "trips")
 CENTROID = Column("mark of a link that leaves a centroid", "from_centroid")
 
 
+def _are_bare_trips(grid: Grid, told: Told) -> bool:
+    """Whether every row, the first too, is two zones and a number. A matrix of two zones is as wide."""
+    if grid.frame is not None or grid.has_header or told.columns or told.layout == "trip-matrix":
+        return False
+    rows = [cells for _, cells in grid.rows if cells[0][:1] not in ("#", "%")]
+    if not rows or not all(len(row) == 3 and all(row) and is_an_amount(row[2]) for row in rows):
+        return False
+    (corner, *top), *body = rows
+    if told.layout == "trip-list":
+        return True
+    if len(rows) == 3 and all(row[at] == "0" for at, row in enumerate(rows)):
+        return False
+    if sorted(row[0] for row in body) == sorted(top) and (corner in ("0", "2") or not is_an_amount(corner)):
+        return False  # the corner is a word, a filler or the number of zones
+    return is_an_amount(corner) or not is_an_amount(top[0])
+
+
+def _as_trip_list(layout: Layout, grid: Grid, told: Told) -> Proposal:
+    if not _are_bare_trips(grid, told):
+        return as_list(layout, grid, told)
+    rows = [row for row in grid.rows if row[1][0][:1] not in ("#", "%")]
+    cut = grid.cut((0, [ORIGIN.key, DESTINATION.key, TRIPS.key]), rows)._replace(is_numbered=True)
+    proposal = as_list(layout, replace(grid, frame=cut), told)
+    if grid.has_header is False:
+        return proposal
+    return proposal.assuming("there is no header row, so each row is taken as origin, destination and trips", told)
+
+
 def _as_trip_matrix(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     """Proposes a trip matrix. Its rows and columns may name different zones; unknown ones are refused later."""
+    if _are_bare_trips(grid, told):
+        return None
     found = as_square(layout, grid, told)
     if found is not None or any(ORIGIN.among(row) and DESTINATION.among(row) for row in grid.top()):
         return found
@@ -58,7 +90,12 @@ def _as_trip_matrix(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
 
 TRIP_LAYOUTS = (
     Layout(
-        "trip-list", "a row for each origin and destination", (ORIGIN, DESTINATION, TRIPS), (CLASS, PCE), may_turn=True
+        "trip-list",
+        "a row for each origin and destination",
+        (ORIGIN, DESTINATION, TRIPS),
+        (CLASS, PCE),
+        propose=_as_trip_list,
+        may_turn=True,
     ),
     Layout("trip-matrix", "trips from each row to each column", (SIDE, TRIPS), propose=_as_trip_matrix),
 )

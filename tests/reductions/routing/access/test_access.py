@@ -97,7 +97,7 @@ def expected_access(table, amounts, within, decay):
 def test_access_between_nodes_agrees_with_the_matrix(seed):
     random = np.random.default_rng(seed)
     links = random_links(random, [[0, 1, 2], [0.1, 0.2, 0.7]][seed % 2], size=9, count=18)
-    network = nc.Network(links, zones=[links.to[0]]).with_turns(penalties=random_rules(random, links))
+    network = nc.Network(links, zones=[links.to[0]], undirected=False).with_turns(penalties=random_rules(random, links))
     origins, ends = (random.permutation(network.nodes)[: random.integers(1, 9)].tolist() for _ in range(2))
     amounts, table, decay = random.random(len(ends)), network.matrix(origins, ends), seed % 3 / 2
     found = network.accessibility(origins, dict(zip(ends, amounts)), within=[0.3, 2], decay=decay)
