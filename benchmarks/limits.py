@@ -70,7 +70,10 @@ def _library_rows(folder: Path, only: Sequence[str], seconds: float) -> Iterator
         if only and Path(name).stem not in only:
             continue
         links, target, limits = read_limited(folder / name)
-        network, optimum = nc.Network(links, weight="cost"), None if cost == "infeasible" else int(cost)
+        network, optimum = (
+            nc.Network(links, weight="cost", undirected=False),
+            None if cost == "infeasible" else int(cost),
+        )
         network.route(1, target, limits=limits)
         began = time.process_time()
         route = network.route(1, target, limits=limits)
@@ -87,7 +90,7 @@ def _new_york_rows(path: Path, pairs: int, seconds: float) -> Iterator[list[obje
     """The second weight is the length times a random factor from 0.1 to 1.9. Ends lie at least 50 km apart."""
     links, random = nc.read_network(path).links, np.random.default_rng(0)
     links["second"] = np.rint(links.weight * random.uniform(0.1, 1.9, len(links)))
-    network = nc.Network(links[["source", "target", "weight", "second"]], weight="weight")
+    network = nc.Network(links[["source", "target", "weight", "second"]], weight="weight", undirected=False)
     by_second, times = network.with_weights("second"), []
     while len(times) < pairs:
         ends = random.choice(links.source, 2).tolist()

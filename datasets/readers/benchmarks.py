@@ -25,7 +25,9 @@ def _is_told_to_be_a_table(file: Source, ledger: Ledger, *, is_alone: bool) -> b
 def _looks_like_a_table(file: Source) -> bool:
     """Whether all its rows are equally wide, but perhaps for a count or a title above them."""
     try:
-        first, *widths = [len(cells) for _, cells in read_grid(file).rows]
+        grid = read_grid(file)
+        rows = grid.with_header(None).rows if len(grid.rows[0][1]) == 1 else grid.rows  # without lines of sizes
+        first, *widths = [len(cells) for _, cells in rows]
     except InputError:
         return False
     return len(set(widths)) == 1 and widths[0] > 1 and first in (1, widths[0])

@@ -117,7 +117,7 @@ def test_a_surplus_word_that_is_no_file_is_a_mistake_of_usage(cli):
 
 
 def test_a_surplus_file_that_no_option_takes_says_what_to_change(cli):
-    refusal = cli("balance", "twice.txt", "matrix.csv", "--cycle-time", 10)
+    refusal = cli("balance", "twice.txt", "twice.txt", "matrix.csv", "--cycle-time", 10)
     assert pasted(refusal) == []
     assert "put its columns in the first table" in refusal.err
 

@@ -53,7 +53,7 @@ def test_every_template_is_solved_with_no_warning(command, layout, cli):
         answers.append(run.json["objective"])
     assert answers[0] == answers[1] == answers[2]
     if command in ("ship", "plan"):
-        cli(command, "a.csv", *flags, "--show", "--output", "shown.csv")
+        cli(command, "a.csv", *flags, *needed, "--show", "--output", "shown.csv")
         assert cli(command, "shown.csv", *flags, "--strict", "--json").json["objective"] == answers[0]
 
 

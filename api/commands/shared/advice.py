@@ -29,6 +29,7 @@ class _Advice(NamedTuple):
     words: list[str]
     reads: str
     warns: bool
+    table: object = None  # the tidy table, where the whole command was run
 
 
 def table_flags(command: Any) -> list[str]:
@@ -79,8 +80,10 @@ def _tried(run: Runner, words: list[str]) -> list[_Advice]:
                 return []
     if is_idle(err.getvalue()):
         return []
-    summary = json.loads(out.getvalue())["summary"].splitlines()
-    return [_Advice(words, "; ".join(summary[:2]) + ("; ..." if summary[2:] else ""), "warning:" in err.getvalue())]
+    shown = json.loads(out.getvalue())
+    summary = shown["summary"].splitlines()
+    reads = "; ".join(summary[:2]) + ("; ..." if summary[2:] else "")
+    return [_Advice(words, reads, "warning:" in err.getvalue(), shown.get("table"))]
 
 
 def _reads_apart(words: list[str]) -> bool:
@@ -125,6 +128,7 @@ def _others(error: InputError, words: list[str], command: Any, run: Runner) -> I
         return
     moved = itertools.islice(_with_files_moved(words, command), max(1, most))
     found = [advice for each in moved for advice in _tried(run, each)]
+    found = [each for at, each in enumerate(found) if not each.table or each.table not in [o.table for o in found[:at]]]
     yield from ([each for each in found if not each.warns] or found)[:2]
     for options in _INSTEAD.get(words[0], [])[:most] if not found else ():
         yield from (each for each in _tried(run, _command(words, options)) if not each.warns)

@@ -14,6 +14,7 @@ from ...common.stops.roads import ROAD_LENGTH, ROAD_TIME, road_measure
 from ...common.tables.ledger import Ledger
 from ...common.units.units import KILOMETRES, MINUTES, Unit
 from ...common.values.geography import step_lengths
+from ...routing.queries import checked_table
 from ...routing.search.between import journey_between, table_between
 from ...routing.search.router import Places, Router
 from ...routing.street_tour import streets_round
@@ -91,7 +92,7 @@ class RoadLegs:
         """The distances, in kilometres if the network knows lengths; and the times, if it knows those."""
         links = self.router.links
         where, unit = f"the weight {links.weight_name!r}", unit_of(links, links.weight_name)
-        weights = Legs(table_between(self.router, self.places, self.places), names, unit, where)
+        weights = Legs(checked_table(self.router, self.places, self.places), names, unit, where)
 
         def legs_in(wanted: Unit) -> Legs | None:
             if weights.dimension == wanted.dimension:

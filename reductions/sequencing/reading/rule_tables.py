@@ -11,7 +11,7 @@ import numpy as np
 from ....core.errors import InputError, warn
 from ....core.runtime.compiled import Array
 from ...common.tables.grid import Grid
-from ...common.tables.headers import Column
+from ...common.tables.headers import Column, Holds
 from ...common.tables.layouts import Layout
 from ...common.tables.ledger import Ledger
 from ...common.tables.squares import SIDE, as_square, square_of
@@ -25,8 +25,8 @@ from ...common.values.frames import is_frame
 from ..instance import Instance
 from .columns import MACHINE
 
-_BEFORE = Column("job or family before", "from before previous prev", extra="job family product")
-_AFTER = Column("job or family after", "to after next", extra="job family product")
+_BEFORE = Column("job or family before", "from before previous prev", extra="job family product", holds=Holds.ENDS)
+_AFTER = Column("job or family after", "to after next", extra="job family product", holds=Holds.ENDS)
 _CHANGEOVER = Column(
     "set-up time", "setup time duration minutes hours", also="changeover change_over", extra="time", dimension="time"
 )
