@@ -182,9 +182,10 @@ def order_layouts(measures: Collection[str], *, has_matrix: bool, may_be_square:
         # A square matrix claims every numeric column, so those that name no place are looked at again.
         free = proposal.free + [header for header in table.find_all(DISTANCE) if folded(header) not in names]
         loads = [h for h in free if measure_of(h) in {*COMMON_MEASURES, *measures} - {""} and table.is_numeric(h)]
+        has_several = len(loads) > 1 or table.has(LOAD)
         for header in loads:
             # As in "vehicle capacity pallets", which measures a load and is none.
-            is_a_limit = says_capacity(header) and len(set(table.sample(header))) == 1
+            is_a_limit = has_several and says_capacity(header) and len(set(table.sample(header))) == 1
             column = SHARED_CAPACITY if is_a_limit and not proposal.table.has(SHARED_CAPACITY) else LOAD
             proposal = proposal.using([header], column, Evidence.NAMED)
         return proposal

@@ -15,9 +15,9 @@ from ...common.tables.matching import as_list
 from ...common.tables.no_header import counts_up
 from ...common.tables.table import Table
 from ...common.values.labels import Labels
-from .layouts import LOAD, ROLE, order_layouts
+from .layouts import LOAD, ROLE, SHARED_CAPACITY, order_layouts
 from .order_tables import DEPOT
-from .vehicle_layout import START, VEHICLE_NAME, VEHICLE_WORDS, VEHICLES
+from .vehicle_layout import COUNT, START, VEHICLE_NAME, VEHICLE_WORDS, VEHICLES
 
 
 def _as_stops(grid: Grid, told: Told) -> Proposal:
@@ -44,7 +44,7 @@ def _under_a_depot(stops: Table, depot: Table) -> Table:
         first[stops.find(NAME)] = "depot" if name in (None, *stops.cells(NAME)) else name
     blank = [""] * len(stops)
     columns = {h: [first.get(h, ""), *stops.columns.get(h, blank)] for h in {**stops.columns, **first}}
-    return replace(stops, columns=columns, rows=[0, *stops.rows])
+    return replace(stops, columns=columns, rows=[f"{depot.rows[0]} of {depot.name}", *stops.rows])
 
 
 def _matching_rows(stops: Table, more: Table) -> list[int]:
@@ -73,7 +73,13 @@ def _beside(stops: Table, more: Table) -> Table:
             columns[header] = [cells.get(row, "") for row in range(len(stops))]
         elif any(own != cells.get(row, own) for row, own in enumerate(_texts(stops, header))):
             raise InputError(f"{stops.name} and {more.name} differ in their column {header!r}; keep it in one of them")
-    return replace(stops, columns=columns, units_beneath={**more.units_beneath, **stops.units_beneath})
+    others = dict(zip(rows, more.rows)) if stops.notation else {}  # a frame's rows may be the stops' names
+    lines = [f"{own} with {more.row_noun} {others[at]}" if at in others else own for at, own in enumerate(stops.rows)]
+    return replace(stops, columns=columns, rows=lines, units_beneath={**more.units_beneath, **stops.units_beneath})
+
+
+def _has_demands(more: Table, told: Told) -> bool:
+    return any("demand" in parsed_header(str(header)).words or told.names(header) for header in more.find_all(LOAD))
 
 
 def _could_be_vehicles(second: Grid, more: Table, told: Told) -> bool:
@@ -82,7 +88,8 @@ def _could_be_vehicles(second: Grid, more: Table, told: Told) -> bool:
     roles = as_list(VEHICLES, second, told).table.roles or {}
     has_own = any(role not in (VEHICLE_NAME, START) and h not in (more.roles or {}) for h, role in roles.items())
     is_told = any(key.startswith("vehicle") for key in told.columns)
-    return has_own or is_told or not words.isdisjoint(VEHICLE_WORDS.split())
+    has_a_capacity = more.has(SHARED_CAPACITY) and not _has_demands(more, told)
+    return has_own or is_told or has_a_capacity or not words.isdisjoint([*VEHICLE_WORDS.split(), "fleet", "shift"])
 
 
 def _describes(stops: Table, more: Table, told: Told) -> bool:
@@ -90,7 +97,7 @@ def _describes(stops: Table, more: Table, told: Told) -> bool:
     rules = [column for column in (LOAD, SERVICE, *WINDOW_COLUMNS) if more.has(column)]
     if not rules or any(map(stops.has, rules)):
         return False
-    if any("demand" in parsed_header(str(header)).words or told.names(header) for header in more.find_all(LOAD)):
+    if _has_demands(more, told):
         return True
     if more.has(NAME) and not any(set(_texts(more, NAME)) <= set(map(str, own)) for own in stops.columns.values()):
         return False
@@ -104,13 +111,18 @@ def _describes(stops: Table, more: Table, told: Told) -> bool:
 def with_second_table(grid: Grid, second: Grid, told: Told) -> Grid | None:
     """The two as one table of orders, or None if the second is of vehicles."""
     other = _as_stops(second, told)
-    if other.fault or _could_be_vehicles(second, other.table, told):
+    if other.fault:
+        return None
+    more = other.table
+    said = f"{PurePath(second.name).name} {more.cells(NAME)[0]} {more.cells(ROLE)[0]}".replace("_", " ")
+    axes = [pair for pair in ((LATITUDE, LONGITUDE), (X, Y)) if len(more) == 1 and more.has(*pair)]
+    if _could_be_vehicles(second, more, told):
+        if axes and DEPOT.search(said) and not as_list(VEHICLES, second, told).table.has(COUNT):
+            warn(f"{second.name} is taken as one vehicle that starts there; say how many in a column 'count'")
         return None
     own = as_a_matrix(grid) or _as_stops(grid, told)
-    stops, more = own.table, other.table
-    said = f"{PurePath(second.name).name} {more.cells(NAME)[0]} {more.cells(ROLE)[0]}".replace("_", " ")
-    is_placed = any(more.has(*axes) and stops.has(*axes) for axes in ((LATITUDE, LONGITUDE), (X, Y)))
-    if len(more) == 1 and is_placed and (DEPOT.search(said) or not more.has(NAME)):
+    stops, is_bare = own.table, not more.has(NAME) and (_has_demands(more, told) or not more.has(LOAD))
+    if any(stops.has(*pair) for pair in axes) and (DEPOT.search(said) or is_bare):
         table = _under_a_depot(stops, more)
     elif _describes(stops, more, told):
         table = _beside(stops, more)

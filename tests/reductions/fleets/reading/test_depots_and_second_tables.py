@@ -102,6 +102,45 @@ def test_vehicles_stay_vehicles(saved):
     assert cost(saved, NAMED, "name,earliest,latest\nRed,0,11\nBlue,0,11") == 16
 
 
+@pytest.mark.parametrize(
+    ("name", "second"),
+    [
+        ("fleet.csv", "id,earliest,latest\n1,0,11\n2,0,11"),
+        ("shifts.csv", "id,earliest,latest\n1,0,11\n2,0,11"),
+        ("more.csv", "id,capacity,earliest,latest\n1,9,0,11\n2,9,0,11"),
+    ],
+)
+def test_numbered_vehicles_are_not_the_stops_of_those_numbers(name, second, saved):
+    stops = "id,x,y,demand\n0,0,0,0\n1,3,0,2\n2,3,4,3" if "capacity" in second else NODES
+    assert nc.read_fleet(saved("a.csv", stops), saved(name, second)).solve().objective == 16
+
+
+@pytest.mark.parametrize("limit", ["capacity", "kg"])
+def test_one_vehicle_with_its_own_start_stays_one(limit, saved):
+    fleet = nc.read_fleet(saved("a.csv", CUSTOMERS), saved("more.csv", f"{limit},x,y\n4,0,0"))
+    assert "1 vehicle" in fleet.summary
+
+
+def test_a_depot_with_a_capacity_is_one_vehicle_with_a_warning(saved):
+    stops = saved("a.csv", CUSTOMERS)
+    with pytest.warns(nc.InputWarning, match="taken as one vehicle"):
+        assert "1 vehicle" in nc.read_fleet(stops, saved("depot.csv", "id,x,y,capacity\n0,0,0,4")).summary
+    assert "1 vehicle" in nc.read_fleet(stops, saved("depot.csv", "id,x,y,capacity,count\n0,0,0,4,1")).summary
+
+
+def test_the_only_load_is_no_capacity(saved):
+    assert cost(saved, "name,x,y,max kg\nH,0,0,\nA,3,0,2\nB,3,4,2", capacity=3) == 16
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "address"),
+    [(NODES, "id,demand\n2,x\n1,3", "line 4 with line 2:"), (CUSTOMERS, "x,y\nq,0", r"line 2 of \S*more.csv:")],
+)
+def test_a_bad_cell_has_its_line_in_the_second_table(first, second, address, saved):
+    with pytest.raises(nc.InputError, match=address):
+        cost(saved, first, second, capacity=4)
+
+
 @pytest.mark.parametrize("second", ["name,demand\nA,1\nZ,2", "name,demand\nA,1\nA,2", "demand\n1"])
 def test_rows_that_match_no_one_stop_are_refused(second, saved):
     with pytest.raises(nc.InputError, match=r"more\.csv"):
