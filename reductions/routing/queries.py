@@ -60,25 +60,29 @@ def route_between(router: Router, source: Places, target: Places) -> Route:
 def check_one_way(router: Router, found: ArrayLike, ask: Callable[[Router], ArrayLike]) -> None:
     """Warn, once, if `ask` gives other numbers than those `found` on the two-way network. Infinity is no route."""
     links, doubt = router.links, router.links.one_way_doubt
-    if doubt is None or not doubt.checks_left or (doubt.is_headed and not np.isinf(found).any()):
+    if doubt is None or doubt.checks_left <= 0 or (doubt.is_headed and not np.isinf(found).any()):
         return
-    if doubt.two_way is None or doubt.two_way[0] is not links:
+    two_way = doubt.two_way  # read once, since another thread may replace it
+    if two_way is None or two_way[0] is not links:
         tails, heads, count = links.tails.astype(np.int64), links.heads.astype(np.int64), len(links.nodes)
         is_reversed = np.isin(heads * count + tails, tails * count + heads) & (tails != heads)
         if is_reversed.sum() > _MOST_SHARE_REVERSED * len(tails):
             doubt.checks_left = 0
             return
-        doubt.two_way = links, Router(replace(links, two_way=True, one_way_doubt=None))
+        two_way = links, Router(replace(links, two_way=True, one_way_doubt=None))
     doubt.checks_left -= 1
-    other = ask(doubt.two_way[1])
+    doubt.two_way = two_way if doubt.checks_left > 0 else None
+    other = ask(two_way[1])
     if (np.isinf(found) & np.isfinite(other)).any():
         change = "there is a route only if they run both ways"
     elif not doubt.is_headed and not np.allclose(found, other, rtol=1e-9, atol=0, equal_nan=True):
         change = "there is a shorter route if they run both ways"
     else:
         return
+    has_warned, doubt.has_warned = doubt.has_warned, True
     doubt.checks_left, doubt.two_way = 0, None
-    warn(f"{doubt.table}: the links are taken as one-way, and {change}. {doubt.advice}")
+    if not has_warned:
+        warn(f"{doubt.table}: the links are taken as one-way, and {change}. {doubt.advice}")
 
 
 def check_one_way_reach(router: Router, found: ArrayLike, ask: Callable[[Router], ArrayLike]) -> None:
@@ -151,7 +155,7 @@ def distances(router: Router, sources: Iterable[Place], targets: Iterable[Place]
 def checked_table(router: Router, starts: Places, ends: Places) -> Array:
     """The distance matrix, with a warning if it rests on the links being one-way. Rows with gaps are tried first."""
     table, doubt = table_between(router, starts, ends), router.links.one_way_doubt
-    if doubt is not None and doubt.checks_left and table.size:
+    if doubt is not None and doubt.checks_left > 0 and table.size:
         rows = np.argsort(-table.max(axis=1))[:_MOST_CHECKED].tolist()
         some = Places([starts.names[row] for row in rows], starts.spots.take(rows), starts.points[rows])
         check_one_way(router, table[rows], lambda other: table_between(other, some, ends))

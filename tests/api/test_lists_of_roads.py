@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import nicholson as nc
+from nicholson.datasets.readers.networks import read_roads
+from nicholson.reductions.routing.queries import check_one_way
 
 ROADS = "A,B,1.5\nC,B,1\nA,C,9\nC,D,2\n"
 
@@ -46,6 +48,30 @@ def test_an_unsaid_direction_warns_once_where_it_matters(write, header, ask):
     ask(roads)
     ask(nc.read_network(file, undirected=False))
     assert nc.read_network(file, undirected=True).distance("A", "D") == 4.5
+
+
+def test_checks_that_overlap_warn_once(write):
+    roads = nc.read_network(write(ROADS))
+
+    def meanwhile(other):
+        roads.distance("D", "A")
+        return 1.0
+
+    with pytest.warns(nc.InputWarning, match="one-way") as caught:
+        check_one_way(roads.router, 2.0, meanwhile)
+    assert len(caught) == 1
+
+
+def test_a_fleet_doubts_one_way_roads(write):
+    roads = read_roads(write("u,v,km\nA,B,1\nB,C,1\nC,A,9\n"), columns=None, header=None, sheet=None)
+    with pytest.warns(nc.InputWarning, match="a shorter route.*a column 'oneway'"):
+        nc.read_fleet(write("name\nA\nB\nC\n", "stops.csv"), network=roads)
+
+
+def test_traffic_has_no_doubt_of_its_directions(write):
+    links = write("from,to,capacity,free_flow_time\n1,2,100,3\n2,3,100,4\n")
+    traffic = nc.read_traffic(links, write("origin,destination,trips\n1,3,5\n", "t.csv"))
+    assert traffic.instance.roads.links.one_way_doubt is None
 
 
 def test_from_and_to_warn_only_of_a_missing_route(write):
@@ -106,3 +132,10 @@ def test_three_trips_with_no_header_are_a_list(write):
     links = write("from,to,capacity,free_flow_time\n1,2,100,3\n2,3,100,4\n1,3,100,9\n")
     with pytest.warns(nc.InputWarning, match="origin, destination and trips"):
         assert "93 trips between 3 pairs" in nc.read_traffic(links, write("1,2,3\n1,3,40\n2,3,50\n", "t.csv")).summary
+
+
+@pytest.mark.parametrize("trips", ["1,2,3\n2,0,40\n3,50,0\n", "0,2,3\n1,0,0\n2,0,40\n3,50,0\n"])
+def test_trips_to_two_zones_stay_a_matrix(write, trips):
+    links = write("from,to,capacity,free_flow_time\n1,2,100,3\n2,3,100,4\n3,1,100,9\n")
+    with pytest.warns(nc.InputWarning, match="taken as the header"):
+        assert "90 trips between 2 pairs" in nc.read_traffic(links, write(trips, "t.csv")).summary

@@ -36,6 +36,7 @@ class OneWayDoubt:
     is_headed: bool  # whether its headers state a direction, as from and to do
     advice: str = "Say which with undirected=True or undirected=False (--undirected or --directed)"
     checks_left: int = 200  # so that a long run of queries is not slowed
+    has_warned: bool = False
     two_way: Any = None  # the links that were last checked, and the router on their two-way copy
 
 

@@ -34,7 +34,7 @@ _STATES_A_START = re.compile(r"(?i)from|source|src|orig|tail|start|init|begin|de
 
 def _one_way_doubt(table: Table, options: LinkOptions, layout: str) -> OneWayDoubt | None:
     """None if an option, a column or the shape of the table says which way its links run."""
-    is_told = options.undirected or options.directed or options.mode is not None
+    is_told = options.undirected or options.directed or options.mode is not None or options.for_traffic
     is_marked = any(table.has(each) and table.sample(each) for each in (ONE_WAY, TWO_WAY, DIRECTION, REVERSE))
     if is_told or is_marked or table.has(SIDE) or "osmid" in table.columns:
         return None

@@ -50,7 +50,10 @@ def _are_bare_trips(grid: Grid, told: Told) -> bool:
         return True
     if len(rows) == 3 and all(row[at] == "0" for at, row in enumerate(rows)):
         return False
-    if sorted(row[0] for row in body) == sorted(top) and (corner in ("0", "2") or not is_an_amount(corner)):
+    side = [row[0] for row in body]
+    has_margins = len(set(side)) == len(side) and len(set(top).intersection(side)) == 2
+    has_a_diagonal = side == top and body[0][1] == body[1][2] == "0"
+    if has_a_diagonal or (has_margins and (corner in ("0", str(len(side))) or not is_an_amount(corner))):
         return False  # the corner is a word, a filler or the number of zones
     return is_an_amount(corner) or not is_an_amount(top[0])
 
