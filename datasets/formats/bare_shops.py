@@ -53,12 +53,12 @@ def _routed(lines: Lines, ways: list[tuple[list[Row], list[Row]]], sizes: list[i
 
 def _flow_shop(lines: Lines, block: list[Row], jobs: int, machines: int, layout: str | None) -> Grid | None:
     """The matrix, if it has these sizes. A square is left with no header, so that the user is asked which way it is."""
+    if len(block[0][1]) > 3 and _are_routes([cells[::2] for _, cells in block]):
+        return None  # pairs, of which some rows are missing
     if len(block[0][1]) not in (jobs, machines) and counts_up(cells[0] for _, cells in block):
         block = [(line, cells[1:]) for line, cells in block]
     if sorted([len(block), len(block[0][1])]) != sorted([jobs, machines]) or min(jobs, machines) < 2:
         return None
-    if _are_routes([cells[::2] for _, cells in block]) and len(block[0][1]) > 3:
-        return None  # pairs, of which some rows are missing
     grid = Grid(str(lines.path), block, Notation("."), has_header=False)
     if layout is None and jobs == machines:
         return grid

@@ -17,6 +17,7 @@ import numpy as np
 
 from ....core.errors import InputError
 from ....core.runtime.compiled import Array
+from ...common.advice.cells import counts_steps
 from ...common.tables.grid import MOST_ATTRIBUTES, TOTAL, Cut, Grid
 from ...common.tables.headers import Rank, header_key, is_unnamed
 from ...common.tables.layouts import Evidence, Layout, Proposal, Ranks, Told
@@ -242,6 +243,8 @@ def with_stages_as_machines(proposal: Proposal, told: Told) -> Proposal:
         return proposal
     if "stage" not in table.header(STEP).words or told.names(table.find(STEP)):
         return proposal
+    if table.is_numeric(STEP) and not counts_steps(table, table.find(STEP)):
+        return proposal  # the rows are not in the order of the stages
     doubt = f"each {table.find(STEP)!r} is taken as one machine, visited in the order of the rows"
     proposal = replace(proposal.leaving([table.find(STEP)]), lacking=None).using(
         [table.find(STEP)], MACHINE, Evidence.ASSUMED
@@ -250,7 +253,9 @@ def with_stages_as_machines(proposal: Proposal, told: Told) -> Proposal:
 
 
 def _as_operations(layout: Layout, grid: Grid, told: Told) -> Proposal:
-    proposal = with_stages_as_machines(as_list(layout, grid, told), told)
+    proposal = as_list(layout, grid, told)
+    if proposal.table.has(JOB) and len(set(proposal.table.cells(JOB))) < len(proposal.table):
+        proposal = with_stages_as_machines(proposal, told)
     table = proposal.table
     if proposal.lacking or proposal.fault:
         return proposal
@@ -461,7 +466,8 @@ def _steps_of_lists(machines: object, times: object) -> list[tuple[str, str]]:
     names, own = (re.sub("['\"]", "", str(cell)).strip("[]() ") for cell in (machines, times))
     items, numbers = re.split(r" *(?:[-=]*>|[,;→]) *", names), re.split(r"[-=]*>|[,;→ ]", own)
     numbers = list(filter(None, numbers))
-    items = names.split() if len(items) == 1 < len(numbers) else items
+    if len(items) == 1 < len(numbers) and len({word.isdecimal() for word in names.split()}) == 1:  # not "Saw 1"
+        items = names.split()
     are_paired = len(items) == len(numbers) and all(re.fullmatch(r"[\d.]+", number) for number in numbers)
     return list(zip(items, numbers)) if are_paired else []
 
@@ -478,15 +484,15 @@ def _listed_routes(table: Table) -> _Routes | None:
         for h in table.columns
         if (cells := table.sample(h)) and 2 * sum(bool(_steps_in(cell)) for cell in cells) >= len(cells)
     ]
-    if len(whole) == 1 and (times in ([], whole) or _names_a_route(table, whole[0])):
+    if len(whole) == 1 and times in ([], whole):
         steps = list(map(_steps_in, table.cells(whole[0])))
         return _Routes(whole, steps) if max(map(len, steps)) > 1 else None
     named = [header for header in table.columns if MACHINE.fits(header) or _names_a_route(table, header)]
     named = [header for header in named if "machine" in table.header(header).words] or named
     if len(times) != 1 or len(named) != 1 or named == times:
         return None
-    if all(re.fullmatch(r"[\d.]+(,\d+)?", str(cell)) for cell in table.sample(times[0])):
-        return None  # 3,5 may be one number
+    if all(re.fullmatch(r"[\d.]+( \d{3})?(,\d+)?", str(cell)) for cell in table.sample(times[0])):
+        return None  # 3,5 may be one number, and so may 1 200
     steps = list(map(_steps_of_lists, table.cells(named[0]), table.cells(times[0])))
     return _Routes([*named, *times], steps) if max(map(len, steps), default=0) > 1 else None
 
@@ -509,6 +515,8 @@ def _as_listed_routes(layout: Layout, cut: Cut, routes: _Routes, told: Told) -> 
         return None  # the rows are operations, each with a choice of machines
     machines = [[machine for machine, _ in steps] for steps in routes.steps]
     is_in_order = _names_a_route(table, routes.headers[0]) or ">" in str(table.sample(routes.headers[0]))
+    if not is_in_order and sum(map(proposal.table.is_numeric, proposal.free)) > 1:
+        return None  # a matrix of times, with a note such as "bolt(4), nut(4)"
     if not is_in_order and all(route == sorted(set(route)) for route in machines):
         proposal = proposal.assuming(f"a job is taken to need all of its {routes.headers[0]!r}, in that order", told)
     used = {machine for route in machines for machine in route}

@@ -64,6 +64,23 @@ def test_a_shop_is_read_as_it_was_meant(read, name, text, jobs, says):
     assert says in warned if says else not warned
 
 
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("job,duration,operation\nA,3,cut(1) drill(2)\nB,4,cut(2) drill(3)\n", [[3], [4]]),
+        ('job,saw,mill,parts\nA,3,4,"bolt(8), nut(8)"\nB,4,5,"bolt(2), nut(2)"\n', [[3, 4], [4, 5]]),
+        ("job,machine,duration\nA,band saw,1 200\nB,lathe,30\n", [[1200], [30]]),
+    ],
+)
+def test_what_only_looks_like_a_route_is_none(read, text, times):
+    assert [[time for _, time in route] for route in read("a.csv", text)[0].jobs.values()] == times
+
+
+def test_the_stage_that_a_job_has_reached_is_no_machine(read):
+    shop, _ = read("a.csv", "job,stage,duration\nA,design,3\nB,build,4\nC,design,2\n")
+    assert shop.to_frame()["machine"].nunique() == 1
+
+
 def test_a_square_is_not_guessed(read):
     text = "3 3\n5 1 9\n2 6 7\n4 4 8\n"
     with pytest.raises(nc.InputError) as refusal:
@@ -76,6 +93,9 @@ def test_a_square_is_not_guessed(read):
     ("name", "text"),
     [
         ("a.csv", "3,2,2\n2,1,4\n4,3,2\n"),
+        ("a.txt", "3 2\n0 3 1 2\n1 4 0 1\n"),
+        ("a.csv", "job,machine,duration\nA,Saw 1,1 30\nB,Saw 2,2\n"),
+        ("a.csv", "job,stage,duration\nA,2,3\nA,1,4\nB,1,2\nB,2,2\n"),
         ("a", "4 2\n0 3 1 7\n1 4 0 5\n"),
         ("a.csv", 'job,machines,times\nA,"[0, 1, 2]","[3, 7]"\nB,"[2, 0, 1]","[4, 5, 8]"\n'),
         ("a.csv", 'job,route\nA,"saw(3), mill"\nB,"mill(4), saw(1)"\n'),
