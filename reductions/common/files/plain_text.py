@@ -49,7 +49,8 @@ def without_marks(text: str) -> str:
     widths = [len(re.split(r"[\s,;|]+", line.strip())) for line in above[1:]]
     # The last row of a triangle is one number, and a task may be called END.
     is_a_number = last.strip() == "-1" and len(set(widths)) == 1 and widths[0] > 1
-    is_a_word = last.strip() in ("EOF", "END", ";") and (last.strip() == ";" or text.count(last.strip()) == 1)
+    is_an_end = last.strip() == "END" and text.count("END") == 1 and re.search(r"[\d,;\t]", text) is not None
+    is_a_word = is_an_end or last.strip() == ";" or (last.strip() == "EOF" and text.count("EOF") == 1)
     return "\n".join(above) if above and (is_a_number or is_a_word) else text
 
 
@@ -104,6 +105,17 @@ def _lists_neighbours(rows: list[Row]) -> bool:
     return are_alike and 2 * len(named & labels) > len(named) and all(len({*row}) == len(row) for _, row in rows)
 
 
+def _is_part_of_names(lines: list[str], header: str | None, rows: list[Row]) -> bool:
+    """Whether the colons or arrows of these lines belong to the names in an ordinary table, as in `Phase 1: dig,3`."""
+    labels = {cells[0] for _, cells in rows}
+    are_words = all(cells[1:] and cells[1] not in labels and not NUMBER.fullmatch(cells[1]) for _, cells in rows)
+    if header is None:
+        return are_words and any(len({line.count(mark) for line in lines}) == 1 for mark in ",;|\t" if mark in lines[0])
+    marks = [mark for mark in ",;|\t" if mark in header]
+    is_as_wide = any(line.count(mark) == header.count(mark) for mark in marks for line in lines)
+    return is_as_wide if marks else are_words
+
+
 def punctuated_rows(text: str) -> list[Row] | None:
     """The rows, if all are like `(1, 2)`, `A -> B 3` or `A: 1 2`, but for any header and lines of sizes."""
     lines = ((at, line.strip()) for at, line in enumerate(text.split("\n"), 1))
@@ -112,7 +124,7 @@ def punctuated_rows(text: str) -> list[Row] | None:
     split = next((each for each in (_in_brackets, _round_an_arrow, _after_a_label) if top and each(top[-1][1])), None)
     if split is None:
         return None
-    above, rows = list[Row](), list[Row]()
+    above, rows, header = list[Row](), list[Row](), None
     for at, line in itertools.chain(top, lines):
         if cells := split(line):
             rows.append((at, cells))
@@ -120,7 +132,11 @@ def punctuated_rows(text: str) -> list[Row] | None:
             return None
         else:
             above.append((at, re.split(r"\s*[,;\t]\s*" if re.search(r"[,;\t]", line) else " +", line)))
+            header = None if NUMBER.fullmatch(above[-1][1][0]) else line
     if len(rows) < 2 or all(len(cells) < 2 for _, cells in rows):
+        return None
+    sample = [line for _, line in top[len(above) :]]
+    if split is not _in_brackets and _is_part_of_names(sample, header, rows):
         return None
     if split is _after_a_label and _lists_neighbours(rows) and all(NUMBER.fullmatch(row[0]) for _, row in above):
         return [(0, ["from", "to"]), *((at, [cells[0], cell]) for at, cells in rows for cell in cells[1:])]
@@ -148,6 +164,8 @@ def beneath_sizes(rows: list[Row], name: str) -> tuple[int, tuple[str, ...]]:
         return 0, ()
     rows = [top, *filled]
     width = len(rows[-1][1])
+    if len(first) > 1 and len(top[1]) == width and not top[1][-1]:
+        return 0, ()  # a row with a blank cell, such as a task with no predecessor
     usual = max(sum(map(bool, cells)) for _, cells in rows[-3:])
     sizes = list(itertools.takewhile(lambda row: 0 < len(_numbers_of(row[1])) < usual, rows))
     body = [cells for _, cells in rows[len(sizes) or 1 :]]
@@ -156,7 +174,8 @@ def beneath_sizes(rows: list[Row], name: str) -> tuple[int, tuple[str, ...]]:
     nodes = _count_of_nodes(body)
     if not sizes:
         if width == 2 and len(body) >= _LEAST_PAIRS and first == [str(nodes), str(len(body))]:
-            return top[0] + 1, (f"{name}, line {top[0]} is taken to count the nodes and links, and to be no link",)
+            doubt = f"{name}, line {top[0]} is taken to count the nodes and links; if it is data, put a header above it"
+            return top[0] + 1, (doubt,)
         return 0, ()
     is_regular = all(len(cells) == width for cells in body)
     heights = [str(len(body))]
@@ -168,7 +187,7 @@ def beneath_sizes(rows: list[Row], name: str) -> tuple[int, tuple[str, ...]]:
     is_counted |= is_regular and len(body) > _LEAST_PAIRS and first[1:] == heights[:1]  # some nodes may have no link
     # Other short lines may be supplies, or a header with no corner.
     is_lone = is_regular and all(len(cells) == len(_numbers_of(cells)) == 1 for _, cells in sizes)
-    if not (is_counted or is_lone) or (len(first) > 1 and [cells[0] for cells in body] == first):
+    if not (is_counted or is_lone) or (len(first) > 1 and sorted(cells[0] for cells in body) == sorted(first)):
         return 0, ()
     # Each count explains one number, so the second 10 of `10 10` above ten stops may be a capacity.
     spare = Counter(numbers) - Counter(counts)

@@ -52,9 +52,9 @@ def _is_spaced(lines: list[str], delimiter: str) -> bool:
     if all(is_whole) and len({len(words) for words in rows[1:-1] or rows}) == 1:
         return len(rows[0]) > 1
     # Rows that are ragged, or that hold lists, show themselves by a column of numbers after the first.
-    columns = list(zip(*rows[1:]))[1:]
-    has_numbers = len(rows) > 2 and any(all(map(NUMBER.fullmatch, column)) for column in columns)
-    return has_numbers and any(is_whole[1:]) and (all(is_whole) or delimiter in ",;")
+    columns = list(zip(*(rows[1:] if is_whole[0] else rows)))[1:]
+    has_numbers = len(rows) > 2 and len(rows[0]) > 1 and any(all(map(NUMBER.fullmatch, column)) for column in columns)
+    return has_numbers and any(delimiter not in line for line in lines[1:]) and (all(is_whole) or delimiter in ",;")
 
 
 def _spaced_records(text: str, path: Source) -> list[Row]:

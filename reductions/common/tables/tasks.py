@@ -190,10 +190,11 @@ def as_tasks(layout: Layout, grid: Grid, told: Told) -> Proposal:
         return proposal
     words = set(table.header(linking[0]).words)
     column, other = PREDECESSORS, SUCCESSORS
-    says_later = words & {"before", "next", "enable", "unlock"} and "task" not in words
-    if says_later or lists_later_rows(table, table.find(TASK), linking):
+    if words & {"before", "next", "enable", "unlock"} and "task" not in words:
         column, other = other, column
     how = f"confirm that with {table.option_for(column)}, or say {other.key} instead"
+    if column == PREDECESSORS and lists_later_rows(table, table.find(TASK), linking):
+        how += ", which is likelier, since it names only rows further down"
     proposal = replace(proposal.using(linking, column, Evidence.ASSUMED), lacking=None)
     return proposal.doubting(f"{table.name}: column {linking[0]!r} is taken as the {column.purpose}; {how}")
 

@@ -58,6 +58,16 @@ def test_what_surrounds_the_rows_is_dropped(text):
         ("20 30 / 10 15 25 / 1 2 3 / 4 5 6", "20|30 / 10|15|25 / 1|2|3 / 4|5|6"),
         ("1,3 / 2,4,1 / 3,5,1 / 4,2,3", "1|3 / 2|4|1 / 3|5|1 / 4|2|3"),
         ("12 High St / Flat 3 Low Road / The Mill / Quay", "12 High St / Flat 3 Low Road / The Mill / Quay"),
+        ("stop / Mill / Quay / END", "stop / Mill / Quay / END"),
+        ("name / Stop 1: Mill / Stop 2: Quay", "name / Stop 1: Mill / Stop 2: Quay"),
+        ("name / Gate 1 / Gate 2 north / Gate 3", "name / Gate 1 / Gate 2 north / Gate 3"),
+        ("Phase 1: dig,3 / Phase 2: pour,4", "Phase 1: dig|3 / Phase 2: pour|4"),
+        ("name;x / Stop 1: Mill;1,5 / Stop 2: Quay;3", "name|x / Stop 1: Mill|1,5 / Stop 2: Quay|3"),
+        ("task,days / A->B,3 / B->C,4", "task|days / A->B|3 / B->C|4"),
+        ("task,days / Phase 1 / Job 1 cut,3 / Job 2 weld,4", "task|days / Phase 1 / Job 1 cut|3 / Job 2 weld|4"),
+        ("Step 1 dig,3 / Step 2 pour,4 / Step 3 end,", "Step 1 dig|3 / Step 2 pour|4 / Step 3 end|"),
+        ("2,3, / 4,5,2 / 6,7,4", "2|3| / 4|5|2 / 6|7|4"),
+        ("3 1 2 / 1 0 4 5 / 2 4 0 6 / 3 5 6 0", "3|1|2 / 1|0|4|5 / 2|4|0|6 / 3|5|6|0"),
         ("Week 3 / Gate 1 north,3 / Gate 2 south,4", "Week 3 / Gate 1 north|3 / Gate 2 south|4"),
     ],
 )
@@ -78,6 +88,12 @@ def test_cells(text, rows):
 def test_a_project_needs_no_warning(text):
     with warnings.catch_warnings(action="error"):
         assert nc.read_project(stream(text)).solve().objective == 9
+
+
+def test_tasks_listed_last_to_first_keep_their_predecessors():
+    with pytest.warns(UserWarning, match="taken as the predecessors.*further down"):
+        project = nc.read_project(stream("task,days,Vorher / D,1,C / C,2,B / B,3,A / A,4,"))
+    assert project.to_frame()["predecessors"].tolist()[:3] == ["C", "B", "A"]
 
 
 def test_surplus_cells_continue_no_other_column():

@@ -90,10 +90,9 @@ def test_three_estimates(header):
     assert project.solve().objective == pytest.approx(4 + 6 + 6)
 
 
-@pytest.mark.parametrize("header", ["", "task,duration,suivant|"])
-def test_a_column_of_later_rows_holds_successors(header):
+def test_a_column_of_later_rows_with_no_header_holds_successors():
     with pytest.warns(nc.InputWarning, match="as (the )?successors"):
-        line = nc.read_line(table(f"{header}A,3,B;C|B,2,D|C,4,D|D,1,"), stations=2)
+        line = nc.read_line(table("A,3,B;C|B,2,D|C,4,D|D,1,"), stations=2)
     assert set(line.precedences) == DIAMOND
 
 
