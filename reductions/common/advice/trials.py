@@ -62,7 +62,7 @@ class _Success(NamedTuple):
     result: Any
     warned: list[warnings.WarningMessage]
     tables: list[Seen]
-    is_forced: bool  # whether only a header was lacking, and the cells allowed no other reading
+    is_forced: bool  # whether only a header was lacking, and every column is used
 
     @property
     def left_out(self) -> list[Hashable]:
@@ -93,6 +93,7 @@ class _Trials:
         self._read, self._keywords, self._loaded = read, keywords, loaded
         self._count = self._rows = 0
         self.for_commands: list[Options] = []
+        self.is_conclusive = True  # whether every reading that is not among the successes was ruled out
         self.next_fault = ""  # of a table that was not understood, when it is read in the only way that it can be
 
     def after(self, error: InputError, tables: list[Seen], earlier: Options, depth: int = 1) -> Iterator[_Success]:
@@ -101,11 +102,12 @@ class _Trials:
         found = candidates(tables, error)
         self.for_commands += [merged(earlier, each) for each in found if each.keys() & FOR_COMMANDS]
         found = [each for each in found if each.keys() <= self._keywords]
-        is_forced = last is not None and lacks_a_header(last) and len(found) == 1 and not error.hints
+        is_forced = last is not None and lacks_a_header(last) and not error.hints
         for more in found:
             self._rows += sum(table.grid.shape[0] for table in tables) if self._count else 0
             self._count += 1
             if self._count > _MOST_TRIALS or self._rows > _MOST_ROWS:
+                self.is_conclusive = False
                 return
             options, attempt = merged(earlier, more), Attempt(self._loaded)
             try:
@@ -114,7 +116,9 @@ class _Trials:
             except InputError as refusal:
                 is_the_only_way = last is not None and last.proposal is None and len(found) == 1
                 has_a_bad_cell = any(fault.row is not None for fault in refusal.faults)
-                is_telling = is_forced or (is_the_only_way and has_a_bad_cell)
+                is_telling = is_the_only_way and (is_forced or has_a_bad_cell)
+                if has_a_bad_cell:  # this may be the reading that was meant, but for a slip
+                    self.is_conclusive = False
                 if is_telling and any(each.proposal for each in attempt.tables[len(tables) - 1 : len(tables)]):
                     self.next_fault = f"Read with {' '.join(as_flags(options))}, it has this fault: {refusal.args[0]}"
                 has_moved_on = len(attempt.tables) > len(tables) or bool(refusal.hints)
@@ -179,12 +183,12 @@ def advised(reader: Callable[Given, Read]) -> Callable[Given, Read]:
             trials = _Trials(lambda more: cast(Any, reader)(*given, **merged(options, more)), known, first.loaded)
             found: list[_Success] = []
             for each in trials.after(error, first.tables, {}):
-                if each.is_forced:
-                    return cast(Read, _taken(each, first))
                 if all(each.options != other.options for other in found):
                     found.append(each)
                 if len(found) == MOST_TRIES:
                     break
+            if len(found) == 1 and found[0].is_forced and trials.is_conclusive:
+                return cast(Read, _taken(found[0], first))
             fewest = min((len(each.left_out) for each in found), default=0)
             error.tries = tuple(each.as_try for each in found if len(each.left_out) == fewest)
             error.hints = tuple(trials.for_commands)

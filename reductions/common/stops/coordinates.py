@@ -37,9 +37,16 @@ def map_under(
     points = np.column_stack([column.values for column in columns])
     if not geographic:
         return Map(points, False, columns[0].unit.name if columns[0].unit else "")
-    for row, at in np.argwhere(np.abs(points) > (360, 90)):
-        why = "latitude lies from -90 to 90, so the two may be swapped" if at else "that is no longitude"
-        table.refuse(row, axes[at], f"is {points[row, at]:g}; {why}")
+    is_off_the_globe = np.abs(points) > (360, 90)
+    try:
+        for row, at in np.argwhere(is_off_the_globe):
+            why = "latitude lies from -90 to 90, so the two may be swapped" if at else "that is no longitude"
+            table.refuse(row, axes[at], f"is {points[row, at]:g}; {why}")
+    except InputError as error:
+        if axes[1] == LATITUDE and is_off_the_globe.any(axis=1).mean() > 0.3:  # too many for slips
+            across, up = map(table.find, axes)
+            error.hints = ({"columns": {"latitude": across, "longitude": up}}, {"columns": {"x": across, "y": up}})
+        raise
     return Map(points, True, "km")
 
 

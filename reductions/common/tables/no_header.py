@@ -139,13 +139,15 @@ def _is_a_row_with_blanks(cells: list[str], width: int) -> bool:
     return len(cells) == width and bool(cells[0] and filled) and all(map(is_an_amount, filled))
 
 
-def with_numbered_margins(grid: Grid, corner: str, row_prefix: str = "", column_prefix: str = "") -> Grid:
+def with_numbered_margins(
+    grid: Grid, corner: str, row_prefix: str = "", column_prefix: str = "", *, has_names: bool = False
+) -> Grid:
     """A bare matrix with a header that numbers its columns from 1, and its rows too unless they have names."""
     position = grid.first_wide_row()
     while position and _is_a_row_with_blanks(grid.rows[position - 1][1], len(top_row(grid))):
         position -= 1
     rows = grid.rows[position:]
-    if any(is_an_amount(cells[0]) for _, cells in rows):
+    if not has_names and any(is_an_amount(cells[0]) for _, cells in rows):
         rows = [(line, [f"{row_prefix}{at + 1}", *cells]) for at, (line, cells) in enumerate(rows)]
     header = [corner, *(f"{column_prefix}{at}" for at in range(1, len(rows[0][1])))]
     numbered = replace(grid, rows=[(rows[0][0], header), *rows], has_header=None)

@@ -30,7 +30,13 @@ from ...common.tables.matching import (
     one_by_name,
     with_blanks_filled,
 )
-from ...common.tables.no_header import has_a_first_row_of_data, may_lack_a_header, top_row, with_numbered_margins
+from ...common.tables.no_header import (
+    counts_up,
+    has_a_first_row_of_data,
+    may_lack_a_header,
+    top_row,
+    with_numbered_margins,
+)
 from ...common.tables.relevance import could_matter, could_matter_to_shops
 from ...common.tables.table import Table, is_an_amount
 from ...common.tables.tasks import DURATION
@@ -334,7 +340,14 @@ def _as_flow_shop(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     if not (may_be_bare and may_lack_a_header(grid, (JOB, MACHINE)) and has_a_first_row_of_data(grid)):
         return _as_matrix(layout, grid, told)
     margins = ("machine", "M", "J") if layout.name == "jobs-across" else ("job", "J", "M")
-    proposal = _as_matrix(layout, with_numbered_margins(grid, *margins), told)
+    firsts = [cells[0] for _, cells in grid.rows[grid.first_wide_row() :]]
+    are_counted = len(firsts) > 3 and counts_up(firsts) and len(top_row(grid)) > 2
+    proposal = _as_matrix(layout, with_numbered_margins(grid, *margins, has_names=are_counted), told)
+    if proposal is not None and are_counted:
+        why = "if it holds times, add a header row"
+        proposal = proposal.doubting(
+            f"{grid.name}: the first column counts the rows, so it is taken to name them; {why}"
+        )
     if proposal is None or grid.has_header is False:
         return proposal
     return proposal.doubting(f"{grid.name} seems to have no header, so its first row is read as times too")

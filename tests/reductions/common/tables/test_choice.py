@@ -120,8 +120,9 @@ def test_machines_numbered_in_tens_are_no_job():
 
 
 def test_an_assignment_whose_header_could_be_costs_is_warned_of():
-    _, warned = read(nc.read_transshipment, "Ann,9,2,7\nBob,6,4,3\nCy,5,8,1\n", assignment=True)
-    assert "taken as the header" in warned
+    problem, warned = read(nc.read_transshipment, "Ann,9,2,7\nBob,6,4,3\nCy,5,8,1\n", assignment=True)
+    assert "3 rows to 3 columns" in problem.summary
+    assert "not as a header" in warned
 
 
 def test_a_stop_may_be_named_like_its_load():
@@ -147,3 +148,28 @@ def test_demands_may_be_given_before_supplies():
     costs, demands, supplies = "from,to,cost\nA,B,2\n", "node,demand\nB,5\n", "node,supply\nA,5\n"
     problem = nc.read_transshipment(*map(io.StringIO, (costs, demands, supplies)))
     assert problem.solve().objective == 10
+
+
+def test_a_first_column_that_counts_names_the_jobs():
+    shop, warned = read(nc.read_job_shop, "1,5,4\n2,5,6\n3,3,2\n4,6,4\n", layout="jobs-down", header=False)
+    assert shop.to_frame()["duration"].tolist() == [5, 4, 5, 6, 3, 2, 6, 4]
+    assert "counts the rows" in warned
+
+
+def test_the_one_reading_without_a_cycle_is_taken():
+    project, warned = read(nc.read_project, "1,2,3\n1,3,1\n2,3,2\n2,4,1\n3,4,2\n")
+    assert project.solve().objective == 7
+    assert "no header" in warned
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns"),
+    [
+        ("-109,-370\n-300,-512\n34,-510\n", {"x": "lon", "y": "lat"}),
+        ("151.2,-33.8\n151.1,-33.9\n151.0,-33.7\n", {"latitude": "lon", "longitude": "lat"}),
+    ],
+)
+def test_coordinates_off_the_globe_are_offered_swapped_or_on_a_plane(rows, columns):
+    with pytest.raises(nc.InputError, match="faults") as refusal:
+        read(nc.read_tsp, "lat,lon\n" + rows)
+    assert refusal.value.tries[0].options == {"columns": columns}
