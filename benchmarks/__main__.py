@@ -27,6 +27,7 @@ SUITES = (
     "projects",
     "models",
     "first_runs",
+    "refusals",
 )
 
 

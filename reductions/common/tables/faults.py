@@ -45,7 +45,10 @@ class BadCell(NamedTuple):
     def _value(self, header: Hashable) -> Any:
         cells = self.table.columns.get(header)
         cells = cells.values if isinstance(cells, Quantity) else cells
-        value = None if cells is None else plain(cells[self.position])
+        value = None if cells is None else cells[self.position]
+        if type(value) is str:  # as a file's cells are; there may be very many
+            return value or None
+        value = plain(value)
         return None if is_missing(value) or (isinstance(value, str) and not value) else value
 
     @property

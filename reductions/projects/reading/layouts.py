@@ -40,6 +40,7 @@ PARENT = Column("summary of each activity", "parent", also="part_of summary_task
 MILESTONE = Column("milestone", "milestone", extra="is")
 ACTIVE = Column("active", "active", extra="is")
 UNLINKED = "unlinked"
+_ROWS_JUDGED = 1000
 # What planning tools add. None of it changes how soon the project can finish, counted from its start.
 _REPORTED = re.compile(
     r"(percent(age)?|pct)?(work|physical|duration|activity)?(complet(ed?|ion)|progress|done)(percent(age)?|pct)?"
@@ -84,7 +85,8 @@ def _is_a_gantt_table(table: Table) -> bool:
 
 
 def _holds_dates(table: Table, header: Hashable) -> bool:
-    in_any_order = (planned_dates(replace(table, told_dayfirst=first), header) for first in (True, False))
+    top = table.only(range(min(len(table), _ROWS_JUDGED)))
+    in_any_order = (planned_dates(replace(top, told_dayfirst=first), header) for first in (True, False))
     return any(any(dates or ()) for dates in in_any_order)
 
 
