@@ -51,7 +51,7 @@ def pasted(refusal):
     [
         ("sequence bare_flow.csv", "--layout jobs-down", 19),
         ("sequence book.csv parts.csv", "book.csv --routings parts.csv", 9),
-        ("sequence parts.csv book.csv", "book.csv --routings parts.csv", 9),
+        ("sequence parts.csv book.csv", "parts.csv --routings book.csv", 9),
         ("tour stops.csv matrix.csv", "--distances matrix.csv", 7),
         ("tour names.csv --distances matrix.csv", "--no-header", 7),
         ("tour accounts.csv --distances coded.csv", "--column name=Kto", 7),

@@ -68,10 +68,10 @@ COMMANDS = [
     "assign @links @demand --counts @counts",
     "study @links @demand @scenarios --places @places",
     "access @roads @origins @destinations --within 9",
-    "access @roads @origins --towards",
+    "access @roads @origins --towards --directed",
     "access MAP @sites all",
-    "matrix @roads --origins @origins --destinations @destinations",
-    "matrix @roads @places",
+    "matrix @roads --origins @origins --destinations @destinations --directed",
+    "matrix @roads @places --directed",
     "matrix MAP --origins @sites",
 ]
 CASES = [

@@ -10,7 +10,7 @@ from nicholson.commands.template import layouts_of
 
 OPTIONS = {
     "route": ["Depot", "Bridge"],
-    "matrix": [],
+    "matrix": ["--directed"],
     "tour": [],
     "sequence": [],
     "balance": ["--stations", 2],

@@ -171,6 +171,8 @@ def beneath_sizes(rows: list[Row], name: str) -> tuple[int, tuple[str, ...]]:
     body = [cells for _, cells in rows[len(sizes) or 1 :]]
     if len(body) < 2 or all(sum(map(bool, cells)) == at for at, (_, cells) in enumerate(rows, 1)):
         return 0, ()  # a triangle begins with one number too
+    if len(first) == 2 and len(sizes) > 1 and str(len(_numbers_of(sizes[1][1]))) in first:
+        return 0, ()  # the sizes count the next line, which may be supplies
     nodes = _count_of_nodes(body)
     if not sizes:
         if width == 2 and len(body) >= _LEAST_PAIRS and first == [str(nodes), str(len(body))]:

@@ -207,7 +207,7 @@ PROJECTS = [
         in_pairs=False,
     ),
     Case(
-        "projects/pairs",
+        "tables/pairs",
         lambda path: nc.read_project(beside(path, "task,duration/A,5/B,4/C,5"), resources=path),
         "predecessor,successor/A,B/B,C",
         {"lag": S("1", "2"), "link_type": S("SS", "FF")},

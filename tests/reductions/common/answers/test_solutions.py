@@ -32,9 +32,9 @@ ANSWERED = {
     "own": lambda: nc.StateSpace(A, C, {A: [(A, B, 1)], B: [(B, C, 1)]}.get).solve(),
 }
 UNANSWERED = {
-    "route": lambda: nc.Network.from_pandas(LINKS, weight="cost").route(C, A),
+    "route": lambda: nc.Network.from_pandas(LINKS, weight="cost", undirected=False).route(C, A),
     "tour": lambda: nc.TravellingSalesman(np.full((3, 3), np.inf), windows={1: (0, 1)}).solve(),
-    "street tour": lambda: nc.Network.from_pandas(LINKS, weight="cost").tour([A, C]),
+    "street tour": lambda: nc.Network.from_pandas(LINKS, weight="cost", undirected=False).tour([A, C]),
     "assignment": lambda: nc.Traffic(LINKS.drop(columns="cost"), {(C, A): 5}).solve(),
     "shipment": lambda: nc.Transshipment(LINKS.drop(columns="free_flow_time"), {A: 50, C: -50}).solve(),
     "program": lambda: nc.ProgramFlow(SOURCE).solve(4),
