@@ -216,6 +216,18 @@ def _for_repeated_names(seen: Seen, proposal: Proposal) -> Iterator[Options]:
             yield {"by": header}
 
 
+def _named_by_links(seen: Seen, proposal: Proposal) -> Iterator[Options]:
+    """The column whose names the predecessors use, where they do not use those of the column that was taken."""
+    table, roles = proposal.table, proposal.table.roles or {}
+    names = next((header for header in roles if roles[header].names_rows), None)
+    links = {header for header in roles if roles[header].holds is Holds.OTHER_ROWS}
+    if names is None or not links or links <= set(naming_other_rows(table, names)):
+        return
+    for header in [header for header in table.columns if header not in roles][:_MOST_COLUMNS]:
+        if links <= set(naming_other_rows(table, header)):
+            yield _as_options(seen, seen.grid, {roles[names]: [header]})
+
+
 def _by_a_matrix(seen: Seen, earlier: Sequence[Seen]) -> Iterator[Options]:
     """The columns whose cells are all names in a matrix that was read before, as the names of this table's rows."""
     known: set[str] = set()
@@ -240,7 +252,8 @@ def lacks_a_header(seen: Seen) -> bool:
 def _from_cells(seen: Seen, earlier: Sequence[Seen]) -> list[Options]:
     layouts = [layout for layout in seen.layouts if layout.name == seen.told.layout] or seen.layouts
     if seen.proposal is not None:
-        return [*_by_a_matrix(seen, earlier), *_for_repeated_names(seen, seen.proposal)]
+        other_names = [*_named_by_links(seen, seen.proposal), *_for_repeated_names(seen, seen.proposal)]
+        return [*_by_a_matrix(seen, earlier), *other_names]
     if has_data_for_headers(seen.grid):
         return []
     if not is_headless(seen.grid):

@@ -21,6 +21,7 @@ _ITEMS = frozenset("piece pc pcs unit part item each ea stk stück pce".split())
 _CHANGES_MEANING = frozenset(
     "total cumulative batch profit revenue late lateness optimistic pessimistic crash return remaining".split()
 )
+_SYMBOL = re.compile(r"\b[A-Za-z]_\{?[ijk]{1,3}\b\}?")  # t_i is not in tonnes
 _UNNAMED = re.compile(r"column \d+|unnamed: ?\d+|index|\.\.\.\d+", re.IGNORECASE)
 NAMING = "id name no nr num number code label ref key"  # words that mark an identifier, as in "task id"
 
@@ -88,6 +89,7 @@ def parsed_header(header: str) -> Header:
     text = without_day_kind(unicodedata.normalize("NFKC", header[:200]))
     text = re.sub(r"(?i)(?<=[a-z]{3})\(e?s\)", lambda found: "" if "time" not in text.casefold() else found[0], text)
     brackets = " ".join(re.findall(r"[(\[]([^(\[]*)[)\]]", text))
+    brackets = _SYMBOL.sub("", brackets)
     inside, bracket_unit, bracket_per = _unit_and_rate(brackets, bracketed=True)
     words, unit, per = _unit_and_rate(re.sub(r"[(\[][^(\[]*[)\]]", " ", text), bracketed=False)
     remark = " ".join(word for word in inside if word not in _FILLER and word not in ("hh", "mm", "ss"))

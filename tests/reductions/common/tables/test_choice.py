@@ -173,3 +173,15 @@ def test_coordinates_off_the_globe_are_offered_swapped_or_on_a_plane(rows, colum
     with pytest.raises(nc.InputError, match="faults") as refusal:
         read(nc.read_tsp, "lat,lon\n" + rows)
     assert refusal.value.tries[0].options == {"columns": columns}
+
+
+@pytest.mark.parametrize("symbol", ["t_i", "d_{ij}", "m_j"])
+def test_a_symbol_with_a_subscript_is_no_unit(symbol):
+    project, warned = read(nc.read_project, f"task,duration ({symbol}),predecessors\ndig,2,\n")
+    assert (project.summary, warned) == ("1 activity with 0 links", "")
+
+
+def test_the_column_that_predecessors_refer_to_is_offered():
+    with pytest.raises(nc.InputError, match="unknown activity") as refusal:
+        read(nc.read_project, "Kod,task,duration,predecessors\nA,dig,2,\nB,pour,3,A\nC,set,1,B\n")
+    assert [each.options for each in refusal.value.tries] == [{"columns": {"task": "Kod"}}]
