@@ -161,6 +161,7 @@ def _routes(
             sources[names[row]].append(kept[row])
             continue
         row_of = {name: row for row in rows for name in choices[row]}
+        row_of |= {machines[row]: row for row in rows if machines[row] in row_of}  # its own row gives a machine's time
         options = {name: (times[row], own[row]) for name, row in row_of.items()}
         (name, (duration, setup)), *others = options.items()
         jobs[names[rows[0]]].append(options if others or setup else (name, duration))

@@ -40,6 +40,11 @@ def test_an_alternative_machine_is_a_choice(table, text, makespan):
     assert quietly(nc.JobShop.from_pandas, shop.to_frame()).jobs == shop.jobs
 
 
+def test_a_machine_with_a_row_of_its_own_keeps_its_time(table):
+    path = table("job,step,machine,duration,alternative machine/A,1,M1,5,M2/A,1,M2,7,M1")
+    assert list(quietly(nc.read_job_shop, path).to_frame()["duration"]) == [5, 7]
+
+
 def test_routings_have_alternative_machines(table):
     routings = table("part,machine,alternative machine,time per piece/pin,saw,jet,2", "routings.csv")
     orders = table("order,part,quantity/W1,pin,3/W2,pin,3")
