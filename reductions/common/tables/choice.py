@@ -56,6 +56,12 @@ def _turned_proposal(layout: Layout, grid: Grid, told: Told) -> Proposal | None:
     return turned if is_named else None
 
 
+def _is_by_chance(turned: Proposal) -> bool:
+    """Whether only a few names down a long list look like headers, and those are not the first."""
+    roles = turned.table.roles or {}
+    return len(turned.free) > 2 * len(roles) and not all(header in roles for header in list(turned.table.columns)[:2])
+
+
 def _proposals(layouts: Sequence[Layout], grid: Grid, told: Told) -> tuple[list[Proposal], list[Proposal]]:
     """All the proposals, and those that fit and that their cells bear out.
 
@@ -68,8 +74,7 @@ def _proposals(layouts: Sequence[Layout], grid: Grid, told: Told) -> tuple[list[
         turned = None if is_plain or (own and not own.lacking) else _turned_proposal(layout, grid, told)
         for proposal in filter(None, (own, turned)):
             proposals.append(proposal)
-            # Down a long list, a few names may look like headers by chance.
-            is_by_chance = proposal is turned and len(proposal.free) > 2 * len(proposal.table.roles or ())
+            is_by_chance = proposal is turned and _is_by_chance(proposal)
             if not proposal.lacking and not is_by_chance and _is_borne_out(proposal, wholly=proposal is turned):
                 sound.append(proposal)
     return proposals, sound

@@ -102,7 +102,8 @@ def _lettered(headers: Sequence[Hashable]) -> set[Hashable]:
     """The headers that run through the alphabet. They are names: among H, I, J and K, I and J are no link's ends."""
     runs = (headers[at : at + _LEAST_LETTERED] for at in range(len(headers) - _LEAST_LETTERED + 1))
     letters = (run for run in runs if all(isinstance(header, str) and len(header) == 1 for header in run))
-    return {header for run in letters if "".join(map(str, run)) in string.ascii_letters for header in run}
+    names = {header for run in letters if "".join(map(str, run)) in string.ascii_letters for header in run}
+    return set() if names in (set("wxyz"), set("WXYZ")) else names  # these may be coordinates
 
 
 def _by_headers(proposal: Proposal, columns: list[Column], told: Told) -> Proposal:

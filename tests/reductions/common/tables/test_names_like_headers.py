@@ -27,6 +27,17 @@ def test_lettered_columns_are_names():
     assert list(problem.to_frame().columns[1:]) == list("HIJK")
 
 
+def test_coordinates_between_w_and_z_are_no_names():
+    with pytest.warns(nc.InputWarning, match="'w', 'z' were not used"):
+        assert nc.read_tsp(io.StringIO("name,w,x,y,z\nA,1,0,1,1\nB,1,3,5,2\nC,2,5,1,1\n")).distances[0, 1] == 5
+
+
+def test_a_table_across_the_page_with_many_unused_rows():
+    text = "job,A,B,C\nduration,3,4,5\nprice,1,2,3\nwidth,4,5,6\nheight,3,3,1\ndepth,5,5,6\nvolume,7,8,9\n"
+    with pytest.warns(nc.InputWarning, match="not used"):
+        assert list(nc.read_job_shop(io.StringIO(text)).to_frame()["job"]) == list("ABC")
+
+
 def test_pairs_with_their_cost_in_the_middle():
     problem = nc.read_transshipment(io.StringIO("worker,cost,task\n1,8,5\n1,9,6\n2,7,5\n2,3,6\n"), assignment=True)
     assert problem.to_frame().iloc[:, 1:].to_numpy().tolist() == [[8, 9], [7, 3]]
