@@ -117,7 +117,7 @@ def _with_stated_capacities(table: Table, given: Mapping[Hashable, Any]) -> tupl
 
 def resources_in(table: Table, names: Sequence[Hashable], given: object, ledger: Ledger) -> Arguments:
     """The arguments `resources` and `needs`, from a column of names or from a column for each resource."""
-    if given is False or (given is None and not table.has(RESOURCE)):
+    if given is False or given is None:
         for header in (header for header in table.find_all(RESOURCE) if any(table.cells(header))):
             ledger.set_aside(table, header, f"resources are ignored; to use them, say {OPTION}")
         ledger.set_aside(table, ASSIGNMENTS)

@@ -71,9 +71,10 @@ def test_a_blank_duration_on_a_machine_is_warned_of_beside_a_wait(table):
         assert quietly(nc.read_job_shop, table(f"job,machine,duration,wait/A,saw,2,/A,{step},5")).solve().objective == 7
 
 
-def test_resources_of_none_are_the_tables_own_as_they_are_a_benchmark_files(table):
+def test_resources_of_none_leave_a_tables_own_out_with_a_warning(table):
     staffed = table("task,duration,after,resource/A,2,,crane: 1 of 1/B,3,,crane: 1 of 1")
-    assert quietly(nc.read_project, staffed, resources=None).solve().objective == 5
+    with pytest.warns(nc.InputWarning, match="resources are ignored"):
+        assert nc.read_project(staffed, resources=None).solve().objective == 3
     assert quietly(nc.read_project, table("task,duration,after/A,2,/B,3,"), resources=None).solve().objective == 3
 
 
