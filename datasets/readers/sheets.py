@@ -7,6 +7,7 @@ from typing import Any
 from ...core.errors import InputError
 from ...reductions.common.files.layers import layer_names, read_layer
 from ...reductions.common.files.omx import matrix_names, read_omx
+from ...reductions.common.files.own_sheets import USUAL_TITLE
 from ...reductions.common.files.paths import is_a_file
 from ...reductions.common.files.sources import Source, naming
 from ...reductions.common.files.tables import read_grid
@@ -15,7 +16,6 @@ from ...reductions.common.values.labels import listed
 
 Sheet = str | int
 Sheets = Sheet | Sequence[Sheet] | Mapping[str, Sheet] | None
-_OWN_SHEET = "nicholson"  # in a workbook that we wrote
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".json")
 
 
@@ -65,7 +65,7 @@ def _require_a_choice(file: Source, key: str, taken: list[Sheet | None]) -> None
                 read_omx(file)
     except InputError as error:
         titles = [hint["sheet"] for hint in error.hints if "sheet" in hint and hint["sheet"] not in taken]
-        if titles[:1] == [_OWN_SHEET]:
+        if titles[:1] == [USUAL_TITLE]:
             return
         titles.sort(key=lambda title: not means(title, key_of(key)))
         error.hints = tuple({"sheet": {key: title}} for title in titles)

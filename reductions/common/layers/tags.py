@@ -9,6 +9,7 @@ from ....core.errors import warn
 from ..links import osm_tags
 from ..tables.headers import Column, header_key
 from ..tables.ledger import TAG
+from ..tables.relevance import SHAPEFILE_LETTERS
 from ..values.labels import counted
 from ..values.words import word_in
 from .attributes import Attributes
@@ -33,7 +34,6 @@ _NO_ROADS = frozenset(
 )
 _NOT_OF_ROADS = ("other_tags", "waterway", "railway", "aerialway", "barrier", "man_made", "landuse", "z_order")
 _OF_ALL_LINES = frozenset(("waterway", "railway", "other_tags"))  # such an export has more than roads
-_SHAPEFILE_LETTERS = 10
 
 
 def with_tags_unpacked(plain: Any) -> Any:
@@ -83,7 +83,7 @@ def tags_of(attributes: Attributes) -> list[Ways] | None:
             attributes.use(found, HIGHWAY.key)
             attributes.harmless.update(_NOT_OF_ROADS)
     for key in (*_ACCESS, *(_OTHERS.split() if columns else ())):
-        spellings = header_key(key), header_key(key[:_SHAPEFILE_LETTERS])
+        spellings = header_key(key), header_key(key[:SHAPEFILE_LETTERS])
         for header in (header for header in attributes.headers if header_key(header) in spellings):
             cells = _listed_values(attributes, header)
             stated = {part.strip() for word in itertools.chain(*set(cells)) for part in word.split(";")} - {""}

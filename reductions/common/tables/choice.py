@@ -154,8 +154,9 @@ def best_proposal(grid: Grid, layouts: Sequence[Layout], told: Told, command: st
         proposals = [as_list(tried[0], grid, told).unfit(f"is not laid out as {tried[0].summary}")]
     fitting = sound or [proposal for proposal in proposals if proposal.lacking is None]
     best = max(fitting or proposals, key=lambda proposal: proposal.strength)
-    for failure in (proposal.failure for proposal in proposals if proposal.failure and not fitting):
-        raise failure
+    failures = [proposal.failure for proposal in proposals if proposal.failure]
+    if failures and not fitting:
+        raise failures[0]
     if best.lacking is not None and (best.fault is None or len(best.table)):
         raise _misfit(best, grid, command)
     if best.fault is not None:

@@ -89,8 +89,8 @@ _OSM_DESCRIPTIONS = """horse ski snowmobile mtb moped mofa motorcycle bus psv ta
     delivery drive_through self_service outdoor_seating indoor_seating smoking reservation internet_access
     air_conditioning toilets changing_table organic second_hand bulk_purchase vending bench shelter bin backrest
     supervised parking park_ride stars rooms beds drinking_water brewery bar house_number"""
-_SHAPEFILE_LETTERS = 10
-_OSM_HARMLESS = {spelling for key in _OSM_DESCRIPTIONS.split() for spelling in (key, key[:_SHAPEFILE_LETTERS])}
+SHAPEFILE_LETTERS = 10  # a shapefile cuts the name of a field to this many
+_OSM_HARMLESS = {spelling for key in _OSM_DESCRIPTIONS.split() for spelling in (key, key[:SHAPEFILE_LETTERS])}
 _OSM_RULES = _MAP_RULES - {"turn"} | set("foot bicycle motor_vehicle maxspeed maxlength opening_hours".split())
 # Exports write these prefixes with an underscore in place of the colon.
 _OSM_PREFIX = re.compile(r"(addr|tiger|gnis|source|name|ref|brand|building|roof|contact|payment|diet|check_date)_.*")

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from ...common.files.own_sheets import USUAL_TITLE
 from ...common.files.paths import is_a_file
 from ...common.files.sources import Source
 from ...common.files.tables import TABLE_SUFFIXES, read_grid
@@ -10,17 +11,15 @@ from ...common.files.workbooks import SeveralTablesError
 from ...common.tables.grid import Grid
 from ...common.values.argument_types import Arguments
 
-_OWN_SHEET = "nicholson"
-
 
 def grid_in(file: Source) -> Grid:
     """A file's grid. Of a workbook that we wrote, that is the sheet with the whole plan, and no machine's sheet."""
     try:
         return read_grid(file)
     except SeveralTablesError as error:
-        if error.titles[0] != _OWN_SHEET:
+        if error.titles[0] != USUAL_TITLE:
             raise
-        return read_grid(file.with_sheet(_OWN_SHEET))
+        return read_grid(file.with_sheet(USUAL_TITLE))
 
 
 def files_among(options: Arguments) -> Arguments:
